@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+#   make			the programs, in $(O)
+#   make module KDIR=K		the module, in $(O)/module/RELEASE
+#   make install		both, below $(DESTDIR)$(prefix)
+
+VERSION	:= 0.1.0
+
+O	?= build
+KDIR	?= /lib/modules/$(shell uname -r)/build
+
+prefix		?= /usr/local
+sbindir		?= $(prefix)/sbin
+# kmod does not look below /usr/local.
+moduledir	?= $(if $(filter /usr,$(prefix)),/usr)/lib/modules
+
+all: programs
+
+include helper/programs.mk
+include kernel/module.mk
+-include scripts/packaging/install.mk
+
+install: install-programs install-module
+
+clean:
+	rm -rf $(O)
+
+.PHONY: all install clean
+.DELETE_ON_ERROR:

@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Kbuild writes beside the sources, so each kernel gets a tree of links to them.
+
+KRELEASE = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
+		$(KDIR)/include/generated/utsrelease.h 2>/dev/null)
+MODULE_O = $(abspath $(O))/module/$(KRELEASE)
+MODULE_SOURCES := Kbuild $(wildcard kernel/Makefile uapi/*.h kernel/*.[ch] kernel/*/*.[ch])
+
+module:
+	@test -n "$(KRELEASE)" || { \
+		echo "No kernel headers in $(KDIR): install them, or set KDIR." >&2; \
+		exit 1; }
+	@mkdir -p $(addprefix $(MODULE_O)/,$(sort $(dir $(MODULE_SOURCES))))
+	@for f in $(MODULE_SOURCES); do ln -sf "$(CURDIR)/$$f" $(MODULE_O)/$$f; done
+	$(MAKE) -C $(KDIR) M=$(MODULE_O) modules
+
+install-module: module
+	install -D -m 644 -t $(DESTDIR)$(moduledir)/$(KRELEASE)/updates \
+		$(MODULE_O)/nvme-autodisc.ko
+	$(if $(DESTDIR),,depmod $(KRELEASE))
+
+.PHONY: module install-module
