@@ -1,0 +1,370 @@
+/* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
+/*
+ * The generic netlink family "nvme-autodisc", in the initial network namespace.
+ *
+ * The module is told what should be connected and works toward it. No request
+ * waits for the network: it changes the goal, and events report the progress.
+ *
+ * Anybody may read and join the multicast group. Changes take CAP_SYS_ADMIN,
+ * except that the socket named by LISTENER_SET may add and withdraw endpoints
+ * of the sources MDNS and DNS, and may change nothing else. Every refusal comes
+ * with a sentence in the extended ack.
+ *
+ * A daemon starts with INFO_GET, MEMORY_LEND if asked for, CTRL_ADOPT for each
+ * controller in its record, POLICY_SET and LISTENER_SET.
+ *
+ * Integers are in host order. An address is 4 bytes (IPv4) or 16 (IPv6) in
+ * network order. Strings end with a NUL. Readers must skip attributes and
+ * tolerate enum values that they do not know.
+ */
+#ifndef _UAPI_LINUX_NVME_AUTODISC_H
+#define _UAPI_LINUX_NVME_AUTODISC_H
+
+#define NVME_AUTODISC_FAMILY_NAME	"nvme-autodisc"
+#define NVME_AUTODISC_FAMILY_VERSION	1
+#define NVME_AUTODISC_MCGRP_EVENTS	"events"
+
+/* Lengths leave out the NUL. */
+#define NVME_AUTODISC_NQN_LEN		223
+#define NVME_AUTODISC_NAME_LEN		1023
+#define NVME_AUTODISC_GLOB_LEN		255
+#define NVME_AUTODISC_SECRET_LEN	127
+#define NVME_AUTODISC_MAX_ADDRS		16
+
+enum {
+	/* do: -> INFO */
+	NVME_AUTODISC_CMD_INFO_GET = 1,
+	/* dump: -> COUNTER */
+	NVME_AUTODISC_CMD_COUNTER_GET,
+	/*
+	 * do: LEND. The stock back end passes option strings, secrets included,
+	 * through a user address space, which it keeps until it is unloaded.
+	 * Name a process of root that maps no real file. It may exit at once.
+	 * The request does nothing unless INFO has NEEDS_MEMORY.
+	 */
+	NVME_AUTODISC_CMD_MEMORY_LEND,
+	/*
+	 * do: POLICY. Replaces the policy, whole or not at all. Nothing is
+	 * connected before the first one, and none disconnects an I/O controller
+	 * that it forbids.
+	 */
+	NVME_AUTODISC_CMD_POLICY_SET,
+	/*
+	 * do: LISTENER. Names the listener's socket, or none without FD. The
+	 * endpoints of the sources MDNS and DNS then count as withdrawn until
+	 * they are added again.
+	 */
+	NVME_AUTODISC_CMD_LISTENER_SET,
+	/*
+	 * do: ENDPOINT. Adds an endpoint, or updates the one that has the same
+	 * SOURCE, NAME and interface. Takes those and TRANSPORT, PORT, ADDR, NQN
+	 * and HOST_ADDR.
+	 */
+	NVME_AUTODISC_CMD_ENDPOINT_ADD,
+	/*
+	 * do: ENDPOINT. Withdraws the endpoint with this ID, or this SOURCE, NAME
+	 * and interface. It is forgotten once it has been dead and unused for a
+	 * while, or at once with FORGET. I/O controllers stay either way.
+	 */
+	NVME_AUTODISC_CMD_ENDPOINT_DEL,
+	/* dump: -> ENDPOINT */
+	NVME_AUTODISC_CMD_ENDPOINT_GET,
+	/*
+	 * do: CTRL, with INSTANCE and COOKIE as an earlier module reported them.
+	 * Makes that I/O controller ours. ESTALE if it is gone or is another one.
+	 */
+	NVME_AUTODISC_CMD_CTRL_ADOPT,
+	/* dump: -> CTRL */
+	NVME_AUTODISC_CMD_CTRL_GET,
+	/* dump: -> ENTRY, for the last good log of each discovery controller */
+	NVME_AUTODISC_CMD_ENTRY_GET,
+
+	/* Events carry the whole object. After ENOBUFS, dump again. */
+	NVME_AUTODISC_CMD_INFO_NTF,
+	NVME_AUTODISC_CMD_ENDPOINT_NTF,
+	NVME_AUTODISC_CMD_ENDPOINT_DEL_NTF,
+	NVME_AUTODISC_CMD_CTRL_NTF,
+	/* The module stopped tracking it. Without INSTANCE, it is gone too. */
+	NVME_AUTODISC_CMD_CTRL_DEL_NTF,
+
+	__NVME_AUTODISC_CMD_MAX,
+	NVME_AUTODISC_CMD_MAX = (__NVME_AUTODISC_CMD_MAX - 1)
+};
+
+enum nvme_autodisc_backend {
+	NVME_AUTODISC_BACKEND_STOCK = 1,
+	NVME_AUTODISC_BACKEND_IN_TREE,
+};
+
+enum nvme_autodisc_transport {
+	NVME_AUTODISC_TRANSPORT_TCP = 1,
+	NVME_AUTODISC_TRANSPORT_RDMA,		/* RoCE and iWARP */
+};
+
+enum nvme_autodisc_source {
+	NVME_AUTODISC_SOURCE_MDNS = 1,		/* needs IFINDEX */
+	NVME_AUTODISC_SOURCE_DNS,
+	NVME_AUTODISC_SOURCE_CONFIG,		/* a file or the kernel command line */
+	NVME_AUTODISC_SOURCE_MANUAL,
+	NVME_AUTODISC_SOURCE_REFERRAL,		/* made by the module alone */
+};
+
+enum nvme_autodisc_ip_family {
+	NVME_AUTODISC_IP_FAMILY_ANY,
+	NVME_AUTODISC_IP_FAMILY_IPV4,
+	NVME_AUTODISC_IP_FAMILY_IPV6,
+};
+
+enum nvme_autodisc_disconnect {
+	NVME_AUTODISC_DISCONNECT_NEVER,
+	NVME_AUTODISC_DISCONNECT_UNUSED,
+};
+
+enum nvme_autodisc_state {
+	NVME_AUTODISC_STATE_IDLE,		/* not looked at yet, or no policy */
+	NVME_AUTODISC_STATE_PROBING,		/* proving that the address answers */
+	NVME_AUTODISC_STATE_QUEUED,		/* waiting for its turn to connect */
+	NVME_AUTODISC_STATE_CONNECTING,
+	NVME_AUTODISC_STATE_LIVE,		/* an endpoint: its log has been read */
+	NVME_AUTODISC_STATE_RECONNECTING,	/* the NVMe driver is retrying */
+	NVME_AUTODISC_STATE_FAILED,		/* the module will retry */
+	NVME_AUTODISC_STATE_REFUSED,		/* not tried until the policy changes */
+	NVME_AUTODISC_STATE_DELETING,
+};
+
+enum nvme_autodisc_reason {
+	NVME_AUTODISC_REASON_NONE,
+	NVME_AUTODISC_REASON_NO_POLICY,
+	NVME_AUTODISC_REASON_POLICY_INTERFACE,
+	NVME_AUTODISC_REASON_POLICY_SUBNET,
+	NVME_AUTODISC_REASON_POLICY_FAMILY,
+	NVME_AUTODISC_REASON_POLICY_SUBSYSTEM,
+	NVME_AUTODISC_REASON_EXCLUDED,
+	NVME_AUTODISC_REASON_BAD_ENTRY,
+	NVME_AUTODISC_REASON_BAD_ADDRESS,
+	NVME_AUTODISC_REASON_NOT_IP,
+	NVME_AUTODISC_REASON_SAME_LOG,
+	NVME_AUTODISC_REASON_TOO_DEEP,
+	NVME_AUTODISC_REASON_LIMIT,
+	NVME_AUTODISC_REASON_NO_TRANSPORT,
+	NVME_AUTODISC_REASON_NO_AUTH,
+	NVME_AUTODISC_REASON_NO_TLS,
+	NVME_AUTODISC_REASON_NO_KEY,
+	NVME_AUTODISC_REASON_NO_INTERFACE,
+	NVME_AUTODISC_REASON_UNREACHABLE,
+	NVME_AUTODISC_REASON_PORT_CLOSED,
+	NVME_AUTODISC_REASON_SILENT,
+	NVME_AUTODISC_REASON_NOT_NVME,
+	NVME_AUTODISC_REASON_STALLED,
+	NVME_AUTODISC_REASON_TARGET_REFUSED,
+	NVME_AUTODISC_REASON_AUTH_FAILED,
+	NVME_AUTODISC_REASON_TLS_FAILED,
+	NVME_AUTODISC_REASON_WRONG_SUBSYSTEM,
+	NVME_AUTODISC_REASON_LOST,
+	NVME_AUTODISC_REASON_LOG_UNREADABLE,
+	NVME_AUTODISC_REASON_LOG_INCOMPLETE,
+	NVME_AUTODISC_REASON_IN_USE,
+	NVME_AUTODISC_REASON_OTHER,
+};
+
+/* The Discovery Controller Type of Identify Controller. */
+enum nvme_autodisc_dctype {
+	NVME_AUTODISC_DCTYPE_NOT_REPORTED,
+	NVME_AUTODISC_DCTYPE_DIRECT,
+	NVME_AUTODISC_DCTYPE_CENTRALIZED,
+};
+
+/* The outcome of Discovery Information Management on this connection. */
+enum nvme_autodisc_registration {
+	NVME_AUTODISC_REGISTRATION_NOT_OFFERED,
+	NVME_AUTODISC_REGISTRATION_ACCEPTED,
+	NVME_AUTODISC_REGISTRATION_REFUSED,
+	NVME_AUTODISC_REGISTRATION_FAILED,
+};
+
+enum {
+	NVME_AUTODISC_A_INFO_BACKEND = 1,	/* u32 */
+	NVME_AUTODISC_A_INFO_NEEDS_MEMORY,	/* flag: send MEMORY_LEND */
+	NVME_AUTODISC_A_INFO_HAS_LISTENER,	/* flag: its socket is still open */
+	NVME_AUTODISC_A_INFO_GENERATION,	/* u32: policies loaded so far */
+	NVME_AUTODISC_A_INFO_HOSTNQN,		/* string, once there is a policy */
+	NVME_AUTODISC_A_INFO_HOSTID,		/* 16 bytes, likewise */
+
+	__NVME_AUTODISC_A_INFO_MAX,
+	NVME_AUTODISC_A_INFO_MAX = (__NVME_AUTODISC_A_INFO_MAX - 1)
+};
+
+enum {
+	NVME_AUTODISC_A_COUNTER_PAD = 1,
+	NVME_AUTODISC_A_COUNTER_NAME,		/* string */
+	NVME_AUTODISC_A_COUNTER_VALUE,		/* u64 */
+
+	__NVME_AUTODISC_A_COUNTER_MAX,
+	NVME_AUTODISC_A_COUNTER_MAX = (__NVME_AUTODISC_A_COUNTER_MAX - 1)
+};
+
+enum {
+	NVME_AUTODISC_A_LEND_PID = 1,		/* u32 */
+
+	__NVME_AUTODISC_A_LEND_MAX,
+	NVME_AUTODISC_A_LEND_MAX = (__NVME_AUTODISC_A_LEND_MAX - 1)
+};
+
+enum {
+	NVME_AUTODISC_A_LISTENER_FD = 1,	/* u32: a descriptor of the caller */
+
+	__NVME_AUTODISC_A_LISTENER_MAX,
+	NVME_AUTODISC_A_LISTENER_MAX = (__NVME_AUTODISC_A_LISTENER_MAX - 1)
+};
+
+/* The host's identity is required. An allow-list that is absent allows all. */
+enum {
+	NVME_AUTODISC_A_POLICY_HOSTNQN = 1,	/* string */
+	NVME_AUTODISC_A_POLICY_HOSTID,		/* 16 bytes */
+	NVME_AUTODISC_A_POLICY_IP_FAMILY,	/* u32 */
+	NVME_AUTODISC_A_POLICY_INTERFACE,	/* repeated glob */
+	NVME_AUTODISC_A_POLICY_SUBNET,		/* repeated SUBNET */
+	NVME_AUTODISC_A_POLICY_SUBSYSTEM,	/* repeated glob, for I/O subsystems */
+	NVME_AUTODISC_A_POLICY_EXCLUSION,	/* repeated EXCLUSION */
+	NVME_AUTODISC_A_POLICY_DEFAULTS,	/* PARAMS without NQN */
+	NVME_AUTODISC_A_POLICY_OVERRIDE,	/* repeated PARAMS, on top of DEFAULTS */
+
+	__NVME_AUTODISC_A_POLICY_MAX,
+	NVME_AUTODISC_A_POLICY_MAX = (__NVME_AUTODISC_A_POLICY_MAX - 1)
+};
+
+enum {
+	NVME_AUTODISC_A_SUBNET_ADDR = 1,	/* address */
+	NVME_AUTODISC_A_SUBNET_PREFIX,		/* u8 */
+
+	__NVME_AUTODISC_A_SUBNET_MAX,
+	NVME_AUTODISC_A_SUBNET_MAX = (__NVME_AUTODISC_A_SUBNET_MAX - 1)
+};
+
+/* Forbids each connection that matches all that is given, which is not nothing. */
+enum {
+	NVME_AUTODISC_A_EXCLUSION_TRANSPORT = 1, /* u32 */
+	NVME_AUTODISC_A_EXCLUSION_ADDR,		/* address */
+	NVME_AUTODISC_A_EXCLUSION_PORT,		/* u16 */
+	NVME_AUTODISC_A_EXCLUSION_NQN,		/* string */
+	NVME_AUTODISC_A_EXCLUSION_HOST_ADDR,	/* address */
+	NVME_AUTODISC_A_EXCLUSION_IFNAME,	/* string */
+	NVME_AUTODISC_A_EXCLUSION_HOSTNQN,	/* string */
+	NVME_AUTODISC_A_EXCLUSION_HOSTID,	/* 16 bytes */
+
+	__NVME_AUTODISC_A_EXCLUSION_MAX,
+	NVME_AUTODISC_A_EXCLUSION_MAX = (__NVME_AUTODISC_A_EXCLUSION_MAX - 1)
+};
+
+/* As for "nvme connect". Times are seconds. Secrets are never sent back. */
+enum {
+	NVME_AUTODISC_A_PARAMS_NQN = 1,		/* string */
+	NVME_AUTODISC_A_PARAMS_DISCONNECT,	/* u32 */
+	NVME_AUTODISC_A_PARAMS_CTRL_LOSS_TMO,	/* s32: -1, the default, is never */
+	NVME_AUTODISC_A_PARAMS_RECONNECT_DELAY,	/* u32: 1 to 32767 */
+	NVME_AUTODISC_A_PARAMS_KEEP_ALIVE_TMO,	/* u32: 1 to 32767 */
+	NVME_AUTODISC_A_PARAMS_FAST_IO_FAIL_TMO, /* s32: -1, the default, is off */
+	NVME_AUTODISC_A_PARAMS_NR_IO_QUEUES,	/* u32: 1 to 32767 */
+	NVME_AUTODISC_A_PARAMS_QUEUE_SIZE,	/* u32: 16 to 1024 */
+	NVME_AUTODISC_A_PARAMS_HDR_DIGEST,	/* u8: 0 or 1 */
+	NVME_AUTODISC_A_PARAMS_DATA_DIGEST,	/* u8: 0 or 1 */
+	NVME_AUTODISC_A_PARAMS_TLS,		/* u8: 0 or 1 */
+	/* u32: key serial. With 0, the key for exactly this host and subsystem. */
+	NVME_AUTODISC_A_PARAMS_TLS_KEY,
+	NVME_AUTODISC_A_PARAMS_KEYRING,		/* u32: key serial; 0 is ".nvme" */
+	/* string: "DHHC-1:...", or empty to undo DEFAULTS */
+	NVME_AUTODISC_A_PARAMS_DHCHAP_SECRET,
+	/* string: likewise; needs DHCHAP_SECRET */
+	NVME_AUTODISC_A_PARAMS_DHCHAP_CTRL_SECRET,
+
+	__NVME_AUTODISC_A_PARAMS_MAX,
+	NVME_AUTODISC_A_PARAMS_MAX = (__NVME_AUTODISC_A_PARAMS_MAX - 1)
+};
+
+/* The reason is the last error. It stays through retries until one succeeds. */
+enum {
+	NVME_AUTODISC_A_STATUS_STATE = 1,	/* u32; absent for an ENTRY */
+	NVME_AUTODISC_A_STATUS_REASON,		/* u32 */
+	NVME_AUTODISC_A_STATUS_MESSAGE,		/* string: the reason in words */
+	NVME_AUTODISC_A_STATUS_ERRNO,		/* u32, positive */
+	NVME_AUTODISC_A_STATUS_RETRY_MS,	/* u32: time to the next attempt */
+
+	__NVME_AUTODISC_A_STATUS_MAX,
+	NVME_AUTODISC_A_STATUS_MAX = (__NVME_AUTODISC_A_STATUS_MAX - 1)
+};
+
+/*
+ * One service instance on one interface. IFINDEX or IFNAME pins its connections
+ * to the interface; with neither they follow the routes. An interface given by
+ * name need not exist yet. Replies have both where both are known.
+ */
+enum {
+	NVME_AUTODISC_A_ENDPOINT_ID = 1,	/* u32 */
+	NVME_AUTODISC_A_ENDPOINT_SOURCE,	/* u32 */
+	NVME_AUTODISC_A_ENDPOINT_NAME,		/* string of printable ASCII */
+	NVME_AUTODISC_A_ENDPOINT_IFINDEX,	/* u32 */
+	NVME_AUTODISC_A_ENDPOINT_IFNAME,	/* string */
+	NVME_AUTODISC_A_ENDPOINT_TRANSPORT,	/* u32 */
+	NVME_AUTODISC_A_ENDPOINT_PORT,		/* u16 */
+	NVME_AUTODISC_A_ENDPOINT_ADDR,		/* 1 to MAX_ADDRS addresses */
+	NVME_AUTODISC_A_ENDPOINT_NQN,		/* string; the well-known by default */
+	NVME_AUTODISC_A_ENDPOINT_HOST_ADDR,	/* address to connect from */
+	NVME_AUTODISC_A_ENDPOINT_FORGET,	/* flag, for ENDPOINT_DEL */
+	NVME_AUTODISC_A_ENDPOINT_STATUS,	/* STATUS */
+	/* u32: its discovery controller, which other endpoints may share */
+	NVME_AUTODISC_A_ENDPOINT_CTRL_ID,
+	NVME_AUTODISC_A_ENDPOINT_PARENT_ID,	/* u32: the CTRL that referred to it */
+	NVME_AUTODISC_A_ENDPOINT_WITHDRAWN,	/* flag */
+	NVME_AUTODISC_A_ENDPOINT_FORGET_MS,	/* u32: time until it is forgotten */
+
+	__NVME_AUTODISC_A_ENDPOINT_MAX,
+	NVME_AUTODISC_A_ENDPOINT_MAX = (__NVME_AUTODISC_A_ENDPOINT_MAX - 1)
+};
+
+/* A controller that exists, or should. */
+enum {
+	NVME_AUTODISC_A_CTRL_PAD = 1,
+	NVME_AUTODISC_A_CTRL_ID,		/* u32 */
+	NVME_AUTODISC_A_CTRL_DISCOVERY,		/* flag */
+	NVME_AUTODISC_A_CTRL_TRANSPORT,		/* u32 */
+	NVME_AUTODISC_A_CTRL_ADDR,		/* address */
+	NVME_AUTODISC_A_CTRL_PORT,		/* u16 */
+	NVME_AUTODISC_A_CTRL_NQN,		/* string */
+	NVME_AUTODISC_A_CTRL_IFINDEX,		/* u32, if pinned */
+	NVME_AUTODISC_A_CTRL_IFNAME,		/* string, if pinned */
+	NVME_AUTODISC_A_CTRL_HOST_ADDR,		/* address, if one was asked for */
+	NVME_AUTODISC_A_CTRL_TLS,		/* flag */
+	NVME_AUTODISC_A_CTRL_STATUS,		/* STATUS */
+	NVME_AUTODISC_A_CTRL_INSTANCE,		/* u32: the N of nvmeN, while it exists */
+	/* u64: the inode number of /sys/class/nvme/nvmeN/, unique until reboot */
+	NVME_AUTODISC_A_CTRL_COOKIE,
+	NVME_AUTODISC_A_CTRL_OWNED,		/* flag: made or adopted by the module */
+	NVME_AUTODISC_A_CTRL_USERS,		/* u32: entries or endpoints that name it */
+	/* Discovery controllers only: */
+	NVME_AUTODISC_A_CTRL_DCTYPE,		/* u32 */
+	NVME_AUTODISC_A_CTRL_REGISTRATION,	/* u32 */
+	NVME_AUTODISC_A_CTRL_LOG_GENERATION,	/* u64, once a log has been read */
+	NVME_AUTODISC_A_CTRL_LOG_ENTRIES,	/* u32, likewise */
+
+	__NVME_AUTODISC_A_CTRL_MAX,
+	NVME_AUTODISC_A_CTRL_MAX = (__NVME_AUTODISC_A_CTRL_MAX - 1)
+};
+
+/* A discovery log entry. The address and port are absent unless they are IP. */
+enum {
+	NVME_AUTODISC_A_ENTRY_PARENT_ID = 1,	/* u32: the CTRL whose log has it */
+	NVME_AUTODISC_A_ENTRY_INDEX,		/* u32 */
+	NVME_AUTODISC_A_ENTRY_SUBTYPE,		/* u8, as in the log: 2 is I/O */
+	NVME_AUTODISC_A_ENTRY_TRTYPE,		/* u8, as in the log */
+	NVME_AUTODISC_A_ENTRY_ADDR,		/* address */
+	NVME_AUTODISC_A_ENTRY_PORT,		/* u16 */
+	NVME_AUTODISC_A_ENTRY_NQN,		/* string, if it is a valid NQN */
+	NVME_AUTODISC_A_ENTRY_CTRL_ID,		/* u32: the I/O controller for it */
+	NVME_AUTODISC_A_ENTRY_ENDPOINT_ID,	/* u32: the endpoint for a referral */
+	NVME_AUTODISC_A_ENTRY_STATUS,		/* STATUS: why it is skipped, if it is */
+
+	__NVME_AUTODISC_A_ENTRY_MAX,
+	NVME_AUTODISC_A_ENTRY_MAX = (__NVME_AUTODISC_A_ENTRY_MAX - 1)
+};
+
+#endif /* _UAPI_LINUX_NVME_AUTODISC_H */
