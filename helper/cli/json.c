@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdio.h>
+#include <string.h>
+
+#include "cli/json.h"
+#include "common/log.h"
+
+json_object *json_add(json_object *parent, const char *key, json_object *value)
+{
+	if (key ? json_object_object_add(parent, key, value) :
+		  json_object_array_add(parent, value))
+		log_die(EXIT_FAILURE, "out of memory");
+	return value;
+}
+
+json_object *json_add_object(json_object *parent, const char *key)
+{
+	return json_add(parent, key, json_object_new_object());
+}
+
+json_object *json_add_array(json_object *parent, const char *key)
+{
+	return json_add(parent, key, json_object_new_array());
+}
+
+void json_add_int(json_object *parent, const char *key, int64_t value)
+{
+	json_add(parent, key, json_object_new_int64(value));
+}
+
+void json_add_bool(json_object *parent, const char *key, bool value)
+{
+	json_add(parent, key, json_object_new_boolean(value));
+}
+
+void json_add_bytes(json_object *parent, const char *key, const void *bytes,
+		    size_t len)
+{
+	char *safe = xcalloc(len + 1, 4);
+
+	log_escape(safe, 4 * len + 1, bytes, len);
+	json_add(parent, key, json_object_new_string(safe));
+	free(safe);
+}
+
+void json_add_string(json_object *parent, const char *key, const char *text)
+{
+	if (text)
+		json_add_bytes(parent, key, text, strlen(text));
+	else
+		json_add(parent, key, NULL);
+}
+
+static void json_write(json_object *value, int flags)
+{
+	puts(json_object_to_json_string_ext(value,
+					    flags | JSON_C_TO_STRING_NOSLASHESCAPE));
+	fflush(stdout);
+	json_object_put(value);
+}
+
+void json_print(json_object *value)
+{
+	json_write(value, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED);
+}
+
+void json_print_line(json_object *value)
+{
+	json_write(value, JSON_C_TO_STRING_PLAIN);
+}
