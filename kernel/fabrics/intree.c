@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The back end for a kernel that has the series in patches/: direct calls.
+ */
+#include <linux/err.h>
+#include <linux/jiffies.h>
+#include <linux/kfifo.h>
+#include <linux/notifier.h>
+#include <linux/nvme_autodisc.h>
+#include <linux/spinlock.h>
+#include <linux/workqueue.h>
+
+#include "../../host/nvme.h"
+#include "../../host/fabrics.h"
+#include "fabrics.h"
+
+const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_IN_TREE;
+/* Enough to hide the round trips, and few enough to be kind to a target. */
+const unsigned int ad_fabrics_slots = 32;
+
+struct ad_intree_event {
+	int instance;
+	enum ad_fabrics_event type;
+};
+
+/* Guards ad_intree_events and ad_intree_overrun. */
+static DEFINE_SPINLOCK(ad_intree_lock);
+static DEFINE_KFIFO(ad_intree_events, struct ad_intree_event, 256);
+static bool ad_intree_overrun;
+
+static bool ad_intree_next_event(struct ad_intree_event *event)
+{
+	guard(spinlock)(&ad_intree_lock);
+
+	if (kfifo_get(&ad_intree_events, event))
+		return true;
+	if (!ad_intree_overrun)
+		return false;
+
+	ad_intree_overrun = false;
+	*event = (struct ad_intree_event){ -1, AD_FABRICS_OVERRUN };
+	return true;
+}
+
+static void ad_intree_deliver(struct work_struct *work)
+{
+	struct ad_intree_event event;
+
+	while (ad_intree_next_event(&event))
+		ad_fabrics_event(event.instance, event.type);
+}
+
+static DECLARE_WORK(ad_intree_work, ad_intree_deliver);
+
+/* A reconnect is waiting for this, so the module's lock is left to a worker. */
+static int ad_intree_notify(struct notifier_block *nb, unsigned long action,
+			    void *data)
+{
+	struct nvme_ctrl *ctrl = data;
+	struct ad_intree_event event = { .instance = ctrl->instance };
+
+	switch (action) {
+	case NVME_CTRL_EVENT_CONNECTED:
+		event.type = AD_FABRICS_CONNECTED;
+		break;
+	case NVME_CTRL_EVENT_DISC_CHANGED:
+		event.type = AD_FABRICS_LOG_CHANGED;
+		break;
+	case NVME_CTRL_EVENT_REMOVED:
+		event.type = AD_FABRICS_REMOVED;
+		break;
+	default:
+		return NOTIFY_DONE;
+	}
+
+	spin_lock(&ad_intree_lock);
+	if (!kfifo_put(&ad_intree_events, event))
+		ad_intree_overrun = true;
+	spin_unlock(&ad_intree_lock);
+
+	queue_work(system_unbound_wq, &ad_intree_work);
+	return NOTIFY_OK;
+}
+
+static struct notifier_block ad_intree_notifier = {
+	.notifier_call = ad_intree_notify,
+};
+
+int ad_fabrics_init(void)
+{
+	return nvme_register_ctrl_notifier(&ad_intree_notifier);
+}
+
+void ad_fabrics_exit(void)
+{
+	nvme_unregister_ctrl_notifier(&ad_intree_notifier);
+	cancel_work_sync(&ad_intree_work);
+}
+
+bool ad_fabrics_needs_memory(void)
+{
+	return false;
+}
+
+int ad_fabrics_lend(struct task_struct *task)
+{
+	return 0;
+}
+
+bool ad_fabrics_has_option(const char *name)
+{
+	return nvmf_option_supported(name);
+}
+
+struct ad_handle *ad_fabrics_create(const char *options)
+{
+	struct nvme_ctrl *ctrl;
+	struct ad_handle *h;
+
+	ctrl = nvmf_connect_ctrl(options, NVMF_CONNECT_VERIFY_NQN |
+					  NVMF_CONNECT_IGNORE_DNR);
+	if (IS_ERR(ctrl))
+		return ERR_CAST(ctrl);
+
+	/* The reference keeps the number from passing to another controller. */
+	h = ad_sysfs_open(ctrl->instance);
+	if (IS_ERR(h)) {
+		nvmf_disconnect_ctrl(ctrl);
+		nvmf_release_ctrl(ctrl);
+		return h;
+	}
+
+	h->priv = ctrl;
+	return h;
+}
+
+int ad_fabrics_command(struct ad_handle *h, struct nvme_command *cmd,
+		       void *data, size_t len, unsigned int timeout_ms)
+{
+	return nvmf_submit_admin_cmd(h->priv, cmd, data, len,
+				     msecs_to_jiffies(timeout_ms));
+}
+
+int ad_fabrics_delete(struct ad_handle *h)
+{
+	return h->priv ? nvmf_disconnect_ctrl(h->priv) : ad_sysfs_delete(h);
+}
+
+void ad_fabrics_put(struct ad_handle *h)
+{
+	if (!h)
+		return;
+
+	if (h->priv)
+		nvmf_release_ctrl(h->priv);
+	ad_sysfs_close(h);
+}
