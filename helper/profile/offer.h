@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* An instance, once a profile has read its records. */
+#ifndef PROFILE_OFFER_H
+#define PROFILE_OFFER_H
+
+#include "dnssd/addr.h"
+
+#define OFFER_ADDRS_MAX	16
+/* In a rank: not advertised. It sorts behind every value that is. */
+#define OFFER_UNSET	INT64_MAX
+
+enum offer_state {
+	OFFER_RESOLVING,	/* records are missing, and have just been asked for */
+	OFFER_REJECTED,
+	OFFER_USABLE,
+};
+
+enum offer_transport {
+	OFFER_TCP,
+	OFFER_ROCE,
+	OFFER_IWARP,
+};
+
+/* In order of importance. */
+struct offer_rank {
+	bool degraded;		/* avail=2 */
+	uint32_t version;	/* NMOS: major << 16 | minor; higher wins */
+	int64_t priority;	/* TXT pri or prio, or else as srv_priority */
+	uint16_t srv_priority;
+	int64_t load;
+	int64_t cost;
+	uint16_t weight;
+};
+
+/* All text is printable ASCII but the NQN, which is valid UTF-8. */
+struct offer {
+	char *name;		/* in full, with escapes */
+	unsigned int ifindex;	/* where mDNS heard it, or 0 for unicast DNS */
+	enum offer_state state;
+	char *reason;		/* unless it is usable */
+
+	uint16_t port;
+	struct dnssd_addr *addrs;	/* the good ones, best first */
+	size_t n_addrs;
+	struct offer_rank rank;
+
+	/* Of a usable NVMe instance. */
+	enum offer_transport transport;
+	char *nqn;		/* the well-known one unless another is advertised */
+
+	/* The rest belongs to profile/. */
+	struct dnssd_instance *instance;
+	struct offer *next, **link;
+	uint64_t luck;
+	uint64_t invalid_until;
+	unsigned int failures;
+	bool chosen, working, was_rejected;
+};
+
+#endif
