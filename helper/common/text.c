@@ -13,7 +13,7 @@
 
 #define TEXT_MAX_SIZE	(4 << 20)
 
-int text_error(const struct text *text, const char *format, ...)
+void text_log(const struct text *text, int level, const char *format, ...)
 {
 	char cause[1024];
 	va_list args;
@@ -22,10 +22,9 @@ int text_error(const struct text *text, const char *format, ...)
 	vsnprintf(cause, sizeof(cause), format, args);
 	va_end(args);
 	if (text->line)
-		log_error("%s:%u: %s", text->path, text->line, cause);
+		log_print(level, "%s:%u: %s", text->path, text->line, cause);
 	else
-		log_error("%s: %s", text->path, cause);
-	return -EINVAL;
+		log_print(level, "%s: %s", text->path, cause);
 }
 
 static char *text_put(char *to, uint32_t code)
@@ -181,7 +180,7 @@ int text_open(struct text *text, const char *path)
 	if (fd >= 0)
 		close(fd);
 	if (err)
-		text_error(text, "cannot read it: %s", strerror(-err));
+		text_log(text, LOG_ERR, "cannot read it: %s", strerror(-err));
 	else
 		err = text_from_memory(text, path, raw.data, len);
 	text_close(&raw);
@@ -202,7 +201,7 @@ static bool is_quote(char c)
 	return c == '"' || c == '\'';
 }
 
-static void text_cut_comment(char *line)
+static void text_cut_comment(char *line, bool semicolons)
 {
 	char quote = 0;
 
@@ -214,7 +213,8 @@ static void text_cut_comment(char *line)
 				quote = 0;
 		} else if (is_quote(*at) && (starts_word || at[-1] == '=')) {
 			quote = *at;
-		} else if ((*at == '#' && starts_word) || (*at == ';' && at == line)) {
+		} else if ((*at == '#' && starts_word) ||
+			   (*at == ';' && (semicolons ? at == line : starts_word))) {
 			*at = '\0';
 			return;
 		}
@@ -227,7 +227,7 @@ char *text_line(struct text *text)
 		char *line = str_trim(strsep(&text->next, "\n"));
 
 		text->line++;
-		text_cut_comment(line);
+		text_cut_comment(line, text->has_semicolons);
 		if (*line)
 			return str_trim(line);
 	}

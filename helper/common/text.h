@@ -9,11 +9,15 @@
 #ifndef COMMON_TEXT_H
 #define COMMON_TEXT_H
 
+#include <errno.h>
+#include <syslog.h>
+
 #include "common/util.h"
 
 struct text {
 	const char *path;
 	unsigned int line;	/* of what text_line() returned last */
+	bool has_semicolons;	/* within a line, they start no comment */
 	char *data, *next;
 	size_t size;
 };
@@ -26,8 +30,7 @@ void text_close(struct text *text);
 
 /*
  * The next line that is neither blank nor a comment, trimmed; NULL at the end.
- * A comment starts with # or ; at the start of a line, or with # after a space
- * outside quotes.
+ * A comment starts at a word that starts with # or ; outside quotes.
  */
 char *text_line(struct text *text);
 
@@ -40,8 +43,11 @@ char *text_unquote(char *value);
  */
 char *text_word(char **cursor, const char *separators);
 
-/* Logs "PATH:LINE: cause", or "PATH: cause" on line 0. Returns -EINVAL. */
-int text_error(const struct text *text, const char *format, ...) __printf(2, 3);
+/* Logs "PATH:LINE: cause", or "PATH: cause" on line 0. */
+void text_log(const struct text *text, int level, const char *format, ...) __printf(3, 4);
+
+#define text_error(text, ...)	({ text_log(text, LOG_ERR, __VA_ARGS__); -EINVAL; })
+#define text_warn(text, ...)	text_log(text, LOG_WARNING, __VA_ARGS__)
 
 /*
  * Calls read() for PATH if it exists, and then for each PATH.d/NAME.conf in

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "common/log.h"
 #include "common/util.h"
@@ -104,6 +106,21 @@ void str_free_secret(char *text)
 	if (text)
 		explicit_bzero(text, strlen(text));
 	free(text);
+}
+
+char *file_read(const char *path, char *text, size_t size)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC);
+	ssize_t len;
+
+	if (fd < 0)
+		return NULL;
+	len = read(fd, text, size - 1);
+	close(fd);
+	if (len < 0)
+		return NULL;
+	text[len - (len && text[len - 1] == '\n')] = '\0';
+	return text;
 }
 
 size_t utf8_decode(const char *text, size_t len, uint32_t *code)

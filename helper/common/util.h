@@ -45,6 +45,9 @@ bool str_to_bool(const char *text, bool *value);
 /* Wipes and frees. */
 void str_free_secret(char *text);
 
+/* A short file that a program wrote, less its last newline. NULL on failure. */
+char *file_read(const char *path, char *text, size_t size);
+
 /* Decodes one character. Returns its length, or 0 unless it is valid UTF-8. */
 size_t utf8_decode(const char *text, size_t len, uint32_t *code);
 
