@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Running a shell script in a QEMU guest, or natively in the guest's root."""
+
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+import threading
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Callable, Iterator, Sequence
+
+from . import lock, root
+from .kernel import Kernel
+from .payload import Payload
+from .util import TOP, Failure, Word, as_root, run
+
+Reader = Callable[[str], None]
+
+BOOT_MODULES = ["virtio_pci", "virtio_blk", "crc32c_generic", "ext4"]
+COMMAND_LINE = ("console=ttyS0 loglevel=5 log_buf_len=4M printk.devkmsg=on "
+                "panic=-1 panic_on_warn=1 oops=panic no_timer_check "
+                "tsc=reliable cryptomgr.notests")
+
+
+@contextlib.contextmanager
+def started(command: Sequence[Word],
+            seconds: float) -> Iterator["subprocess.Popen[str]"]:
+    """Start a command, and end it when the time is up or the block is left."""
+    def stop() -> None:
+        # sudo passes on the first signal, and cannot pass on the second.
+        for number in signal.SIGTERM, signal.SIGKILL:
+            if process.poll() is None:
+                with contextlib.suppress(ProcessLookupError):
+                    process.send_signal(number)
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(5)
+
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, text=True,
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                          errors="replace", cwd=TOP) as process:
+        timer = threading.Timer(seconds, stop)
+        timer.start()
+        try:
+            yield process
+        finally:
+            timer.cancel()
+            stop()
+
+
+def follow(command: Sequence[Word], seconds: float,
+           reader: Reader) -> int | None:
+    """Hand over a job's lines, and return its status if it gives one."""
+    with started(command, seconds) as process:
+        for line in process.stdout or ():
+            text, marker, status = line.rstrip("\n").partition("@@ exit ")
+            if text or not marker:
+                reader(text)
+            if marker:
+                return int(status)
+    return None
+
+
+def has_kvm() -> bool:
+    return (os.uname().machine == "x86_64" and
+            os.access("/dev/kvm", os.R_OK | os.W_OK))
+
+
+def make_initramfs(kernel: Kernel, folder: Path) -> Path:
+    tree = folder / "initramfs"
+    tree.mkdir()
+    run("gcc", "-static", "-s", "-o", tree / "init",
+        TOP / "scripts/guest/initramfs.c")
+    needs = {Path(line.partition(":")[0]).stem: line.replace(":", "").split()
+             for line in (kernel.modules / "modules.dep").open()}
+    order = dict.fromkeys(path for name in BOOT_MODULES
+                          for path in reversed(needs.get(name, [])))
+    for number, path in enumerate(order):
+        shutil.copy(kernel.modules / path, tree / f"{number:02}.ko")
+    run("sh", "-c", "ls | cpio -o -H newc -R 0:0 >../initramfs.img", cwd=tree)
+    return folder / "initramfs.img"
+
+
+@dataclass
+class Guest:
+    """Where a script is to run. With no kernel, that is natively."""
+
+    kernel: Kernel | None
+    packages: list[Path] = field(default_factory=lambda: [root.PEERS])
+    files: list[tuple[Path, str]] = field(default_factory=list)
+    test_programs: bool = True
+    out_of_tree: bool = False
+    memory: int = 2048
+    append: str = ""
+    qemu: list[str] = field(default_factory=list)
+
+    def pack(self, script: str, archive: Path) -> None:
+        with Payload(archive, "w") as payload:
+            payload.put_programs()
+            if self.test_programs:
+                payload.put_test_programs()
+            if self.kernel and (TOP / "Kbuild").exists() and (
+                    self.out_of_tree or not self.kernel.has_module()):
+                payload.put_module(self.kernel)
+            for source, name in self.files:
+                payload.put(source, name)
+            if packets := os.environ.get("AUTODISC_PACKETS"):
+                payload.put(Path(packets), "autodisc/packets")
+                script = f"export AUTODISC_PACKETS=/autodisc/packets\n{script}"
+            payload.put_text(script, "autodisc/job")
+
+    def qemu_command(self, kernel: Kernel, folder: Path) -> list[Word]:
+        modules = kernel.folder / "modules.img"
+        if not modules.exists():
+            modules = folder / "modules.img"
+            root.make_disk(kernel.modules, modules, "2G")
+        command: list[Word] = [
+            "qemu-system-x86_64", "-nodefaults", "-display", "none",
+            "-no-reboot", "-nic", "none", "-smp", "2", "-m", str(self.memory),
+            *(["-accel", "kvm", "-cpu", "host"] if has_kvm() else
+              ["-accel", "tcg", "-cpu", "qemu64,+rdrand"]),
+            "-uuid", "8009d15c-0000-4000-8000-000000000001",
+            "-kernel", kernel.image, "-initrd", make_initramfs(kernel, folder),
+            "-append", f"{COMMAND_LINE} {self.append}",
+            "-serial", f"file:{folder}/console", "-serial", "stdio"]
+        for disk in (root.get(*self.packages) / "disk.img", modules,
+                     folder / "payload.tar"):
+            command += ["-drive", f"file={str(disk).replace(',', ',,')},"
+                        "format=raw,if=virtio,snapshot=on"]
+        return command + list(self.qemu)
+
+    def run(self, script: str, seconds: float, reader: Reader) -> int:
+        """Return the script's exit status. Not getting that far fails."""
+        with tempfile.TemporaryDirectory(prefix="nvme-autodisc-") as name:
+            folder = Path(name)
+            self.pack(script, folder / "payload.tar")
+            if self.kernel:
+                command = self.qemu_command(self.kernel, folder)
+                with lock.turn():
+                    status = follow(command, seconds, reader)
+            else:
+                status = follow(as_root(
+                    TOP / "scripts/guest/enter-native",
+                    root.get(*self.packages) / "tree", folder),
+                    seconds, reader)
+            if status is not None:
+                return status
+            with contextlib.suppress(FileNotFoundError):
+                console = (folder / "console").read_text(errors="replace")
+                for line in console.splitlines()[-150:]:
+                    reader(f"# console: {line}")
+            raise Failure(f"the guest crashed, or ran for over {seconds:g} s")

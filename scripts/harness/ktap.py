@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Reading test output, and keeping the score."""
+
+import re
+import time
+from pathlib import Path
+
+from .util import BUILD
+
+RESULT = re.compile(r"(not )?ok \d+ (?:- )?(.*?)\s*(?:# *(SKIP)?(.*))?$")
+EXIT_SKIP = 4
+
+
+class Score:
+    """Prints results as they come, and writes everything to a log."""
+
+    def __init__(self, verbose: bool) -> None:
+        self.verbose = verbose
+        self.passed = self.skipped = 0
+        self.failed: list[str] = []
+        (BUILD / "logs").mkdir(parents=True, exist_ok=True)
+        self.path: Path = BUILD / "logs" / time.strftime("%Y%m%d-%H%M%S.log")
+        self.log = self.path.open("a", buffering=1)
+        self.pending: list[str] = []
+        self.since = time.monotonic()
+
+    def note(self, line: str) -> None:
+        """Output, which is shown if the next result is a failure."""
+        print(line, file=self.log)
+        if self.verbose:
+            print(line, flush=True)
+        else:
+            self.pending.append(line)
+
+    def add(self, outcome: str, name: str, remark: str = "") -> None:
+        if outcome == "FAIL":
+            self.failed.append(name)
+            for line in self.pending[-300:]:
+                print(f"    {line}")
+        self.passed += outcome == "pass"
+        self.skipped += outcome == "skip"
+        self.pending.clear()
+        seconds, self.since = time.monotonic() - self.since, time.monotonic()
+        line = f"{outcome} {seconds:5.1f}s {name}{remark and ': '}{remark}"
+        print(line, file=self.log)
+        print(line, flush=True)
+
+    def close(self) -> int:
+        for name in self.failed:
+            print(f"failed: {name}")
+        print(f"The log is {self.path}")
+        print(f"{self.passed} passed, {len(self.failed)} failed, "
+              f"{self.skipped} skipped")
+        return 1 if self.failed or not self.passed else 0
+
+
+class Program:
+    """One test program's KTAP. Stopping short of the plan is a failure."""
+
+    def __init__(self, score: Score, name: str) -> None:
+        self.score, self.name = score, name
+        self.plan: int | None = None
+        self.results = 0
+        self.failed = False
+        self.reason = ""
+        score.since = time.monotonic()
+
+    def read(self, line: str) -> None:
+        if found := RESULT.match(line):
+            self.results += 1
+            self.failed |= bool(found[1])
+            self.score.add(
+                "FAIL" if found[1] else "skip" if found[3] else "pass",
+                f"{self.name}:{found[2]}", (found[4] or "").strip())
+        elif found := re.match(r"1\.\.(\d+)(?: # SKIP (.*))?", line):
+            self.plan, self.reason = int(found[1]), found[2] or ""
+        elif not line.startswith(("KTAP version", "TAP version")):
+            self.score.note(line)
+
+    def end(self, status: int) -> None:
+        if status == EXIT_SKIP and not self.results:
+            self.score.add("skip", self.name, self.reason)
+        elif (self.results != self.plan or not self.results or
+              status not in (0, EXIT_SKIP) and not self.failed):
+            self.score.add("FAIL", self.name, f"exit status {status} after "
+                           f"{self.results} of {self.plan} results")

@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Finding the selftests by their headers, and running them where they ask."""
+
+import re
+import shlex
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from . import kernel
+from .guest import Guest, started
+from .ktap import Program, Score
+from .util import TOP, Failure, run, say
+
+FOLDER = TOP / "selftests"
+PLACES = ["native", *kernel.STOCK, "machine", "debug"]
+BOOT_SECONDS = 120
+
+
+@dataclass
+class Test:
+    path: Path
+    places: list[str]
+    full: bool
+    seconds: int
+    cases: list[str]
+    chosen: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return f"{self.path.parent.name}/{self.path.stem}"
+
+    @property
+    def command(self) -> list[str]:
+        program = (f"bin/{self.path.stem}" if self.path.suffix == ".c" else
+                   str(self.path.relative_to(FOLDER)))
+        return [program, *self.chosen]
+
+    def runs_on(self, place: str) -> bool:
+        if place in PLACES:
+            return place in self.places
+        return "6.12" in self.places or "debug" in self.places
+
+
+def parse(path: Path) -> Test | None:
+    text = path.read_text(errors="replace")
+    header = dict(re.findall(r"^(?:#| \*) (runs-on|tier|timeout): *(.*\S)",
+                             text, re.M))
+    if "runs-on" not in header:
+        return None
+    places = header["runs-on"].split()
+    if (set(places) - set(PLACES) or header.get("tier", "full") != "full" or
+            not header.get("timeout", "0").isdigit()):
+        raise Failure(f"{path}: runs-on takes {', '.join(PLACES)}; "
+                      "tier takes full; timeout takes seconds")
+    return Test(path, places, "tier" in header, int(header.get("timeout", 300)),
+                re.findall(r"^test_(\w+)\(\)", text, re.M))
+
+
+def find(names: list[str], full: bool) -> list[Test]:
+    """Select by SUITE, [SUITE/]FILE, [SUITE/]FILE:CASE or CASE."""
+    tests = [test for path in sorted(FOLDER.glob("*/*"))
+             if path.suffix in (".sh", ".py", ".c") and (test := parse(path))]
+    if not names:
+        return [test for test in tests if full or not test.full]
+
+    selected = []
+    for name in names:
+        name = re.sub(r"^selftests/|\.(sh|py|c)\b|/$", "", name)
+        file, _, case = name.rpartition(":")
+        case = case.removeprefix("test_")
+        found = []
+        for test in tests:
+            if name in (test.name, test.path.stem):
+                found.append(test)
+            elif name == test.path.parent.name:
+                found += [test] if full or not test.full else []
+            elif file in ("", test.name, test.path.stem) and case in test.cases:
+                found.append(replace(test, chosen=(case,)))
+        if not found:
+            raise Failure(f"no test is called {name}: "
+                          "`scripts/check --list` shows them")
+        selected += found
+    return selected
+
+
+def kernel_of(place: str) -> kernel.Kernel | None:
+    if place == "debug":
+        say("Getting the debug kernel, whose first build takes minutes")
+        place = run(TOP / "scripts/debug-kernel").splitlines()[-1]
+    return None if place == "native" else kernel.get(place)
+
+
+def run_on_machine(test: Test, score: Score) -> None:
+    program = Program(score, f"[machine] {test.name}")
+    with started([test.path, *test.chosen], test.seconds) as process:
+        for line in process.stdout or ():
+            program.read(line.rstrip("\n"))
+        program.end(process.wait())
+
+
+def run_in_guest(guest: Guest, label: str, tests: list[Test], score: Score,
+                 seconds: float | None) -> None:
+    """Run tests in one boot, and the rest in another if one ends the guest."""
+    waiting = list(tests)
+    program: Program | None = None
+
+    def read(line: str) -> None:
+        nonlocal program
+        if line == "@@ begin":
+            program = Program(score, f"[{label}] {waiting.pop(0).name}")
+        elif program and (found := re.search(r"@@ end (\d+)$", line)):
+            program.end(int(found[1]))
+            program = None
+        elif program:
+            program.read(line)
+        else:
+            score.note(line)
+
+    while waiting:
+        script = "".join(f"echo @@ begin; timeout -k 20 {test.seconds} "
+                         f"{shlex.join(test.command)}; echo @@ end $?\n"
+                         for test in waiting)
+        limit = BOOT_SECONDS + sum(test.seconds for test in waiting)
+        try:
+            guest.run(script, seconds or limit, read)
+            return
+        except Failure as error:
+            score.add("FAIL", program.name if program else f"[{label}]",
+                      str(error))
+            if not program or seconds:
+                return
+            program = None
+
+
+def run_at(place: str, tests: list[Test], score: Score, guest: Guest,
+           seconds: float | None = None) -> None:
+    tests = [test for test in tests if test.runs_on(place)]
+    if place == "machine":
+        for test in tests:
+            run_on_machine(test, score)
+    elif tests:
+        try:
+            guest = replace(guest, kernel=kernel_of(place))
+        except Failure as error:
+            score.add("FAIL", f"[{place}]", str(error))
+            return
+        run_in_guest(guest, Path(place).name, tests, score, seconds)

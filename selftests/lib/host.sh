@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# The host: our daemon, and what the kernel itself says is connected.
+
+# daemon_start [ARGUMENT...]: logs to $TMP/daemon.log. Sets DAEMON_PID.
+# shellcheck disable=SC2120
+daemon_start()
+{
+	spawn daemon nvme-autodiscd "$@"
+	DAEMON_PID=$PID
+}
+
+daemon_stop()
+{
+	kill "$DAEMON_PID"
+	wait "$DAEMON_PID" || fail "the daemon exited with $?"
+}
+
+daemon_kill()
+{
+	kill -KILL "$DAEMON_PID"
+	wait "$DAEMON_PID" 2>/dev/null || :
+}
+
+# status_is FILTER: jq finds this true of `nvme-autodisc status --json`.
+status_is()
+{
+	nvme-autodisc status --json >"$TMP/status.json" &&
+		jq -e "$1" "$TMP/status.json" >/dev/null
+}
+
+# ctrls [NAME [STATE]]: set CTRLS to the fabrics controllers (nvme0, ...) of a
+# subsystem. NAME is a glob, by default all I/O controllers, or "discovery".
+ctrls()
+{
+	local path value
+
+	CTRLS=()
+	for path in /sys/class/nvme-fabrics/ctl/nvme*; do
+		read -r value <"$path/cntrltype" || continue
+		if [[ $1 == discovery ]]; then
+			[[ $value == discovery ]] || continue
+		else
+			[[ $value != discovery ]] || continue
+			read -r value <"$path/subsysnqn" || continue
+			# shellcheck disable=SC2053
+			[[ ${value#"$NQN":} == ${1:-*} ]] || continue
+		fi
+		read -r value <"$path/state" || continue
+		[[ $value != "${2:-$value}" ]] || CTRLS+=("${path##*/}")
+	done 2>/dev/null
+}
+
+# has_ctrls COUNT [NAME]: there are just so many, and all are live.
+has_ctrls()
+{
+	ctrls "$2"
+	((${#CTRLS[@]} == $1)) || return
+	ctrls "$2" live
+	((${#CTRLS[@]} == $1))
+}
+
+# has_disk NAME: sets DISK to its block device.
+has_disk()
+{
+	local path nqn
+
+	for path in /sys/block/nvme+([0-9])n+([0-9]); do
+		DISK=/dev/${path##*/}
+		read -r nqn <"$path/device/subsysnqn" &&
+			[[ $nqn == "$NQN:$1" && -b $DISK ]] && return
+	done 2>/dev/null
+	return 1
+}
+
+# has_data NAME: its disk gives what subsys_add wrote, past the page cache.
+has_data()
+{
+	local line
+
+	has_disk "$1" &&
+		dd if="$DISK" of="$TMP/block" bs=4096 count=1 iflag=direct \
+			status=none &&
+		read -r line <"$TMP/block" && [[ $line == "data of $1" ]]
+}
+
+# Built in, it has parameters but no reference count, and cannot be unloaded.
+module_is_loaded() { [[ -e /sys/module/nvme_autodisc/refcnt ]]; }
+
+host_clean()
+{
+	local path
+
+	! module_is_loaded || rmmod nvme-autodisc || return
+	for path in /sys/class/nvme-fabrics/ctl/nvme*; do
+		echo 1 >"$path/delete_controller"
+	done 2>/dev/null
+	return 0
+}

@@ -1,0 +1,210 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Test cases, assertions and KTAP. This file alone touches nothing but $TMP.
+#
+# Every function called test_* is a case. It runs in a subshell under `set -e`,
+# and what it started in the background is killed when it ends. Forks are slow
+# on an emulated processor, which is why the library keeps to builtins.
+
+shopt -s nullglob extglob
+
+KSFT_SKIP=4
+WAIT=${WAIT:-30}			# seconds for wait_for
+CASE_TIMEOUT=${CASE_TIMEOUT:-180}	# seconds for a case
+
+exec {NEVER_READY}<> <(:)
+
+nap() { read -r -t "$1" -u "$NEVER_READY" _ || :; }
+
+# now: set NOW to the time in milliseconds.
+now() { NOW=$((${EPOCHREALTIME/[.,]} / 1000)); }
+
+fail()
+{
+	local i
+
+	echo "FAILED: $*"
+	for ((i = 1; i < ${#FUNCNAME[@]}; i++)); do
+		[[ ${FUNCNAME[i]} != ktap_case ]] || break
+		echo "  at ${BASH_SOURCE[i]##*/}:${BASH_LINENO[i - 1]}"
+	done
+	exit 1
+} >&2
+
+skip()
+{
+	echo "$*" >"$TMP/skip"
+	exit $KSFT_SKIP
+}
+
+skip_all()
+{
+	printf 'KTAP version 1\n1..0 # SKIP %s\n' "$*"
+	exit $KSFT_SKIP
+}
+
+# require PROGRAM...
+require()
+{
+	local program
+
+	for program; do
+		hash "$program" 2>/dev/null || skip "$program is not installed"
+	done
+}
+
+# Unlike "!", this is subject to `set -e`, and wait_for can run it.
+not() { ! "$@"; }
+
+# expect_eq ACTUAL EXPECTED
+expect_eq() { [[ $1 == "$2" ]] || fail "got '$1', expected '$2'"; }
+
+# expect_match TEXT REGEX
+expect_match() { [[ $1 =~ $2 ]] || fail "'$1' does not match '$2'"; }
+
+# expect_status STATUS COMMAND...: leaves stdout and stderr in OUTPUT.
+expect_status()
+{
+	local status=0
+
+	"${@:2}" &>"$TMP/output" || status=$?
+	OUTPUT=$(<"$TMP/output")
+	((status == $1)) || fail "'${*:2}' gave $status, not $1: $OUTPUT"
+}
+
+# file_has FILE REGEX
+file_has() { [[ -e $1 && $(<"$1") =~ $2 ]]; }
+
+# [WAIT=SECONDS] wait_for COMMAND...
+wait_for()
+{
+	local deadline=$((SECONDS + WAIT))
+
+	until "$@"; do
+		((SECONDS <= deadline)) || fail "waited $WAIT s for: $*"
+		nap 0.05
+	done
+}
+
+# stays SECONDS COMMAND...: the command succeeds all the while.
+stays()
+{
+	local deadline
+
+	now
+	deadline=$((NOW + $1 * 1000))
+	while ((NOW < deadline)); do
+		"${@:2}" || fail "no longer true: ${*:2}"
+		nap 0.1
+		now
+	done
+}
+
+# spawn NAME COMMAND...: in the background, logging to $TMP/NAME.log. Sets PID.
+spawn()
+{
+	"${@:2}" &>>"$TMP/$1.log" &
+	# shellcheck disable=SC2034
+	PID=$!
+}
+
+# defer COMMAND...: run when the case ends, however it ends; last in, first out.
+defer() { echo "${*@Q}" >>"$TMP/deferred"; }
+
+gone() { ! kill -0 -- "$1" 2>/dev/null; }
+
+# Hooks. The first is for test files, the others for lib.sh.
+setup() { :; }
+case_diagnose() { :; }
+case_clean() { :; }
+
+ktap_case()
+{
+	set -eE
+	trap 'fail "status $? from: $BASH_COMMAND"' ERR
+	setup
+	"test_$1"
+}
+
+# Run a case in a process group of its own, and end the group.
+ktap_supervise()
+{
+	local status timer first file i deferred=()
+
+	set -m
+	ktap_case "$1" </dev/null &>"$TMP/case" &
+	CASE_PID=$!
+	set +m
+	nap "$CASE_TIMEOUT" &
+	timer=$!
+	wait -n -p first $CASE_PID $timer
+	status=$?
+	kill -KILL $timer
+	wait $timer
+	if [[ $first == "$timer" ]]; then
+		echo "FAILED: still running after $CASE_TIMEOUT s" >>"$TMP/case"
+		status=1
+	fi
+
+	if ((status && status != KSFT_SKIP)); then
+		for file in "$TMP"/*.log; do
+			echo "--- ${file##*/}"
+			tail -n 40 "$file"
+		done
+		case_diagnose
+	fi >"$TMP/diagnosis" 2>&1
+
+	[[ -e $TMP/deferred ]] && mapfile -t deferred <"$TMP/deferred"
+	for ((i = ${#deferred[@]} - 1; i >= 0; i--)); do
+		(eval "${deferred[i]}")
+	done &>>"$TMP/case"
+	kill -KILL -- -$CASE_PID
+	wait $CASE_PID
+	return "$status"
+} 2>/dev/null
+
+ktap_comment()
+{
+	local line
+
+	while IFS= read -r line || [[ $line ]]; do
+		echo "# $line"
+	done <"$1"
+}
+
+# run_tests [CASE...]: the last line of a test file.
+run_tests()
+{
+	local cases=("$@") line name status number=0 failed=0 skipped=0 top
+
+	(($#)) || while read -r line; do
+		[[ $line =~ ^test_([a-z0-9_]+)\(\) ]] &&
+			cases+=("${BASH_REMATCH[1]}")
+	done <"$0"
+
+	top=$(mktemp -d) && chmod 755 "$top" || exit
+	trap 'kill -- -$CASE_PID; rm -rf "$top"; exit 1' TERM INT
+	printf 'KTAP version 1\n1..%d\n' ${#cases[@]}
+	for name in "${cases[@]}"; do
+		TMP=$top/$((++number))
+		mkdir "$TMP"
+		ktap_supervise "$name"
+		status=$?
+		case_clean &>>"$TMP/case" || status=1
+
+		ktap_comment "$TMP/diagnosis"
+		ktap_comment "$TMP/case"
+		if ((!status)); then
+			echo "ok $number $name"
+		elif ((status == KSFT_SKIP)) && [[ -e $TMP/skip ]]; then
+			echo "ok $number $name # SKIP $(<"$TMP/skip")"
+			((++skipped))
+		else
+			echo "not ok $number $name"
+			failed=1
+		fi
+	done
+	rm -rf "$top"
+	exit $((failed ? 1 : skipped == number ? KSFT_SKIP : 0))
+}
