@@ -109,6 +109,8 @@ class Guest:
             if packets := os.environ.get("AUTODISC_PACKETS"):
                 payload.put(Path(packets), "autodisc/packets")
                 script = f"export AUTODISC_PACKETS=/autodisc/packets\n{script}"
+            if "AUTODISC_FULL" in os.environ:
+                script = f"export AUTODISC_FULL=1\n{script}"
             payload.put_text(script, "autodisc/job")
 
     def qemu_command(self, kernel: Kernel, folder: Path) -> list[Word]:

@@ -42,6 +42,10 @@ class Kernel:
     def release(self) -> str:
         return self.modules.name
 
+    def has_kasan(self) -> bool:
+        config = self.kdir / ".config"
+        return config.exists() and "CONFIG_KASAN=y" in config.read_text()
+
     def has_module(self) -> bool:
         """Whether nvme-autodisc was built as part of this kernel."""
         return any("/nvme-autodisc.ko" in (self.modules / name).read_text()

@@ -14,6 +14,7 @@ from .util import TOP, Failure, run, say
 FOLDER = TOP / "selftests"
 PLACES = ["native", *kernel.STOCK, "machine", "debug"]
 BOOT_SECONDS = 120
+KASAN_SLOWDOWN = 3
 
 
 @dataclass
@@ -102,6 +103,12 @@ def run_in_guest(guest: Guest, label: str, tests: list[Test], score: Score,
                  seconds: float | None) -> None:
     """Run tests in one boot, and the rest in another if one ends the guest."""
     waiting = list(tests)
+    slowdown = 1
+    if guest.kernel and guest.kernel.has_kasan():
+        slowdown = KASAN_SLOWDOWN
+        # It finds what any test before it in the same boot has leaked.
+        leaks = [test for test in find([], True) if test.name == "debug/leaks"]
+        waiting = [test for test in tests if test not in leaks] + leaks
     program: Program | None = None
 
     def read(line: str) -> None:
@@ -117,10 +124,10 @@ def run_in_guest(guest: Guest, label: str, tests: list[Test], score: Score,
             score.note(line)
 
     while waiting:
-        script = "".join(f"echo @@ begin; timeout -k 20 {test.seconds} "
-                         f"{shlex.join(test.command)}; echo @@ end $?\n"
-                         for test in waiting)
-        limit = BOOT_SECONDS + sum(test.seconds for test in waiting)
+        script = f"export AUTODISC_SLOWDOWN={slowdown}\n" + "".join(
+            f"echo @@ begin; timeout -k 20 {test.seconds * slowdown} "
+            f"{shlex.join(test.command)}; echo @@ end $?\n" for test in waiting)
+        limit = slowdown * sum((test.seconds for test in waiting), BOOT_SECONDS)
         try:
             guest.run(script, seconds or limit, read)
             return
@@ -144,4 +151,14 @@ def run_at(place: str, tests: list[Test], score: Score, guest: Guest,
         except Failure as error:
             score.add("FAIL", f"[{place}]", str(error))
             return
-        run_in_guest(guest, Path(place).name, tests, score, seconds)
+        label = Path(place).name + " out-of-tree" * guest.out_of_tree
+        run_in_guest(guest, label, tests, score, seconds)
+
+
+def run_both_back_ends(score: Score) -> None:
+    """Run the module's suites on the debug kernel, in its tree and out."""
+    tests = [replace(test, places=["debug"])
+             for test in find(["core", "module", "debug"], full=True)
+             if {"6.12", "debug"} & set(test.places)]
+    for out_of_tree in False, True:
+        run_at("debug", tests, score, Guest(None, out_of_tree=out_of_tree))

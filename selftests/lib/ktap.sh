@@ -12,6 +12,7 @@ shopt -s nullglob extglob
 KSFT_SKIP=4
 WAIT=${WAIT:-30}			# seconds for wait_for
 CASE_TIMEOUT=${CASE_TIMEOUT:-180}	# seconds for a case
+SLOWDOWN=${AUTODISC_SLOWDOWN:-1}	# multiplies both, on a debug kernel
 
 exec {NEVER_READY}<> <(:)
 
@@ -79,7 +80,7 @@ file_has() { [[ -e $1 && $(<"$1") =~ $2 ]]; }
 # [WAIT=SECONDS] wait_for COMMAND...
 wait_for()
 {
-	local deadline=$((SECONDS + WAIT))
+	local deadline=$((SECONDS + WAIT * SLOWDOWN))
 
 	until "$@"; do
 		((SECONDS <= deadline)) || fail "waited $WAIT s for: $*"
@@ -136,7 +137,7 @@ ktap_supervise()
 	ktap_case "$1" </dev/null &>"$TMP/case" &
 	CASE_PID=$!
 	set +m
-	nap "$CASE_TIMEOUT" &
+	nap $((CASE_TIMEOUT * SLOWDOWN)) &
 	timer=$!
 	wait -n -p first $CASE_PID $timer
 	status=$?

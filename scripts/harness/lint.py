@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The linters. Each takes one or more files, and raises what it finds."""
+
+import os
+import re
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Callable, Iterator
+
+from . import kernel
+from .ktap import Score
+from .util import BUILD, TOP, Failure, Word, run
+
+Job = Callable[[], object]
+
+# Advice to use what only the kernel has.
+KERNEL_ONLY = ("CONST_STRUCT,ENOSYS,PREFER_DEFINED_ATTRIBUTE_MACRO,"
+               "PREFER_FALLTHROUGH,SSCANF_TO_KSTRTO,STRCPY,STRNCPY,VOLATILE")
+
+
+def tool(*command: Word) -> str:
+    return run("sh", "-c", 'exec "$@" 2>&1', "sh", *command, cwd=TOP)
+
+
+def python(*arguments: Word) -> str:
+    return tool(sys.executable, "-m", *arguments)
+
+
+def checkpatch(name: str) -> None:
+    if name.endswith(".patch"):
+        options = ["--ignore=FILE_PATH_CHANGES,UNKNOWN_COMMIT_ID"]
+    elif name.endswith("compat.h"):
+        options = ["--file", "--ignore=LINUX_VERSION_CODE,CONSTANT_COMPARISON"]
+    elif name.startswith(("kernel/", "uapi/")):
+        options = ["--file"]
+    else:
+        options = ["--file", f"--ignore={KERNEL_ONLY}"]
+    # Given a repository, it takes every file in it for source.
+    tool("env", "GIT_DIR=none", kernel.tools() / "scripts/checkpatch.pl",
+         "--no-tree", "--terse", "--no-summary", "--show-types", *options, name)
+
+
+def clang_tidy(name: str) -> None:
+    tool("clang-tidy", "--quiet", name, "--", "-std=gnu11", "-D_GNU_SOURCE",
+         '-DVERSION=""', "-Ihelper", "-Iuapi", "-Iselftests/lib",
+         "-isystem/usr/include/libnl3", "-fno-caret-diagnostics")
+
+
+def restructured_text(name: str) -> None:
+    python("docutils", "--report=warning", "--exit-status=warning",
+           "--writer=" + ("manpage" if "/man/" in name else "html"),
+           name, "/dev/null")
+
+
+def netlink_spec(name: str) -> None:
+    # Late, because the first run installs them.
+    import jsonschema  # type: ignore
+    import yaml  # type: ignore
+
+    schema = kernel.tools() / "Documentation/netlink/genetlink.yaml"
+    try:
+        jsonschema.Draft7Validator(yaml.safe_load(schema.read_text())).validate(
+            yaml.safe_load((TOP / name).read_text()))
+    except (jsonschema.ValidationError, yaml.YAMLError) as error:
+        raise Failure(f"{name}: {error}") from None
+
+
+def make(*arguments: Word) -> str:
+    return tool("env", f"O={BUILD}/lint", "make", "-s", "WERROR=1", *arguments)
+
+
+def module(version: str) -> None:
+    """Compile with W=1 and sparse. Only findings in our own files count."""
+    output = make("module", f"KDIR={kernel.get(version).kdir}", "W=1", "C=2",
+                  "KCFLAGS=-Werror")
+    ours = re.findall(rf"^{re.escape(str(BUILD))}\S* (?:warning|error): .*",
+                      output, re.M)
+    if ours or "sparse check disabled" in output:
+        raise Failure("\n".join(ours) or output)
+
+
+def language(name: str) -> str:
+    with open(TOP / name, "rb") as file:
+        first = file.readline(100)
+    if first.startswith(b"#!") and b"python" in first:
+        return ".py"
+    if re.match(rb"#!\S*(/| )(ba)?sh\b", first) or name.endswith(".bash"):
+        return ".sh"
+    return Path(name).suffix
+
+
+def jobs(names: list[str]) -> Iterator[tuple[str, list[Job]]]:
+    files: dict[str, list[str]] = {}
+    for name in names:
+        files.setdefault(language(name), []).append(name)
+
+    def of(*suffixes: str, below: str | tuple[str, ...] = "") -> list[str]:
+        return [name for suffix in suffixes for name in files.get(suffix, [])
+                if name.startswith(below)]
+
+    def each(function: Callable[[str], object], names: list[str]) -> list[Job]:
+        return [partial(function, name) for name in names]
+
+    def together(*command: str, names: list[str]) -> list[Job]:
+        return [partial(python, *command, *names)] if names else []
+
+    user = ("helper/", "selftests/", "scripts/")
+    yield "gcc -Werror", [
+        partial(make, "programs"),
+        partial(make, "-C", "selftests", f"OUTPUT={BUILD}/lint/selftests"),
+    ] if of(".c", ".h", below=user) else []
+    yield "sparse, W=1", each(module, list(kernel.STOCK)) if of(
+        ".c", ".h", below="kernel/") else []
+    yield "checkpatch", each(checkpatch, of(".c", ".h", ".patch"))
+    yield "clang-tidy", each(clang_tidy, of(".c", below=user))
+    yield "shellcheck", each(partial(tool, "shellcheck", "-fgcc"), of(".sh"))
+    yield "flake8", together("flake8", names=of(".py"))
+    yield "mypy", together("mypy", "--strict", "--scripts-are-modules",
+                           f"--cache-dir={BUILD}/lint/mypy",
+                           names=of(".py", below="scripts/"))
+    yield "docutils", each(restructured_text, of(".rst"))
+    yield "netlink schema", each(netlink_spec, of(".yaml", below="uapi/"))
+
+
+def attempt(job: Job) -> str:
+    try:
+        job()
+    except Failure as error:
+        return str(error).rpartition(" failed:\n")[2].strip() or str(error)
+    return ""
+
+
+def check(paths: list[str], score: Score) -> None:
+    """Lint files and folders; by default, all that git does not ignore."""
+    listing = run("git", "ls-files", "-z", "--cached", "--others",
+                  "--exclude-standard", "--full-name", "--error-unmatch",
+                  *paths, cwd=None if paths else TOP)
+    names = [name for name in listing.split("\0") if (TOP / name).is_file()]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        try:
+            for linter, results in [(linter, pool.map(attempt, work))
+                                    for linter, work in jobs(names) if work]:
+                findings = "\n".join(filter(None, results))
+                for line in findings.splitlines():
+                    score.note(line)
+                score.add("FAIL" if findings else "pass", f"[lint] {linter}")
+        finally:
+            pool.shutdown(cancel_futures=True)
