@@ -59,6 +59,19 @@ bool dns_record_has_data(const struct dns_record *record, const uint8_t *data,
 	}
 }
 
+const char *dns_record_rcode_fault(uint16_t flags)
+{
+	switch (flags & DNS_FLAG_RCODE) {
+	case DNS_RCODE_OK:
+	case DNS_RCODE_NXDOMAIN:
+		return NULL;
+	case DNS_RCODE_SERVFAIL:
+		return "the DNS server failed, or found a bad signature";
+	default:
+		return "the DNS server refused the query";
+	}
+}
+
 const char *dns_record_type_name(uint16_t type)
 {
 	static const struct {

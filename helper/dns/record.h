@@ -16,6 +16,7 @@
 #define DNS_FLAG_RCODE		0x000f
 
 #define DNS_RCODE_OK		0
+#define DNS_RCODE_FORMERR	1
 #define DNS_RCODE_SERVFAIL	2
 #define DNS_RCODE_NXDOMAIN	3
 #define DNS_RCODE_REFUSED	5
@@ -87,6 +88,9 @@ uint16_t dns_record_make_srv(uint8_t *data, const struct dns_srv *srv);
 /* Whether @data is that of @record. Names in it may differ in case. */
 bool dns_record_has_data(const struct dns_record *record, const uint8_t *data,
 			 size_t len);
+
+/* Why a response with these flags answers nothing, or NULL if it does. */
+const char *dns_record_rcode_fault(uint16_t flags);
 
 /* "PTR", or NULL for a type that has no name here. */
 const char *dns_record_type_name(uint16_t type);

@@ -25,6 +25,24 @@ char *dnssd_addr_format(char *out, const struct dnssd_addr *addr)
 	return out;
 }
 
+socklen_t dnssd_addr_to_socket(union dnssd_sockaddr *out,
+			       const struct dnssd_addr *addr, uint16_t port,
+			       unsigned int ifindex)
+{
+	memset(out, 0, sizeof(*out));
+	if (addr->len == 4) {
+		out->v4.sin_family = AF_INET;
+		out->v4.sin_port = htons(port);
+		memcpy(&out->v4.sin_addr, addr->bytes, 4);
+		return sizeof(out->v4);
+	}
+	out->v6.sin6_family = AF_INET6;
+	out->v6.sin6_port = htons(port);
+	out->v6.sin6_scope_id = ifindex;
+	memcpy(&out->v6.sin6_addr, addr->bytes, 16);
+	return sizeof(out->v6);
+}
+
 bool dnssd_addr_in_subnet(const struct dnssd_addr *addr,
 			  const struct dnssd_addr *subnet, unsigned int prefix)
 {

@@ -33,6 +33,17 @@ bool dnssd_addr_parse(struct dnssd_addr *addr, const char *text);
 /* @out has INET6_ADDRSTRLEN bytes, and is returned. */
 char *dnssd_addr_format(char *out, const struct dnssd_addr *addr);
 
+union dnssd_sockaddr {
+	struct sockaddr any;
+	struct sockaddr_in v4;
+	struct sockaddr_in6 v6;
+};
+
+/* Returns the length. @ifindex is the scope, for an address that needs one. */
+socklen_t dnssd_addr_to_socket(union dnssd_sockaddr *out,
+			       const struct dnssd_addr *addr, uint16_t port,
+			       unsigned int ifindex);
+
 bool dnssd_addr_is_loopback(const struct dnssd_addr *addr);
 bool dnssd_addr_is_link_local(const struct dnssd_addr *addr);
 /* Whether it is an IPv6 address that means nothing without an interface. */

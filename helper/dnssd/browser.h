@@ -32,6 +32,10 @@ struct dnssd_browser *dnssd_browser_new(const struct dnssd_config *config,
 /* Calls gone() for every instance. */
 void dnssd_browser_free(struct dnssd_browser *browser);
 
+/* NULL if there is none. */
+struct dnssd_instance *dnssd_browser_find(const struct dnssd_browser *browser,
+					  const uint8_t *name, unsigned int ifindex);
+
 /* The instance does not work: ask again, and drop it if nobody answers. */
 void dnssd_browser_reconfirm(struct dnssd_browser *browser,
 			     struct dnssd_instance *instance);

@@ -26,6 +26,8 @@ struct dnssd_view {
 	size_t n_addrs;
 	/* Something is missing, but its answer may well be on the way. */
 	bool resolving;
+	/* Why the DNS server did not give what is missing, if it failed to. */
+	const char *problem;
 };
 
 void dnssd_instance_view(const struct dnssd_instance *instance,

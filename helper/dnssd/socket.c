@@ -12,12 +12,6 @@
 #define RECEIVE_BUFFER	(1 << 20)
 #define HOPS		255
 
-union endpoint {
-	struct sockaddr any;
-	struct sockaddr_in v4;
-	struct sockaddr_in6 v6;
-};
-
 struct socket_option {
 	int level, name, value;
 };
@@ -26,24 +20,6 @@ static const struct dnssd_addr groups[] = {
 	[DNSSD_IPV4] = { 4, { 224, 0, 0, 251 } },
 	[DNSSD_IPV6] = { 16, { 0xff, 0x02, [15] = 0xfb } },
 };
-
-static socklen_t make_endpoint(union endpoint *endpoint,
-			       const struct dnssd_socket *sock,
-			       const struct dnssd_addr *addr, uint16_t port)
-{
-	memset(endpoint, 0, sizeof(*endpoint));
-	if (addr->len == 4) {
-		endpoint->v4.sin_family = AF_INET;
-		endpoint->v4.sin_port = htons(port);
-		memcpy(&endpoint->v4.sin_addr, addr->bytes, 4);
-		return sizeof(endpoint->v4);
-	}
-	endpoint->v6.sin6_family = AF_INET6;
-	endpoint->v6.sin6_port = htons(port);
-	endpoint->v6.sin6_scope_id = sock->ifindex;
-	memcpy(&endpoint->v6.sin6_addr, addr->bytes, 16);
-	return sizeof(endpoint->v6);
-}
 
 static bool sent_to_group(const struct dnssd_socket *sock, struct msghdr *message)
 {
@@ -65,7 +41,7 @@ static bool receive(struct dnssd_socket *sock)
 	uint8_t bytes[DNSSD_PACKET_MAX];
 	struct dnssd_packet packet = { .bytes = bytes, .ifindex = sock->ifindex };
 	struct iovec iov = { bytes, sizeof(bytes) };
-	union endpoint from;
+	union dnssd_sockaddr from;
 	struct msghdr message = {
 		.msg_name = &from,
 		.msg_namelen = sizeof(from),
@@ -149,7 +125,7 @@ static int set_up(struct dnssd_socket *sock, int fd)
 		{ SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER },
 	};
 	struct dnssd_addr local = groups[sock->family];
-	union endpoint endpoint;
+	union dnssd_sockaddr at;
 
 	/* Bound to the group, a socket gets no unicast, wanted or forged. */
 	if (sock->unicast)
@@ -157,7 +133,7 @@ static int set_up(struct dnssd_socket *sock, int fd)
 
 	if (set_options(fd, options, ARRAY_SIZE(options)) ||
 	    (sock->family == DNSSD_IPV4 ? join_ipv4 : join_ipv6)(fd, (int)sock->ifindex) ||
-	    bind(fd, &endpoint.any, make_endpoint(&endpoint, sock, &local, DNSSD_PORT)))
+	    bind(fd, &at.any, dnssd_addr_to_socket(&at, &local, DNSSD_PORT, sock->ifindex)))
 		return -errno;
 	sock->watch.ready = on_ready;
 	return loop_watch_add(&sock->watch, fd, EPOLLIN);
@@ -184,12 +160,12 @@ int dnssd_socket_open(struct dnssd_socket *sock, unsigned int ifindex,
 int dnssd_socket_send_to(struct dnssd_socket *sock, const void *bytes,
 			 size_t len, const struct dnssd_addr *addr, uint16_t port)
 {
-	union endpoint to;
+	union dnssd_sockaddr to;
 
 	if (!sock->open)
 		return -ENOTCONN;
 	if (sendto(sock->watch.fd, bytes, len, 0, &to.any,
-		   make_endpoint(&to, sock, addr, port)) < 0)
+		   dnssd_addr_to_socket(&to, addr, port, sock->ifindex)) < 0)
 		return -errno;
 	return 0;
 }

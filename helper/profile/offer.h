@@ -4,6 +4,7 @@
 #define PROFILE_OFFER_H
 
 #include "dnssd/addr.h"
+#include "dnssd/list.h"
 
 #define OFFER_ADDRS_MAX	16
 /* In a rank: not advertised. It sorts behind every value that is. */
@@ -25,7 +26,7 @@ enum offer_transport {
 struct offer_rank {
 	bool degraded;		/* avail=2 */
 	uint32_t version;	/* NMOS: major << 16 | minor; higher wins */
-	int64_t priority;	/* TXT pri or prio, or else as srv_priority */
+	int64_t priority;	/* TXT pri or prio */
 	uint16_t srv_priority;
 	int64_t load;
 	int64_t cost;
@@ -50,11 +51,14 @@ struct offer {
 
 	/* The rest belongs to profile/. */
 	struct dnssd_instance *instance;
-	struct offer *next, **link;
-	uint64_t luck;
+	struct list entry;
+	uint32_t luck;
 	uint64_t invalid_until;
 	unsigned int failures;
 	bool chosen, working, was_rejected;
 };
+
+/* As TXT records spell it. */
+const char *offer_transport_name(enum offer_transport transport);
 
 #endif

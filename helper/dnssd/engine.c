@@ -1,0 +1,430 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <string.h>
+
+#include "dnssd/state.h"
+
+/* Two queries, since a responder may be unable to answer the first so soon. */
+#define SETTLE_TIME	1500
+#define RECOVERY_MIN	(2 * SECOND)
+#define RECOVERY_MAX	(64 * SECOND)
+/* Between two reconfirmations of one instance. */
+#define RECONFIRM_GAP	(30 * SECOND)
+/* Gathers the instances that fail together into one query. */
+#define RECONFIRM_TICK	100
+
+/* The domain is not compared: a PTR record may point into another. */
+bool dnssd_engine_is_instance(const struct dnssd_service *service,
+			      const uint8_t *name)
+{
+	const uint8_t *type = dns_name_parent(name);
+
+	return dns_name_label_equal(type, service->type) &&
+	       dns_name_label_equal(dns_name_parent(type),
+				    dns_name_parent(service->type));
+}
+
+static void init_scope(struct dnssd_scope *scope)
+{
+	list_init(&scope->browses);
+	list_init(&scope->instances);
+	list_init(&scope->due);
+}
+
+static void browse_domain(struct dnssd_engine *engine, struct dnssd_scope *scope,
+			  const uint8_t *domain)
+{
+	for (unsigned int i = 0; i < engine->n_services; i++) {
+		uint8_t name[DNS_NAME_SIZE];
+		struct dnssd_browse *browse;
+		struct dnssd_set *set;
+
+		if (dns_name_join(name, engine->services[i].name, domain))
+			continue;
+		set = dnssd_cache_find(engine, scope, name, DNS_TYPE_PTR);
+		if (set) {
+			container_of(set, struct dnssd_browse, ptr)->stale = false;
+			continue;
+		}
+
+		browse = xcalloc(1, sizeof(*browse) + dns_name_size(name));
+		memcpy(browse->name, name, dns_name_size(name));
+		browse->service = i;
+		browse->ptr.wanted = true;
+		dnssd_cache_add_set(engine, &browse->ptr, scope, browse->name,
+				    DNS_TYPE_PTR);
+		list_append(&scope->browses, &browse->entry);
+	}
+}
+
+static void free_browse(struct dnssd_engine *engine, struct dnssd_browse *browse)
+{
+	dnssd_cache_remove_set(engine, &browse->ptr);
+	list_del(&browse->entry);
+	free(browse);
+}
+
+static void clear_scope(struct dnssd_engine *engine, struct dnssd_scope *scope)
+{
+	struct dnssd_instance *instance;
+	struct dnssd_browse *browse;
+
+	list_for_each(instance, &scope->instances, entry)
+		dnssd_instance_free(instance);
+	list_for_each(browse, &scope->browses, entry)
+		free_browse(engine, browse);
+}
+
+static struct dnssd_scope *find_link(const struct dnssd_engine *engine,
+				     unsigned int ifindex)
+{
+	struct dnssd_scope *scope;
+
+	list_for_each(scope, &engine->links, entry)
+		if (scope->link.ifindex == ifindex)
+			return scope;
+	return NULL;
+}
+
+/* Starts over with every question of a link. */
+static void start_link(struct dnssd_engine *engine, struct dnssd_scope *scope)
+{
+	struct dnssd_set *sets[DNSSD_INSTANCE_SETS];
+	struct dnssd_instance *instance;
+
+	if (!engine->multicast || !scope->link.families)
+		return;
+	browse_domain(engine, scope, DNS_NAME_LOCAL);
+	dnssd_schedule_browses(engine, scope);
+	list_for_each(instance, &scope->instances, entry)
+		for (size_t i = dnssd_instance_sets(instance, sets); i--;)
+			dnssd_schedule_seek(engine, sets[i]);
+	dnssd_timer_set(&engine->timers, &engine->settling, engine->now + SETTLE_TIME);
+}
+
+static void doubt(struct dnssd_engine *engine, struct dnssd_instance *instance)
+{
+	uint32_t delay = RECONFIRM_TICK - engine->now % RECONFIRM_TICK;
+	struct dnssd_set *sets[DNSSD_INSTANCE_SETS];
+	struct dnssd_record *record;
+
+	for (record = instance->pointers; record; record = record->sibling)
+		dnssd_schedule_doubt(engine, record, delay);
+	for (size_t i = dnssd_instance_sets(instance, sets); i--;)
+		list_for_each(record, &sets[i]->records, entry)
+			dnssd_schedule_doubt(engine, record, delay);
+}
+
+/* RFC 6762, 10.3: it may come back on another network. A short flap loses nothing. */
+static void stop_link(struct dnssd_engine *engine, struct dnssd_scope *scope)
+{
+	struct dnssd_instance *instance;
+	struct dnssd_browse *browse;
+
+	list_for_each(browse, &scope->browses, entry)
+		dnssd_schedule_stop(engine, &browse->ptr);
+	list_for_each(instance, &scope->instances, entry)
+		doubt(engine, instance);
+}
+
+void dnssd_engine_set_link(struct dnssd_engine *engine,
+			   const struct dnssd_engine_link *link, uint64_t now)
+{
+	struct dnssd_scope *scope = find_link(engine, link->ifindex);
+	struct dnssd_engine_link old;
+
+	engine->now = now;
+	if (!scope) {
+		scope = xcalloc(1, sizeof(*scope));
+		init_scope(scope);
+		list_append(&engine->links, &scope->entry);
+	}
+	old = scope->link;
+	scope->link = *link;
+	scope->link.families &= engine->families;
+
+	if (old.families && !scope->link.families)
+		stop_link(engine, scope);
+	else if (old.arrivals != link->arrivals || (scope->link.families & ~old.families))
+		start_link(engine, scope);
+}
+
+static void free_link(struct dnssd_engine *engine, struct dnssd_scope *scope)
+{
+	clear_scope(engine, scope);
+	list_del(&scope->entry);
+	free(scope);
+}
+
+void dnssd_engine_remove_link(struct dnssd_engine *engine, unsigned int ifindex,
+			      uint64_t now)
+{
+	struct dnssd_scope *scope = find_link(engine, ifindex);
+
+	engine->now = now;
+	if (scope)
+		free_link(engine, scope);
+}
+
+void dnssd_engine_set_domains(struct dnssd_engine *engine, char *const *domains,
+			      size_t count, uint64_t now)
+{
+	struct dnssd_scope *scope = &engine->unicast;
+	struct dnssd_browse *browse;
+
+	engine->now = now;
+	list_for_each(browse, &scope->browses, entry)
+		browse->stale = true;
+
+	for (size_t i = 0; i < count && engine->mode != DNSSD_MODE_MDNS; i++) {
+		uint8_t name[DNS_NAME_SIZE];
+
+		/* "search ." is how resolv.conf says that there is none. */
+		if (!dns_name_parse(name, domains[i]) && *name &&
+		    !dns_name_equal(name, DNS_NAME_LOCAL))
+			browse_domain(engine, scope, name);
+	}
+
+	list_for_each(browse, &scope->browses, entry)
+		if (browse->stale)
+			free_browse(engine, browse);
+	dnssd_schedule_browses(engine, scope);
+	dnssd_engine_retry(engine, now);
+}
+
+void dnssd_engine_retry(struct dnssd_engine *engine, uint64_t now)
+{
+	struct dnssd_set *sets[DNSSD_INSTANCE_SETS];
+	struct dnssd_instance *instance;
+	struct dnssd_browse *browse;
+
+	/* With no answer yet, the first query may have left before the route came. */
+	list_for_each(browse, &engine->unicast.browses, entry)
+		if (browse->ptr.problem || !browse->ptr.overdue)
+			dnssd_schedule_start(engine, &browse->ptr, now);
+	list_for_each(instance, &engine->unicast.instances, entry)
+		for (size_t i = dnssd_instance_sets(instance, sets); i--;)
+			if (sets[i]->problem)
+				dnssd_schedule_start(engine, sets[i], now);
+}
+
+struct dnssd_instance *dnssd_engine_find(struct dnssd_engine *engine,
+					 const uint8_t *name, unsigned int ifindex)
+{
+	struct dnssd_scope *scope = ifindex ? find_link(engine, ifindex) :
+					      &engine->unicast;
+
+	return scope ? dnssd_instance_find(engine, scope, name) : NULL;
+}
+
+void dnssd_engine_reconfirm(struct dnssd_engine *engine,
+			    struct dnssd_instance *instance, uint64_t now)
+{
+	struct dnssd_set *sets[DNSSD_INSTANCE_SETS];
+
+	engine->now = now;
+	if (now < instance->reconfirm_after)
+		return;
+	instance->reconfirm_after = now + (uint64_t)RECONFIRM_GAP;
+
+	if (!dnssd_set_is_unicast(&instance->srv)) {
+		doubt(engine, instance);
+		return;
+	}
+	for (struct dnssd_record *ptr = instance->pointers; ptr; ptr = ptr->sibling)
+		dnssd_schedule_start(engine, ptr->set, now);
+	for (size_t i = dnssd_instance_sets(instance, sets); i--;)
+		if (sets[i]->wanted)
+			dnssd_schedule_start(engine, sets[i], now);
+}
+
+static void on_recovery(struct dnssd_engine *engine, struct dnssd_timer *timer)
+{
+	struct dnssd_scope *scope;
+
+	dnssd_schedule_browses(engine, &engine->unicast);
+	list_for_each(scope, &engine->links, entry)
+		if (scope->link.families)
+			dnssd_schedule_browses(engine, scope);
+}
+
+/*
+ * What is evicted may be real. Browsing again soon brings that back, in place of
+ * bogus instances, which do not answer.
+ */
+void dnssd_engine_make_room(struct dnssd_engine *engine)
+{
+	uint64_t evicted = engine->counters.evicted;
+
+	while (dnssd_cache_is_over(engine) && dnssd_instance_evict(engine))
+		engine->counters.evicted++;
+	if (engine->counters.evicted == evicted || engine->recovery.slot)
+		return;
+
+	if (!evicted || engine->now > engine->evicted_at + 2ULL * RECOVERY_MAX)
+		engine->recovery_delay = RECOVERY_MIN;
+	else if (engine->recovery_delay < RECOVERY_MAX)
+		engine->recovery_delay *= 2;
+	engine->evicted_at = engine->now;
+	dnssd_timer_set(&engine->timers, &engine->recovery,
+			engine->now + engine->recovery_delay);
+}
+
+void dnssd_engine_receive(struct dnssd_engine *engine,
+			  const struct dnssd_packet *packet, uint64_t now)
+{
+	struct dnssd_scope *scope = find_link(engine, packet->ifindex);
+	enum dnssd_family family = dnssd_addr_family(&packet->source);
+	struct dns_reader reader;
+
+	engine->now = now;
+	engine->counters.received++;
+	if (!scope || list_empty(&scope->browses))
+		return;
+
+	if (packet->oversize) {
+		engine->counters.oversize++;
+	} else if (!dns_reader_init(&reader, packet->bytes, packet->len)) {
+		engine->counters.malformed++;
+	} else if (packet->port != DNSSD_PORT || !packet->multicast ||
+		   (reader.flags & (DNS_FLAG_OPCODE | DNS_FLAG_RCODE))) {
+		/* RFC 6762, 6, 11 and 18. We never ask for a unicast response. */
+		engine->counters.ignored++;
+	} else if (reader.flags & DNS_FLAG_RESPONSE) {
+		dnssd_response_read(engine, scope, &reader, family);
+		dnssd_engine_make_room(engine);
+	} else {
+		dnssd_query_observe(engine, scope, &reader, family);
+	}
+}
+
+static bool awaits_unicast(const struct dnssd_engine *engine)
+{
+	struct dnssd_browse *browse;
+
+	list_for_each(browse, &engine->unicast.browses, entry)
+		if (!browse->ptr.overdue)
+			return true;
+	return false;
+}
+
+/* In auto mode, multicast stands in for as long as unicast has found nothing. */
+static void follow_auto(struct dnssd_engine *engine)
+{
+	bool multicast = list_empty(&engine->unicast.instances) &&
+			 (engine->multicast || !awaits_unicast(engine));
+	struct dnssd_scope *scope;
+
+	if (multicast == engine->multicast)
+		return;
+	engine->multicast = multicast;
+	list_for_each(scope, &engine->links, entry) {
+		if (multicast)
+			start_link(engine, scope);
+		else
+			clear_scope(engine, scope);
+	}
+}
+
+uint64_t dnssd_engine_run(struct dnssd_engine *engine, uint64_t now)
+{
+	struct dnssd_timer *timer;
+	struct dnssd_scope *scope;
+
+	engine->now = now;
+	while ((timer = dnssd_timer_take(&engine->timers, now)))
+		if (timer->fire)
+			timer->fire(engine, timer);
+
+	dnssd_unicast_ask(engine);
+	list_for_each(scope, &engine->links, entry)
+		dnssd_query_send(engine, scope);
+	dnssd_instance_report(engine);
+	if (engine->mode == DNSSD_MODE_AUTO)
+		follow_auto(engine);
+	engine->started = 0;
+	return dnssd_timer_next(&engine->timers);
+}
+
+bool dnssd_engine_settled(const struct dnssd_engine *engine)
+{
+	return !engine->settling.slot && !engine->lookups && !awaits_unicast(engine);
+}
+
+size_t dnssd_engine_places(const struct dnssd_engine *engine)
+{
+	struct dnssd_browse *browse;
+	struct dnssd_scope *scope;
+	size_t count = 0;
+
+	list_for_each(scope, &engine->links, entry)
+		count += engine->multicast && scope->link.families;
+	list_for_each(browse, &engine->unicast.browses, entry)
+		count += !browse->service;
+	return count;
+}
+
+const struct dnssd_counters *dnssd_engine_counters(const struct dnssd_engine *engine)
+{
+	return &engine->counters;
+}
+
+static bool add_service(struct dnssd_engine *engine, const char *text)
+{
+	struct dnssd_service *service = &engine->services[engine->n_services];
+
+	if (engine->n_services == DNSSD_SERVICES_MAX ||
+	    dns_name_parse(service->name, text) || !*dns_name_parent(service->name))
+		return false;
+	service->type = service->name;
+	while (*dns_name_parent(dns_name_parent(service->type)))
+		service->type = dns_name_parent(service->type);
+	engine->n_services++;
+	return true;
+}
+
+struct dnssd_engine *dnssd_engine_new(const struct dnssd_config *config,
+				      const char *const *services,
+				      const struct dnssd_engine_ops *ops,
+				      void *data, uint64_t seed)
+{
+	struct dnssd_engine *engine = xcalloc(1, sizeof(*engine));
+
+	for (; *services; services++) {
+		if (!add_service(engine, *services)) {
+			free(engine);
+			return NULL;
+		}
+	}
+
+	engine->ops = ops;
+	engine->data = data;
+	engine->mode = config->dnssec ? DNSSD_MODE_DNS : config->mode;
+	engine->multicast = engine->mode == DNSSD_MODE_BOTH ||
+			    engine->mode == DNSSD_MODE_MDNS;
+	engine->families = config->family ?: DNSSD_ANY_FAMILY;
+	engine->dnssec = config->dnssec;
+	engine->started = config->started;
+	engine->random = seed;
+	engine->hash_seed = dnssd_random_next(&engine->random);
+	engine->recovery.fire = on_recovery;
+
+	for (int i = 0; i < DNSSD_TIERS; i++)
+		list_init(&engine->tiers[i]);
+	list_init(&engine->dirty_instances);
+	list_init(&engine->dirty_hosts);
+	list_init(&engine->links);
+	init_scope(&engine->unicast);
+	return engine;
+}
+
+void dnssd_engine_free(struct dnssd_engine *engine)
+{
+	struct dnssd_scope *scope;
+
+	list_for_each(scope, &engine->links, entry)
+		free_link(engine, scope);
+	clear_scope(engine, &engine->unicast);
+	free(engine->timers.heap);
+	free(engine->buckets);
+	free(engine);
+}

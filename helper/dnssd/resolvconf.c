@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <limits.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/inotify.h>
+#include <unistd.h>
+
+#include "dnssd/resolvconf.h"
+
+#define BLANKS		" \t"
+/* Lets a writer finish, so that a file is seldom seen half written. */
+#define SETTLE_MS	50
+/* Only where inotify is not to be had. */
+#define POLL_MS		5000
+
+#define FOLDER_EVENTS	(IN_CREATE | IN_MOVED_TO | IN_ATTRIB | IN_MOVE_SELF | IN_ONLYDIR)
+
+static void parse_server(struct dnssd_resolvconf *conf, char *word)
+{
+	struct dnssd_server server = {};
+	char *zone = word ? strchr(word, '%') : NULL;
+
+	if (zone) {
+		*zone++ = '\0';
+		str_copy(server.zone, zone, sizeof(server.zone));
+	}
+	if (word && conf->n_servers < DNSSD_SERVERS_MAX &&
+	    dnssd_addr_parse(&server.addr, word))
+		conf->servers[conf->n_servers++] = server;
+}
+
+/* Of several such lines the last counts. */
+static void parse_search(struct dnssd_resolvconf *conf, char *line)
+{
+	const char *word;
+
+	memset(conf->search, 0, sizeof(conf->search));
+	conf->n_search = 0;
+	while (conf->n_search < DNSSD_SEARCH_MAX &&
+	       (word = text_word(&line, BLANKS ",")) && *word != ';')
+		if (strlen(word) < sizeof(*conf->search))
+			str_copy(conf->search[conf->n_search++], word,
+				 sizeof(*conf->search));
+}
+
+void dnssd_resolvconf_parse(struct dnssd_resolvconf *conf, struct text *text)
+{
+	char *line;
+
+	memset(conf, 0, sizeof(*conf));
+	while (text && (line = text_line(text))) {
+		const char *word = text_word(&line, BLANKS) ?: "";
+
+		if (!strcasecmp(word, "nameserver"))
+			parse_server(conf, text_word(&line, BLANKS));
+		else if (!strcasecmp(word, "search") || !strcasecmp(word, "domain"))
+			parse_search(conf, line);
+		else if (!strcasecmp(word, "options"))
+			while ((word = text_word(&line, BLANKS)))
+				conf->trust_ad |= !strcasecmp(word, "trust-ad");
+	}
+	if (!conf->n_servers)
+		dnssd_addr_parse(&conf->servers[conf->n_servers++].addr, "127.0.0.1");
+}
+
+static bool mark(struct dnssd_resolvconf_watch *watch, const char *path,
+		 uint32_t events)
+{
+	int id = inotify_add_watch(watch->inotify.fd, path, events);
+
+	if (id >= 0)
+		watch->marks[watch->n_marks++] = id;
+	return id >= 0;
+}
+
+/* Watches the folder of @path or, while that is missing, the nearest above. */
+static bool mark_folder(struct dnssd_resolvconf_watch *watch, const char *path)
+{
+	char folder[PATH_MAX], *slash;
+
+	str_copy(folder, path, sizeof(folder));
+	while ((slash = strrchr(folder, '/'))) {
+		*slash = '\0';
+		if (mark(watch, *folder ? folder : "/", FOLDER_EVENTS))
+			return true;
+	}
+	return false;
+}
+
+static bool follow_symlink(char path[PATH_MAX])
+{
+	char target[PATH_MAX];
+	ssize_t len = readlink(path, target, sizeof(target) - 1);
+	char *at = path;
+
+	if (len <= 0)
+		return false;
+	target[len] = '\0';
+	if (*target != '/')
+		at = strrchr(path, '/') + 1;
+	return str_copy(at, target, PATH_MAX - (at - path));
+}
+
+static bool is_marked(const struct dnssd_resolvconf_watch *watch, int id)
+{
+	for (size_t i = 0; i < watch->n_marks; i++)
+		if (watch->marks[i] == id)
+			return true;
+	return false;
+}
+
+/* The file may be rewritten, replaced, or be a symlink to one that comes later. */
+static bool mark_all(struct dnssd_resolvconf_watch *watch)
+{
+	int old[ARRAY_SIZE(watch->marks)];
+	size_t n_old = watch->n_marks;
+	char path[PATH_MAX];
+	bool watched;
+
+	memcpy(old, watch->marks, sizeof(old));
+	watch->n_marks = 0;
+	str_copy(path, watch->path, sizeof(path));
+	do {
+		watched = mark_folder(watch, path);
+	} while (watched && watch->n_marks < DNSSD_SYMLINKS_MAX && follow_symlink(path));
+	mark(watch, watch->path, IN_CLOSE_WRITE);
+
+	for (size_t i = 0; i < n_old; i++)
+		if (!is_marked(watch, old[i]))
+			inotify_rm_watch(watch->inotify.fd, old[i]);
+	return watched;
+}
+
+static void reload(struct loop_timer *timer)
+{
+	struct dnssd_resolvconf_watch *watch;
+	struct dnssd_resolvconf conf;
+	struct text text;
+
+	watch = container_of(timer, struct dnssd_resolvconf_watch, timer);
+	if (!mark_all(watch))
+		loop_timer_after(timer, POLL_MS);
+
+	if (!text_open(&text, watch->path)) {
+		dnssd_resolvconf_parse(&conf, &text);
+		text_close(&text);
+	} else if (!watch->conf.n_servers) {
+		dnssd_resolvconf_parse(&conf, NULL);
+	} else {
+		return;
+	}
+
+	if (memcmp(&conf, &watch->conf, sizeof(conf)) != 0) {
+		watch->conf = conf;
+		watch->changed(watch);
+	}
+}
+
+static void on_ready(struct loop_watch *inotify, uint32_t events)
+{
+	struct dnssd_resolvconf_watch *watch;
+	char buffer[4096];
+
+	watch = container_of(inotify, struct dnssd_resolvconf_watch, inotify);
+	if (read(inotify->fd, buffer, sizeof(buffer)) > 0 &&
+	    !loop_timer_armed(&watch->timer))
+		loop_timer_after(&watch->timer, SETTLE_MS);
+}
+
+void dnssd_resolvconf_open(struct dnssd_resolvconf_watch *watch)
+{
+	watch->inotify.ready = on_ready;
+	watch->inotify.fd = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
+	if (watch->inotify.fd >= 0)
+		loop_watch_add(&watch->inotify, watch->inotify.fd, EPOLLIN);
+	watch->timer.expired = reload;
+	reload(&watch->timer);
+}
+
+void dnssd_resolvconf_close(struct dnssd_resolvconf_watch *watch)
+{
+	loop_timer_stop(&watch->timer);
+	if (watch->inotify.ready && watch->inotify.fd >= 0) {
+		loop_watch_del(&watch->inotify);
+		close(watch->inotify.fd);
+	}
+}
