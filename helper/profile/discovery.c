@@ -90,6 +90,7 @@ static void adopt(struct offer *offer, const struct offer *reading)
 	offer->ifindex = reading->ifindex;
 	offer->state = reading->state;
 	offer->reason = reading->reason;
+	offer->declined = reading->declined;
 	offer->port = reading->port;
 	offer->addrs = reading->addrs;
 	offer->n_addrs = reading->n_addrs;
@@ -126,7 +127,7 @@ static void on_changed(void *data, struct dnssd_instance *instance)
 			use(discovery, offer);
 	} else if (offer->state == OFFER_REJECTED && !offer->was_rejected) {
 		offer->was_rejected = true;
-		drop(discovery, offer, false);
+		drop(discovery, offer, offer->declined);
 		notify(discovery, rejected, offer);
 	}
 	select_soon(discovery);

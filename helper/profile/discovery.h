@@ -25,7 +25,8 @@ struct discovery_ops {
 	void (*use)(void *data, const struct offer *offer);
 	/*
 	 * After use(): it is no longer advertised, or no longer acceptable. With
-	 * @replaced it still is, but select_best has moved on to another.
+	 * @replaced it is still there, but is offline, fails a condition, or
+	 * select_best has moved on to another.
 	 */
 	void (*drop)(void *data, const struct offer *offer, bool replaced);
 	/* Once for an instance, and again only if it was usable in between. */

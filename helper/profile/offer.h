@@ -39,6 +39,7 @@ struct offer {
 	unsigned int ifindex;	/* where mDNS heard it, or 0 for unicast DNS */
 	enum offer_state state;
 	char *reason;		/* unless it is usable */
+	bool declined;		/* sound, but offline or not what is required */
 
 	uint16_t port;
 	struct dnssd_addr *addrs;	/* the good ones, best first */

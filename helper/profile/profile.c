@@ -180,7 +180,8 @@ char *profile_read_rank(struct profile_reading *reading)
 	rank->load = hint(reading->txt, "load");
 	rank->cost = hint(reading->txt, "cost");
 	rank->weight = reading->view->srv.weight;
-	return avail == AVAIL_OFFLINE ? xstrdup("avail=0 says that it is offline") : NULL;
+	reading->offer->declined = avail == AVAIL_OFFLINE;
+	return reading->offer->declined ? xstrdup("avail=0 says that it is offline") : NULL;
 }
 
 static const char *addr_fault(const struct dnssd_view *view,
@@ -241,16 +242,19 @@ static char *check_complete(const struct profile *profile,
 	return NULL;
 }
 
-static char *check_required(const struct discovery_config *config,
-			    struct dns_cursor txt)
+static char *check_required(struct profile_reading *reading)
 {
 	char quote[QUOTE_SIZE];
 
-	for (size_t i = 0; i < config->n_require; i++)
-		if (!require_met(config->require[i], txt))
-			return xasprintf("does not meet the requirement %s",
-					 dns_name_escape(quote, sizeof(quote), config->require[i],
-							 strlen(config->require[i])));
+	for (size_t i = 0; i < reading->config->n_require; i++) {
+		const char *condition = reading->config->require[i];
+
+		if (require_met(condition, reading->txt))
+			continue;
+		reading->offer->declined = true;
+		dns_name_escape(quote, sizeof(quote), condition, strlen(condition));
+		return xasprintf("does not meet the requirement %s", quote);
+	}
 	return NULL;
 }
 
@@ -275,7 +279,7 @@ void profile_read(const struct discovery_config *config,
 			check_complete(profile, view) ?:
 			check_keys(profile, reading.txt) ?:
 			profile->read(&reading) ?:
-			check_required(config, reading.txt);
+			check_required(&reading);
 
 	if (!offer->reason)
 		offer->state = OFFER_USABLE;

@@ -32,7 +32,7 @@ uint32_t rank_draw(uint64_t *random)
 
 static int64_t scaled_weight(const struct offer *offer)
 {
-	return (int64_t)offer->rank.weight * WEIGHT_SCALE ?: 1;
+	return offer->rank.weight ? (int64_t)offer->rank.weight * WEIGHT_SCALE : 1;
 }
 
 int rank_compare_tier(const struct offer *a, const struct offer *b)
