@@ -5,7 +5,7 @@
 KRELEASE = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
 		$(KDIR)/include/generated/utsrelease.h 2>/dev/null)
 MODULE_O = $(abspath $(O))/module/$(KRELEASE)
-MODULE_SOURCES := Kbuild $(wildcard kernel/Makefile uapi/*.h kernel/*.[ch] kernel/*/*.[ch])
+MODULE_SOURCES := Kbuild $(wildcard uapi/*.h kernel/*.[ch] kernel/*/*.[ch])
 
 module:
 	@test -n "$(KRELEASE)" || { \

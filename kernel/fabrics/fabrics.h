@@ -13,6 +13,7 @@
 #include <linux/path.h>
 #include <linux/types.h>
 
+struct file;
 struct task_struct;
 
 /*
@@ -30,11 +31,13 @@ enum ad_handle_state {
 	AD_HANDLE_LIVE,
 	AD_HANDLE_RECONNECTING,
 	AD_HANDLE_GONE,
+	AD_HANDLE_UNKNOWN,	/* sysfs could not be read this time */
 };
 
 enum ad_fabrics_event {
 	AD_FABRICS_LOG_CHANGED,
 	AD_FABRICS_CONNECTED,	/* for the first time, or again */
+	AD_FABRICS_REDISCOVER,	/* a discovery controller is connected again */
 	AD_FABRICS_REMOVED,
 	AD_FABRICS_OVERRUN,	/* events were lost; comes with instance -1 */
 };
@@ -48,18 +51,18 @@ int ad_fabrics_init(void);
 void ad_fabrics_exit(void);
 bool ad_fabrics_needs_memory(void);
 int ad_fabrics_lend(struct task_struct *task);
-/* Whether nvme-fabrics knows the option @name, such as "tls". */
-bool ad_fabrics_has_option(const char *name);
 
 /*
  * These wait for the network, and are called from a workqueue.
  *
+ * ad_fabrics_has_option() tells whether nvme-fabrics knows, say, "tls".
  * @options is in the syntax of /dev/nvme-fabrics. A back end that can refuse a
  * subsystem which identifies under another NQN does so with -EREMCHG.
  * ad_fabrics_command() is for controllers that ad_fabrics_create() made. It
  * returns a negative errno or the NVMe status, and the opcode gives the
  * direction. ad_fabrics_delete() also serves handles from ad_sysfs_open().
  */
+bool ad_fabrics_has_option(const char *name);
 struct ad_handle *ad_fabrics_create(const char *options);
 int ad_fabrics_command(struct ad_handle *h, struct nvme_command *cmd,
 		       void *data, size_t len, unsigned int timeout_ms);
@@ -90,9 +93,11 @@ int ad_sysfs_for_each(int (*fn)(int instance, void *arg), void *arg);
 /*
  * Whether deleting @h would take the last usable path from a namespace that is
  * open. Instance @spare, unless negative, is a path that is going to stay.
+ * Opening a disk may wait for the network; call this from a workqueue.
  */
 bool ad_sysfs_in_use(struct ad_handle *h, int spare);
-/* Opens a node in a devtmpfs of our own. */
+/* Opens a node in a devtmpfs of our own. For workqueues only. */
 struct file *ad_sysfs_open_node(const char *name, int flags);
+void ad_sysfs_close_node(struct file *file);
 
 #endif /* _AD_FABRICS_H */

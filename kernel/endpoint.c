@@ -1,0 +1,331 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The table of endpoints: how they come, change, and are forgotten. */
+
+#include "main.h"
+
+#include <linux/hashtable.h>
+#include <linux/jhash.h>
+#include <linux/slab.h>
+
+#include "counters.h"
+#include "discovery.h"
+#include "endpoint.h"
+#include "link.h"
+#include "report.h"
+#include "trace.h"
+
+#define AD_ENDPOINT_REFERRAL	XA_MARK_1
+
+DEFINE_XARRAY_ALLOC1(ad_endpoints);
+static DEFINE_HASHTABLE(ad_endpoints_by_name, 8);
+static unsigned int ad_nr_endpoints;
+
+static u32 ad_endpoint_key(const struct ad_endpoint_spec *spec)
+{
+	return jhash(spec->name, strlen(spec->name), spec->route.ifindex);
+}
+
+struct ad_endpoint *ad_endpoint_find(const struct ad_endpoint_spec *spec)
+{
+	struct ad_endpoint *ep;
+
+	lockdep_assert_held(&ad_lock);
+
+	hash_for_each_possible(ad_endpoints_by_name, ep, hash, ad_endpoint_key(spec))
+		if (ep->spec.source == spec->source &&
+		    ep->spec.parent_id == spec->parent_id &&
+		    ep->spec.route.ifindex == spec->route.ifindex &&
+		    !strcmp(ep->spec.ifname, spec->ifname) &&
+		    !strcmp(ep->name, spec->name))
+			return ep;
+	return NULL;
+}
+
+bool ad_endpoint_has_port(const struct ad_endpoint *ep,
+			  const struct ad_route *route)
+{
+	struct ad_route own = ep->spec.route;
+	unsigned int i;
+
+	for (i = 0; i < ep->spec.nr_addrs; i++) {
+		own.addr = ep->spec.addrs[i];
+		if (ad_route_same_port(&own, route))
+			return true;
+	}
+	return false;
+}
+
+/* 0 if it is not pinned, negative if no interface has the name. */
+int ad_endpoint_ifindex(const struct ad_endpoint *ep)
+{
+	return ep->spec.ifname[0] ? ad_link_by_name(ep->spec.ifname) :
+				    ep->spec.route.ifindex;
+}
+
+/* Every change of state goes through here. */
+static void ad_endpoint_set_status(struct ad_endpoint *ep,
+				   const struct ad_status *status, bool report)
+{
+	bool news;
+
+	if (ad_status_update(&ep->status, status, &news)) {
+		ep->worked |= status->state == AD_STATE(LIVE);
+		trace_nvme_autodisc_endpoint(ep->id, status);
+		if (news)
+			ad_status_log(status, ep->name);
+		report = true;
+	}
+	if (report)
+		ad_report_endpoint_event(ep, NVME_AUTODISC_CMD_ENDPOINT_NTF);
+}
+
+/* An instance that came back under a new name has left nothing to wait for. */
+static bool ad_endpoint_is_succeeded(const struct ad_endpoint *ep)
+{
+	const struct ad_endpoint *other;
+	const struct ad_user *user;
+
+	if (!ep->user.ctrl)
+		return false;
+	list_for_each_entry(user, &ep->user.ctrl->users, node) {
+		other = ad_endpoint_of(user);
+		if (!other->withdrawn && other->spec.source == ep->spec.source &&
+		    other->spec.route.ifindex == ep->spec.route.ifindex &&
+		    other->id > ep->id)
+			return true;
+	}
+	return false;
+}
+
+static bool ad_endpoint_is_alive(const struct ad_endpoint *ep)
+{
+	const struct ad_ctrl *ctrl = ep->user.ctrl, *path;
+	unsigned int i;
+
+	if (!ctrl)
+		return false;
+	if (ctrl->handle)
+		return true;
+	for (i = 0; ctrl->disc->log && i < ctrl->disc->log->nr_entries; i++) {
+		path = ctrl->disc->log->entries[i].user.ctrl;
+		if (path && path->status.state == AD_STATE(LIVE))
+			return true;
+	}
+	return false;
+}
+
+/* Returns the time that a withdrawn endpoint has left. */
+static unsigned long ad_endpoint_expire(struct ad_endpoint *ep)
+{
+	if (ad_endpoint_is_succeeded(ep))
+		return 0;
+	if (ad_endpoint_is_alive(ep)) {
+		ep->dying = false;
+		return AD_NEVER;
+	}
+	if (!ep->dying)
+		ep->dying_since = jiffies;
+	ep->dying = true;
+	return ad_until(ep->dying_since + ad_forget_after());
+}
+
+static void ad_endpoint_advance(struct ad_endpoint *ep)
+{
+	const struct ad_ctrl *ctrl = ep->user.ctrl;
+	struct ad_status status = ep->status;
+	unsigned long delay, left = AD_NEVER;
+	bool dying = ep->dying;
+
+	delay = ad_choose_address(ep, &status);
+	if (ep->withdrawn)
+		left = ad_endpoint_expire(ep);
+	if (!left) {
+		ad_endpoint_forget(ep);
+		return;
+	}
+	ad_endpoint_set_status(ep, &status,
+			       ctrl != ep->user.ctrl || dying != ep->dying);
+	ad_step_sleep(&ep->step, min(delay, left));
+}
+
+static void ad_endpoint_step(struct work_struct *work)
+{
+	struct ad_endpoint *ep = container_of(work, struct ad_endpoint, step.work);
+
+	mutex_lock(&ad_lock);
+	if (ep->id)
+		ad_endpoint_advance(ep);
+	if (!ep->id) {
+		ad_step_finish(&ep->step);
+		kfree(ep);
+	}
+	mutex_unlock(&ad_lock);
+}
+
+void ad_endpoint_withdraw(struct ad_endpoint *ep)
+{
+	if (ep->withdrawn)
+		return;
+	ep->withdrawn = true;
+	ad_report_endpoint_event(ep, NVME_AUTODISC_CMD_ENDPOINT_NTF);
+	ad_step_kick(&ep->step);
+}
+
+void ad_endpoint_forget(struct ad_endpoint *ep)
+{
+	unsigned int i;
+
+	lockdep_assert_held(&ad_lock);
+
+	if (!ep)
+		return;
+	ad_report_endpoint_event(ep, NVME_AUTODISC_CMD_ENDPOINT_DEL_NTF);
+	ad_ctrl_use(&ep->user, NULL);
+	for (i = 0; i < ARRAY_SIZE(ep->watches); i++)
+		ad_portal_unwatch(&ep->watches[i]);
+	hash_del(&ep->hash);
+	xa_erase(&ad_endpoints, ep->id);
+	ad_nr_endpoints--;
+	ep->id = 0;
+	ad_step_kick(&ep->step);
+}
+
+/* How readily @ep makes room: 0 is never. What an administrator named stays. */
+static int ad_endpoint_expendable(const struct ad_endpoint *ep)
+{
+	if (!ep->withdrawn && (ep->spec.source == NVME_AUTODISC_SOURCE_CONFIG ||
+			       ep->spec.source == NVME_AUTODISC_SOURCE_MANUAL))
+		return 0;
+	if (ep->worked)
+		return ep->dying;
+	if (ep->user.ctrl && ep->user.ctrl->handle)
+		return 0;
+	return 2 + !!ep->status.reason + ep->withdrawn;
+}
+
+static bool ad_endpoint_make_room(void)
+{
+	struct ad_endpoint *ep, *victim = NULL;
+	int rank, best = 0;
+	unsigned long id;
+
+	if (ad_nr_endpoints < AD_MAX_ENDPOINTS)
+		return true;
+	ad_count_limit(AD_COUNT_LIMIT_ENDPOINTS, AD_MAX_ENDPOINTS, "endpoints");
+	xa_for_each(&ad_endpoints, id, ep) {
+		rank = ad_endpoint_expendable(ep);
+		if (rank > best) {
+			best = rank;
+			victim = ep;
+		}
+	}
+	ad_endpoint_forget(victim);
+	return victim;
+}
+
+static struct ad_endpoint *ad_endpoint_new(const struct ad_endpoint_spec *spec)
+{
+	size_t size = strlen(spec->name) + 1;
+	struct ad_endpoint *ep;
+	static u32 next_id;
+
+	if (!ad_endpoint_make_room())
+		return ERR_PTR(-ENOSPC);
+	ep = kzalloc(struct_size(ep, name, size), GFP_KERNEL);
+	if (!ep || xa_alloc_cyclic(&ad_endpoints, &ep->id, ep, xa_limit_31b,
+				   &next_id, GFP_KERNEL) < 0) {
+		kfree(ep);
+		return ERR_PTR(-ENOMEM);
+	}
+	if (spec->parent_id)
+		xa_set_mark(&ad_endpoints, ep->id, AD_ENDPOINT_REFERRAL);
+	memcpy(ep->name, spec->name, size);
+	ad_step_init(&ep->step, ad_endpoint_step);
+	hash_add(ad_endpoints_by_name, &ep->hash, ad_endpoint_key(spec));
+	ad_nr_endpoints++;
+	return ep;
+}
+
+static bool ad_endpoint_is_as(const struct ad_endpoint *ep,
+			      const struct ad_endpoint_spec *spec)
+{
+	return !ep->withdrawn && ep->spec.hops == spec->hops &&
+	       ep->spec.nr_addrs == spec->nr_addrs &&
+	       !memcmp(ep->spec.addrs, spec->addrs, sizeof(spec->addrs)) &&
+	       !memcmp(&ep->spec.route, &spec->route, sizeof(spec->route)) &&
+	       !strcmp(ep->spec.nqn, spec->nqn);
+}
+
+/* Adds or updates. Saying the same again costs nothing and changes nothing. */
+struct ad_endpoint *ad_endpoint_add(const struct ad_endpoint_spec *spec)
+{
+	struct ad_endpoint *ep = ad_endpoint_find(spec) ?: ad_endpoint_new(spec);
+
+	if (IS_ERR(ep) || ad_endpoint_is_as(ep, spec))
+		return ep;
+
+	ep->spec = *spec;
+	ep->spec.name = ep->name;
+	ep->withdrawn = false;
+	ep->dying = false;
+	ad_choose_afresh(ep);
+	ad_report_endpoint_event(ep, NVME_AUTODISC_CMD_ENDPOINT_NTF);
+	return ep;
+}
+
+void ad_endpoint_forget_all(void)
+{
+	struct ad_endpoint *ep;
+	unsigned long id;
+
+	xa_for_each(&ad_endpoints, id, ep)
+		ad_endpoint_forget(ep);
+}
+
+/* After a log was applied: forgets the referrals that it no longer has. */
+void ad_endpoint_sweep_referrals(u32 parent_id)
+{
+	struct ad_endpoint *ep;
+	unsigned long id;
+
+	xa_for_each_marked(&ad_endpoints, id, ep, AD_ENDPOINT_REFERRAL) {
+		if (ep->spec.parent_id != parent_id)
+			continue;
+		if (!ep->referred)
+			ad_endpoint_forget(ep);
+		else
+			ep->referred = false;
+	}
+}
+
+void ad_endpoint_listener_changed(void)
+{
+	struct ad_endpoint *ep;
+	unsigned long id;
+
+	xa_for_each(&ad_endpoints, id, ep)
+		if (ad_source_is_listener(ep->spec.source))
+			ad_endpoint_withdraw(ep);
+}
+
+void ad_endpoint_policy_changed(void)
+{
+	struct ad_endpoint *ep;
+	unsigned long id;
+
+	xa_for_each(&ad_endpoints, id, ep)
+		ad_step_kick(&ep->step);
+}
+
+void ad_endpoint_links_changed(void)
+{
+	struct ad_endpoint *ep;
+	unsigned long id;
+
+	xa_for_each(&ad_endpoints, id, ep) {
+		if (ad_link_changed(ep->spec.route.ifindex)) {
+			ad_backoff_reset(&ep->moves);
+			ad_step_kick(&ep->step);
+		}
+	}
+}

@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The back end for unmodified kernels. These export no way to make a controller,
+ * so it uses their stable user ABI: /dev/nvme-fabrics and the admin ioctl. Both
+ * take user addresses only, which is why a worker borrows an address space.
+ */
+
+#include <linux/file.h>
+#include <linux/fs.h>
+#include <linux/kmod.h>
+#include <linux/kthread.h>
+#include <linux/mm.h>
+#include <linux/mman.h>
+#include <linux/nvme_ioctl.h>
+#include <linux/sched/mm.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+#include <nvme_autodisc.h>
+
+#include "fabrics.h"
+#include "uevent.h"
+
+#define AD_STOCK_REPLY_SIZE	1024
+
+const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_STOCK;
+/* nvme-fabrics has one mutex for all. Waiting in our own queue keeps the order ours. */
+const unsigned int ad_fabrics_slots = 1;
+
+/* Set once, under the module's lock and before any job. */
+static struct mm_struct *ad_stock_mm;
+
+int ad_fabrics_init(void)
+{
+	return ad_uevent_init();
+}
+
+void ad_fabrics_exit(void)
+{
+	ad_uevent_exit();
+	if (ad_stock_mm)
+		mmput(ad_stock_mm);
+}
+
+bool ad_fabrics_needs_memory(void)
+{
+	return !ad_stock_mm;
+}
+
+int ad_fabrics_lend(struct task_struct *task)
+{
+	ad_stock_mm = get_task_mm(task);
+	return ad_stock_mm ? 0 : -ESRCH;
+}
+
+/* Enters the borrowed address space and returns a buffer there, or NULL. */
+static void __user *ad_stock_map(size_t len)
+{
+	unsigned long addr;
+
+	kthread_use_mm(ad_stock_mm);
+	addr = vm_mmap(NULL, 0, len, PROT_READ | PROT_WRITE,
+		       MAP_PRIVATE | MAP_ANONYMOUS, 0);
+	if (!IS_ERR_VALUE(addr))
+		return (void __user *)addr;
+	kthread_unuse_mm(ad_stock_mm);
+	return NULL;
+}
+
+static void ad_stock_unmap(void __user *ubuf, size_t len)
+{
+	vm_munmap((unsigned long)ubuf, len);
+	kthread_unuse_mm(ad_stock_mm);
+}
+
+static struct file *ad_stock_open_fabrics(void)
+{
+	struct file *file = ad_sysfs_open_node("nvme-fabrics", O_RDWR);
+
+	if (file == ERR_PTR(-ENOENT) && !request_module("nvme-fabrics"))
+		file = ad_sysfs_open_node("nvme-fabrics", O_RDWR);
+	if (!IS_ERR(file) && (!file->f_op->read || !file->f_op->write)) {
+		ad_sysfs_close_node(file);
+		return ERR_PTR(-ENOTTY);
+	}
+	return file;
+}
+
+static int ad_stock_write(struct file *file, void __user *ubuf,
+			  const char *options)
+{
+	size_t len = strlen(options);
+	ssize_t ret = -EFAULT;
+	loff_t pos = 0;
+
+	if (!copy_to_user(ubuf, options, len))
+		ret = file->f_op->write(file, ubuf, len, &pos);
+	/* Secrets. If this fails, the controller must be reported all the same. */
+	if (clear_user(ubuf, len) && ret < 0)
+		return -EFAULT;
+	return ret < 0 ? ret : 0;
+}
+
+static int ad_stock_read(struct file *file, void __user *ubuf, char *reply,
+			 size_t size)
+{
+	loff_t pos = 0;
+	ssize_t len = file->f_op->read(file, ubuf, size - 1, &pos);
+
+	if (len < 0)
+		return len;
+	reply[len] = '\0';
+	return copy_from_user(reply, ubuf, len) ? -EFAULT : 0;
+}
+
+/* Writes @options, if any, and reads the answer. */
+static int ad_stock_ask(struct file *file, const char *options, char *reply,
+			size_t size)
+{
+	void __user *ubuf = ad_stock_map(PAGE_SIZE);
+	int err;
+
+	if (!ubuf)
+		return -ENOMEM;
+	err = options ? ad_stock_write(file, ubuf, options) : 0;
+	if (!err)
+		err = ad_stock_read(file, ubuf, reply, size);
+	ad_stock_unmap(ubuf, PAGE_SIZE);
+	return err;
+}
+
+/*
+ * Before a write, the file lists the options it knows. If that cannot be read,
+ * the connect will tell: the driver refuses an option that it does not know.
+ */
+bool ad_fabrics_has_option(const char *name)
+{
+	char *reply = kmalloc(AD_STOCK_REPLY_SIZE, GFP_KERNEL);
+	struct file *file = ad_stock_open_fabrics();
+	char *rest = reply;
+	bool found = true;
+
+	if (reply && !IS_ERR(file) &&
+	    !ad_stock_ask(file, NULL, reply, AD_STOCK_REPLY_SIZE)) {
+		found = false;
+		while (rest && !found)
+			found = !strcmp(strsep(&rest, ",=\n"), name);
+	}
+	if (!IS_ERR(file))
+		ad_sysfs_close_node(file);
+	kfree(reply);
+	return found;
+}
+
+/*
+ * The file keeps the instance number from being reused until the handle exists.
+ * It is not held any longer: it pins the controller but not the transport's
+ * module, whose code would be gone by the time the last reference is put.
+ */
+struct ad_handle *ad_fabrics_create(const char *options)
+{
+	struct file *file = ad_stock_open_fabrics();
+	struct ad_handle *h;
+	int err, instance;
+	char reply[64];
+
+	if (IS_ERR(file))
+		return ERR_CAST(file);
+	err = ad_stock_ask(file, options, reply, sizeof(reply));
+	if (!err && sscanf(reply, "instance=%d", &instance) != 1)
+		err = -EPROTO;
+	h = err ? ERR_PTR(err) : ad_sysfs_open(instance);
+	ad_sysfs_close_node(file);
+	return h;
+}
+
+/* The data goes first in the buffer, to start on a page. */
+static int ad_stock_ioctl(struct file *file, const struct nvme_common_command *c,
+			  void *data, size_t len, unsigned int timeout_ms)
+{
+	size_t offset = ALIGN(len, sizeof(u64));
+	struct nvme_passthru_cmd cmd = {
+		.opcode = c->opcode,
+		.nsid = le32_to_cpu(c->nsid),
+		.data_len = len,
+		.cdw10 = le32_to_cpu(c->cdw10),
+		.cdw11 = le32_to_cpu(c->cdw11),
+		.cdw12 = le32_to_cpu(c->cdw12),
+		.cdw13 = le32_to_cpu(c->cdw13),
+		.cdw14 = le32_to_cpu(c->cdw14),
+		.cdw15 = le32_to_cpu(c->cdw15),
+		.timeout_ms = timeout_ms,
+	};
+	void __user *ubuf = ad_stock_map(offset + sizeof(cmd));
+	bool to_ctrl = c->opcode & 1;
+	int ret = -EFAULT;
+
+	if (!ubuf)
+		return -ENOMEM;
+	cmd.addr = (uintptr_t)ubuf;
+	if (copy_to_user(ubuf + offset, &cmd, sizeof(cmd)) ||
+	    (to_ctrl && copy_to_user(ubuf, data, len)))
+		goto out;
+	ret = file->f_op->unlocked_ioctl(file, NVME_IOCTL_ADMIN_CMD,
+					 (uintptr_t)ubuf + offset);
+	if (!ret && !to_ctrl && copy_from_user(data, ubuf, len))
+		ret = -EFAULT;
+out:
+	ad_stock_unmap(ubuf, offset + sizeof(cmd));
+	return ret;
+}
+
+int ad_fabrics_command(struct ad_handle *h, struct nvme_command *cmd,
+		       void *data, size_t len, unsigned int timeout_ms)
+{
+	struct file *file;
+	int ret = -ENODEV;
+	char name[16];
+
+	snprintf(name, sizeof(name), "nvme%d", h->instance);
+	file = ad_sysfs_open_node(name, O_RDWR);
+	if (IS_ERR(file))
+		return PTR_ERR(file);
+	/* If ours is still there after the open, it is the one that was opened. */
+	if (ad_sysfs_state(h) == AD_HANDLE_LIVE && file->f_op->unlocked_ioctl)
+		ret = ad_stock_ioctl(file, &cmd->common, data, len, timeout_ms);
+	ad_sysfs_close_node(file);
+	return ret;
+}
+
+int ad_fabrics_delete(struct ad_handle *h)
+{
+	return ad_sysfs_delete(h);
+}
+
+void ad_fabrics_put(struct ad_handle *h)
+{
+	if (h)
+		ad_sysfs_close(h);
+}

@@ -1,0 +1,296 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Controllers as sysfs and devtmpfs show them. Both are mounted privately, so
+ * nothing depends on what user space has mounted, before or after switch_root.
+ */
+
+#include <linux/blkdev.h>
+#include <linux/cdev.h>
+#include <linux/file.h>
+#include <linux/fs.h>
+#include <linux/module.h>
+#include <linux/mount.h>
+#include <linux/slab.h>
+
+#include "fabrics.h"
+
+#define AD_NAME_SIZE	80
+
+static struct vfsmount *ad_sysfs, *ad_devtmpfs;
+
+static struct vfsmount *ad_sysfs_mount(const char *name)
+{
+	struct file_system_type *type = get_fs_type(name);
+	struct vfsmount *mnt;
+
+	if (!type) {
+		pr_err("nvme-autodisc: the kernel lacks %s\n", name);
+		return ERR_PTR(-ENODEV);
+	}
+	mnt = kern_mount(type);
+	module_put(type->owner);	/* put_filesystem() is not exported */
+	return mnt;
+}
+
+int ad_sysfs_init(void)
+{
+	ad_sysfs = ad_sysfs_mount("sysfs");
+	if (IS_ERR(ad_sysfs))
+		return PTR_ERR(ad_sysfs);
+	ad_devtmpfs = ad_sysfs_mount("devtmpfs");
+	if (IS_ERR(ad_devtmpfs))
+		kern_unmount(ad_sysfs);
+	return PTR_ERR_OR_ZERO(ad_devtmpfs);
+}
+
+void ad_sysfs_exit(void)
+{
+	kern_unmount(ad_devtmpfs);
+	kern_unmount(ad_sysfs);
+}
+
+struct file *ad_sysfs_open_node(const char *name, int flags)
+{
+	return file_open_root_mnt(ad_devtmpfs, name, flags, 0);
+}
+
+/* Not some time later: an open node pins its controller and counts as use. */
+void ad_sysfs_close_node(struct file *file)
+{
+	__fput_sync(file);
+}
+
+/* The directory of a deleted controller is empty, and is not its successor's. */
+struct ad_handle *ad_sysfs_open(int instance)
+{
+	char name[AD_NAME_SIZE];
+	struct ad_handle *h;
+	struct file *dir;
+
+	snprintf(name, sizeof(name), "class/nvme/nvme%d", instance);
+	dir = file_open_root_mnt(ad_sysfs, name, O_RDONLY | O_DIRECTORY, 0);
+	if (IS_ERR(dir))
+		return dir == ERR_PTR(-ENOENT) ? ERR_PTR(-ENODEV) : ERR_CAST(dir);
+
+	h = kzalloc(sizeof(*h), GFP_KERNEL);
+	if (h) {
+		h->instance = instance;
+		h->cookie = file_inode(dir)->i_ino;
+		h->dir = dir->f_path;
+		path_get(&h->dir);
+	}
+	fput(dir);
+	return h ?: ERR_PTR(-ENOMEM);
+}
+
+void ad_sysfs_close(struct ad_handle *h)
+{
+	path_put(&h->dir);
+	kfree(h);
+}
+
+static struct file *ad_sysfs_open_attr(const struct ad_handle *h,
+				       const char *name, int flags)
+{
+	struct file *file = file_open_root(&h->dir, name, flags, 0);
+
+	return file == ERR_PTR(-ENOENT) ? ERR_PTR(-ENODEV) : file;
+}
+
+int ad_sysfs_read(struct ad_handle *h, const char *name, char *buf, size_t size)
+{
+	struct file *file = ad_sysfs_open_attr(h, name, O_RDONLY);
+	loff_t pos = 0;
+	ssize_t len;
+
+	if (IS_ERR(file))
+		return PTR_ERR(file);
+	len = kernel_read(file, buf, size - 1, &pos);
+	fput(file);
+	if (len < 0)
+		return len;
+	buf[len - (len && buf[len - 1] == '\n')] = '\0';
+	return 0;
+}
+
+int ad_sysfs_delete(struct ad_handle *h)
+{
+	struct file *file = ad_sysfs_open_attr(h, "delete_controller", O_WRONLY);
+	loff_t pos = 0;
+	ssize_t ret;
+
+	if (IS_ERR(file))
+		return PTR_ERR(file);
+	ret = kernel_write(file, "1", 1, &pos);
+	fput(file);
+	return ret < 0 ? ret : 0;
+}
+
+enum ad_handle_state ad_sysfs_state(struct ad_handle *h)
+{
+	char state[24];
+	int err = ad_sysfs_read(h, "state", state, sizeof(state));
+
+	if (err)
+		return err == -ENODEV ? AD_HANDLE_GONE : AD_HANDLE_UNKNOWN;
+	if (!strcmp(state, "live"))
+		return AD_HANDLE_LIVE;
+	if (strstarts(state, "deleting") || !strcmp(state, "dead"))
+		return AD_HANDLE_GONE;
+	return AD_HANDLE_RECONNECTING;
+}
+
+/* The names in a directory that start with "nvme". */
+struct ad_listing {
+	struct dir_context ctx;
+	char (*names)[DISK_NAME_LEN];
+	unsigned int nr, size;
+};
+
+static bool ad_sysfs_list_one(struct dir_context *ctx, const char *name, int len,
+			      loff_t pos, u64 ino, unsigned int type)
+{
+	struct ad_listing *list = container_of(ctx, struct ad_listing, ctx);
+
+	if (len < 5 || len >= DISK_NAME_LEN || memcmp(name, "nvme", 4))
+		return true;
+	if (list->nr == list->size)
+		return false;
+	memcpy(list->names[list->nr], name, len);
+	list->names[list->nr++][len] = '\0';
+	return true;
+}
+
+/* In batches, so that @fn runs with the directory unlocked. Puts @dir. */
+static int ad_sysfs_list(struct file *dir, int (*fn)(const char *name, void *arg),
+			 void *arg)
+{
+	struct ad_listing list = {
+		.ctx.actor = ad_sysfs_list_one,
+		.size = PAGE_SIZE / DISK_NAME_LEN,
+	};
+	unsigned int i;
+	int ret;
+
+	if (IS_ERR(dir))
+		return PTR_ERR(dir);
+	list.names = kmalloc_array(list.size, DISK_NAME_LEN, GFP_KERNEL);
+	ret = list.names ? 0 : -ENOMEM;
+	while (!ret) {
+		list.nr = 0;
+		ret = iterate_dir(dir, &list.ctx);
+		for (i = 0; !ret && i < list.nr; i++)
+			ret = fn(list.names[i], arg);
+		if (list.nr < list.size)
+			break;
+	}
+	kfree(list.names);
+	fput(dir);
+	return ret;
+}
+
+struct ad_visit {
+	int (*fn)(int instance, void *arg);
+	void *arg;
+};
+
+static int ad_sysfs_visit(const char *name, void *arg)
+{
+	const struct ad_visit *visit = arg;
+	int instance;
+
+	if (kstrtoint(name + strlen("nvme"), 10, &instance))
+		return 0;
+	return visit->fn(instance, visit->arg);
+}
+
+int ad_sysfs_for_each(int (*fn)(int instance, void *arg), void *arg)
+{
+	struct ad_visit visit = { fn, arg };
+	struct file *dir;
+
+	dir = file_open_root_mnt(ad_sysfs, "class/nvme", O_RDONLY | O_DIRECTORY, 0);
+	if (dir == ERR_PTR(-ENOENT))	/* nvme-core is not loaded yet */
+		return 0;
+	return ad_sysfs_list(dir, ad_sysfs_visit, &visit);
+}
+
+/*
+ * Sysfs has no open count and O_EXCL misses plain openers, so open the node and
+ * see whether we are alone. A disk counts its open partitions too; a character
+ * device has one reference of its own and one for each file. In doubt, true.
+ */
+static bool ad_sysfs_node_is_open(const char *prefix, int subsys, int head)
+{
+	char name[AD_NAME_SIZE];
+	struct inode *inode;
+	struct file *file;
+	bool open;
+
+	snprintf(name, sizeof(name), "%s%dn%d", prefix, subsys, head);
+	file = ad_sysfs_open_node(name, O_RDONLY | O_NONBLOCK);
+	if (IS_ERR(file))
+		return file != ERR_PTR(-ENOENT);
+
+	inode = file_inode(file);
+	if (S_ISBLK(inode->i_mode))
+		open = disk_openers(I_BDEV(file->f_mapping->host)->bd_disk) > 1;
+	else
+		open = !S_ISCHR(inode->i_mode) ||
+		       kref_read(&inode->i_cdev->kobj.kref) > 2;
+	ad_sysfs_close_node(file);
+	return open;
+}
+
+static bool ad_sysfs_has_path(struct ad_handle *h, int subsys, int head)
+{
+	char name[AD_NAME_SIZE], value[24];
+	int len;
+
+	len = scnprintf(name, sizeof(name), "nvme%dc%dn%d/", subsys, h->instance,
+			head);
+	strscpy(name + len, "nsid", sizeof(name) - len);
+	if (ad_sysfs_read(h, name, value, sizeof(value)))
+		return false;
+
+	strscpy(name + len, "ana_state", sizeof(name) - len);
+	switch (ad_sysfs_read(h, name, value, sizeof(value))) {
+	case 0:
+		return !strcmp(value, "optimized") || !strcmp(value, "non-optimized");
+	case -ENODEV:	/* no ANA, and so no path that cannot be used */
+		return ad_sysfs_state(h) == AD_HANDLE_LIVE;
+	default:
+		return false;
+	}
+}
+
+/* A namespace is nvmeScCnH as one path of a disk nvmeSnH, or else is the disk. */
+static int ad_sysfs_namespace_in_use(const char *name, void *spare)
+{
+	int subsys, instance, head;
+
+	if (sscanf(name, "nvme%dc%dn%d", &subsys, &instance, &head) == 3) {
+		if (spare && ad_sysfs_has_path(spare, subsys, head))
+			return false;
+	} else if (sscanf(name, "nvme%dn%d", &subsys, &head) != 2) {
+		return false;
+	}
+	return ad_sysfs_node_is_open("nvme", subsys, head) ||
+	       ad_sysfs_node_is_open("ng", subsys, head);
+}
+
+bool ad_sysfs_in_use(struct ad_handle *h, int spare_instance)
+{
+	struct ad_handle *spare = NULL;
+	int ret;
+
+	if (spare_instance >= 0)
+		spare = ad_sysfs_open(spare_instance);
+	if (IS_ERR(spare))
+		spare = NULL;
+	ret = ad_sysfs_list(ad_sysfs_open_attr(h, ".", O_RDONLY | O_DIRECTORY),
+			    ad_sysfs_namespace_in_use, spare);
+	if (spare)
+		ad_sysfs_close(spare);
+	return ret;
+}

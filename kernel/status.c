@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0
+/* How an object is doing, why, and when it tries again. */
+
+#include "main.h"
+
+#include <linux/printk.h>
+#include <linux/random.h>
+#include <linux/ratelimit.h>
+
+#include "status.h"
+
+#define AD_BACKOFF_FIRST	(HZ / 4)
+#define AD_BACKOFF_MAX		(30 * HZ)
+
+static const char * const ad_state_names[] = {
+	[AD_STATE(IDLE)]		= "idle",
+	[AD_STATE(PROBING)]		= "probing",
+	[AD_STATE(QUEUED)]		= "queued",
+	[AD_STATE(CONNECTING)]		= "connecting",
+	[AD_STATE(LIVE)]		= "live",
+	[AD_STATE(RECONNECTING)]	= "reconnecting",
+	[AD_STATE(FAILED)]		= "failed",
+	[AD_STATE(REFUSED)]		= "refused",
+	[AD_STATE(DELETING)]		= "deleting",
+};
+
+static const char * const ad_messages[] = {
+	[AD_REASON(NONE)] = "",
+	[AD_REASON(NO_POLICY)] = "no policy has been loaded yet",
+	[AD_REASON(POLICY_INTERFACE)] = "refused by policy: the interface is not allowed",
+	[AD_REASON(POLICY_SUBNET)] = "refused by policy: the address is in no allowed subnet",
+	[AD_REASON(POLICY_FAMILY)] = "refused by policy: the IP family is not allowed",
+	[AD_REASON(POLICY_SUBSYSTEM)] = "refused by policy: the subsystem is not allowed",
+	[AD_REASON(EXCLUDED)] = "refused by policy: an exclusion matches",
+	[AD_REASON(BAD_ENTRY)] = "the log entry is malformed",
+	[AD_REASON(BAD_ADDRESS)] = "the address cannot be that of a target",
+	[AD_REASON(NOT_IP)] = "not TCP or RDMA over IP",
+	[AD_REASON(SAME_LOG)] = "leads to this same log",
+	[AD_REASON(TOO_DEEP)] = "too many referrals in a row",
+	[AD_REASON(LIMIT)] = "a limit was reached, see the counters",
+	[AD_REASON(NO_TRANSPORT)] = "this host has no driver or device for the transport",
+	[AD_REASON(NO_AUTH)] = "this kernel lacks NVMe authentication (CONFIG_NVME_HOST_AUTH)",
+	[AD_REASON(NO_TLS)] = "this kernel lacks TLS for the transport (CONFIG_NVME_TCP_TLS)",
+	[AD_REASON(NO_KEY)] = "the keyring has no TLS key for this host and subsystem",
+	[AD_REASON(NO_INTERFACE)] = "the interface is missing, or has a comma in its name",
+	[AD_REASON(UNREACHABLE)] = "the address is unreachable",
+	[AD_REASON(PORT_CLOSED)] = "connection refused: nothing listens on the port",
+	[AD_REASON(SILENT)] = "no answer in time",
+	[AD_REASON(NOT_NVME)] = "the port does not speak plain NVMe/TCP; it may expect TLS",
+	[AD_REASON(STALLED)] = "the target answered at first, then stalled the connect",
+	[AD_REASON(TARGET_REFUSED)] = "refused by the target, see the kernel log",
+	[AD_REASON(AUTH_FAILED)] = "authentication failed: the secret is missing or wrong",
+	[AD_REASON(TLS_FAILED)] = "the TLS handshake failed; check tlshd and the key",
+	[AD_REASON(WRONG_SUBSYSTEM)] = "the target identifies as another subsystem",
+	[AD_REASON(LOST)] = "the controller went away",
+	[AD_REASON(LOG_UNREADABLE)] = "the discovery log cannot be read",
+	[AD_REASON(LOG_INCOMPLETE)] = "only part of the discovery log could be used",
+	[AD_REASON(IN_USE)] = "no longer listed, but kept while a namespace is open",
+	[AD_REASON(OTHER)] = "failed on this host, see the kernel log",
+};
+
+const char *ad_status_state_name(enum nvme_autodisc_state state)
+{
+	return ad_state_names[state];
+}
+
+const char *ad_status_message(enum nvme_autodisc_reason reason)
+{
+	return ad_messages[reason];
+}
+
+enum nvme_autodisc_reason ad_status_network_reason(int err)
+{
+	switch (err) {
+	case -ECONNREFUSED:
+		return AD_REASON(PORT_CLOSED);
+	case -ETIMEDOUT:
+		return AD_REASON(SILENT);
+	case -EHOSTUNREACH:
+	case -ENETUNREACH:
+	case -EHOSTDOWN:
+	case -ENETDOWN:
+	case -EADDRNOTAVAIL:
+	case -EAFNOSUPPORT:
+		return AD_REASON(UNREACHABLE);
+	default:
+		return AD_REASON(OTHER);
+	}
+}
+
+/* Why an endpoint or a controller could not be entered in its table. */
+enum nvme_autodisc_reason ad_status_alloc_reason(int err)
+{
+	return err == -ENOSPC ? AD_REASON(LIMIT) : AD_REASON(OTHER);
+}
+
+/*
+ * Returns whether anything changed. @news tells whether that deserves a line in
+ * the log, which the steps of an attempt and a repeated failure do not.
+ */
+bool ad_status_update(struct ad_status *status, const struct ad_status *next,
+		      bool *news)
+{
+	bool new_state = status->state != next->state;
+	bool new_reason = status->reason != next->reason;
+
+	switch (next->state) {
+	case AD_STATE(LIVE):
+	case AD_STATE(RECONNECTING):
+	case AD_STATE(DELETING):
+		*news = new_state || new_reason;
+		break;
+	case AD_STATE(FAILED):
+	case AD_STATE(REFUSED):
+		*news = new_reason;
+		break;
+	default:
+		*news = false;
+	}
+	*status = *next;
+	return new_state || new_reason;
+}
+
+void ad_status_log(const struct ad_status *status, const char *subject)
+{
+	static DEFINE_RATELIMIT_STATE(limit, 30 * HZ, 20);
+
+	if (__ratelimit(&limit))
+		pr_info("%s: %s%s%s\n", subject,
+			ad_status_state_name(status->state),
+			status->reason ? ": " : "",
+			ad_status_message(status->reason));
+}
+
+/* Up to a quarter comes off, so that hosts which failed together drift apart. */
+void ad_backoff_hold(struct ad_backoff *backoff, unsigned long delay)
+{
+	backoff->failures++;
+	backoff->until = jiffies + delay - get_random_u32() % (delay / 4 + 1);
+}
+
+void ad_backoff_fail(struct ad_backoff *backoff)
+{
+	unsigned long delay = AD_BACKOFF_FIRST << min(backoff->failures, 8U);
+
+	ad_backoff_hold(backoff, min_t(unsigned long, delay, AD_BACKOFF_MAX));
+}
+
+void ad_backoff_reset(struct ad_backoff *backoff)
+{
+	backoff->failures = 0;
+}
+
+unsigned long ad_backoff_left(const struct ad_backoff *backoff)
+{
+	return backoff->failures ? ad_until(backoff->until) : 0;
+}

@@ -1,0 +1,315 @@
+# SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note
+
+name: nvme-autodisc
+protocol: genetlink
+uapi-header: linux/nvme_autodisc.h
+
+doc: |
+  Tells the nvme-autodisc module where NVMe over Fabrics discovery controllers
+  are and what it may connect, and reports what it made of that. Addresses are
+  4 or 16 bytes in network order.
+
+definitions:
+  - { name: nqn-len, type: const, value: 223 }
+  - { name: name-len, type: const, value: 1023 }
+  - { name: glob-len, type: const, value: 255 }
+  - { name: secret-len, type: const, value: 127 }
+  - { name: max-addrs, type: const, value: 16 }
+  -
+    name: backend
+    type: enum
+    value-start: 1
+    entries: [ stock, in-tree ]
+  -
+    name: transport
+    type: enum
+    value-start: 1
+    entries: [ tcp, rdma ]
+  -
+    name: source
+    type: enum
+    value-start: 1
+    entries: [ mdns, dns, config, manual, referral ]
+  -
+    name: ip-family
+    type: enum
+    entries: [ any, ipv4, ipv6 ]
+  -
+    name: disconnect
+    type: enum
+    entries: [ never, unused ]
+  -
+    name: state
+    type: enum
+    entries: [ idle, probing, queued, connecting, live, reconnecting, failed,
+               refused, deleting ]
+  -
+    name: reason
+    type: enum
+    entries: [ none, no-policy, policy-interface, policy-subnet, policy-family,
+               policy-subsystem, excluded, bad-entry, bad-address, not-ip,
+               same-log, too-deep, limit, no-transport, no-auth, no-tls, no-key,
+               no-interface, unreachable, port-closed, silent, not-nvme,
+               stalled, target-refused, auth-failed, tls-failed,
+               wrong-subsystem, lost, log-unreadable, log-incomplete, in-use,
+               other ]
+  -
+    name: dctype
+    type: enum
+    entries: [ not-reported, direct, centralized ]
+  -
+    name: registration
+    type: enum
+    entries: [ not-offered, accepted, refused, failed ]
+
+attribute-sets:
+  -
+    name: info
+    attributes:
+      - { name: backend, type: u32, enum: backend }
+      - { name: needs-memory, type: flag }
+      - { name: has-listener, type: flag }
+      - { name: generation, type: u32, doc: Policies loaded so far. }
+      - { name: hostnqn, type: string }
+      - { name: hostid, type: binary, display-hint: uuid }
+  -
+    name: counter
+    attributes:
+      - { name: pad, type: pad }
+      - { name: name, type: string }
+      - { name: value, type: u64 }
+  -
+    name: lend
+    attributes:
+      - { name: pid, type: u32, checks: { min: 1 } }
+  -
+    name: listener
+    attributes:
+      - { name: fd, type: u32 }
+  -
+    name: policy
+    attributes:
+      - { name: hostnqn, type: string, checks: { max-len: nqn-len } }
+      - { name: hostid, type: binary, display-hint: uuid, checks: { exact-len: 16 } }
+      - { name: ip-family, type: u32, enum: ip-family }
+      - { name: interface, type: string, multi-attr: true, checks: { max-len: glob-len } }
+      - { name: subnet, type: nest, nested-attributes: subnet, multi-attr: true }
+      - { name: subsystem, type: string, multi-attr: true, checks: { max-len: glob-len } }
+      - { name: exclusion, type: nest, nested-attributes: exclusion, multi-attr: true }
+      - { name: defaults, type: nest, nested-attributes: params }
+      - { name: override, type: nest, nested-attributes: params, multi-attr: true }
+  -
+    name: subnet
+    attributes:
+      - { name: addr, type: binary, checks: &addr { min-len: 4, max-len: 16 } }
+      - { name: prefix, type: u8, checks: { max: 128 } }
+  -
+    name: exclusion
+    attributes:
+      - { name: transport, type: u32, enum: transport }
+      - { name: addr, type: binary, checks: *addr }
+      - { name: port, type: u16, checks: { min: 1 } }
+      - { name: nqn, type: string, checks: { max-len: nqn-len } }
+      - { name: host-addr, type: binary, checks: *addr }
+      - { name: ifname, type: string, checks: { max-len: 15 } }
+      - { name: hostnqn, type: string, checks: { max-len: nqn-len } }
+      - { name: hostid, type: binary, display-hint: uuid, checks: { exact-len: 16 } }
+  -
+    name: params
+    attributes:
+      - { name: nqn, type: string, checks: { max-len: nqn-len } }
+      - { name: disconnect, type: u32, enum: disconnect }
+      - { name: ctrl-loss-tmo, type: s32, doc: "Seconds, or -1 for never." }
+      - { name: reconnect-delay, type: u32, checks: { min: 1, max: 32767 } }
+      - { name: keep-alive-tmo, type: u32, checks: { min: 1, max: 32767 } }
+      - { name: fast-io-fail-tmo, type: s32, doc: "Seconds, or -1 for off." }
+      - { name: nr-io-queues, type: u32, checks: { min: 1, max: 32767 } }
+      - { name: queue-size, type: u32, checks: { min: 16, max: 1024 } }
+      - { name: hdr-digest, type: u8, checks: { max: 1 } }
+      - { name: data-digest, type: u8, checks: { max: 1 } }
+      - { name: tls, type: u8, checks: { max: 1 } }
+      - { name: tls-key, type: u32, doc: "A key's serial, or 0 to look it up." }
+      - { name: keyring, type: u32, doc: "A keyring's serial, or 0 for .nvme." }
+      - { name: dhchap-secret, type: string, checks: { max-len: secret-len } }
+      - { name: dhchap-ctrl-secret, type: string, checks: { max-len: secret-len } }
+  -
+    name: status
+    attributes:
+      - { name: state, type: u32, enum: state }
+      - { name: reason, type: u32, enum: reason }
+      - { name: message, type: string, doc: The reason in words. }
+      - { name: errno, type: u32 }
+      - { name: retry-ms, type: u32 }
+  -
+    name: endpoint
+    attributes:
+      - { name: id, type: u32, checks: { min: 1 } }
+      - { name: source, type: u32, enum: source, checks: { min: 1, max: 4 } }
+      - { name: name, type: string, checks: { max-len: name-len } }
+      - { name: ifindex, type: u32, checks: { min: 1 } }
+      - { name: ifname, type: string, checks: { max-len: 15 } }
+      - { name: transport, type: u32, enum: transport }
+      - { name: port, type: u16, checks: { min: 1 } }
+      - { name: addr, type: binary, multi-attr: true, checks: *addr }
+      - { name: nqn, type: string, checks: { max-len: nqn-len } }
+      - { name: host-addr, type: binary, checks: *addr }
+      - { name: forget, type: flag }
+      - { name: status, type: nest, nested-attributes: status }
+      - { name: ctrl-id, type: u32, doc: Its discovery controller. }
+      - { name: parent-id, type: u32, doc: The controller that referred to it. }
+      - { name: withdrawn, type: flag }
+      - { name: forget-ms, type: u32 }
+  -
+    name: ctrl
+    attributes:
+      - { name: pad, type: pad }
+      - { name: id, type: u32 }
+      - { name: discovery, type: flag }
+      - { name: transport, type: u32, enum: transport }
+      - { name: addr, type: binary }
+      - { name: port, type: u16 }
+      - { name: nqn, type: string }
+      - { name: ifindex, type: u32 }
+      - { name: ifname, type: string }
+      - { name: host-addr, type: binary }
+      - { name: tls, type: flag }
+      - { name: status, type: nest, nested-attributes: status }
+      - { name: instance, type: u32, doc: The N of nvmeN. }
+      - { name: cookie, type: u64, doc: The inode number of its sysfs directory. }
+      - { name: owned, type: flag }
+      - { name: users, type: u32 }
+      - { name: dctype, type: u32, enum: dctype }
+      - { name: registration, type: u32, enum: registration }
+      - { name: log-generation, type: u64 }
+      - { name: log-entries, type: u32 }
+  -
+    name: entry
+    attributes:
+      - { name: parent-id, type: u32, doc: The controller whose log has it. }
+      - { name: index, type: u32 }
+      - { name: subtype, type: u8 }
+      - { name: trtype, type: u8 }
+      - { name: addr, type: binary }
+      - { name: port, type: u16 }
+      - { name: nqn, type: string }
+      - { name: ctrl-id, type: u32 }
+      - { name: endpoint-id, type: u32 }
+      - { name: status, type: nest, nested-attributes: status }
+
+operations:
+  list:
+    -
+      name: info-get
+      doc: Tell how the module is set up.
+      attribute-set: info
+      do:
+        reply:
+          attributes: [ backend, needs-memory, has-listener, generation,
+                        hostnqn, hostid ]
+    -
+      name: counter-get
+      doc: Dump the counters.
+      attribute-set: counter
+      dump:
+        reply:
+          attributes: [ name, value ]
+    -
+      name: memory-lend
+      doc: Lend the stock back end an address space. Takes CAP_SYS_ADMIN.
+      attribute-set: lend
+      do:
+        request:
+          attributes: [ pid ]
+    -
+      name: policy-set
+      doc: Replace the policy, whole or not at all. Takes CAP_SYS_ADMIN.
+      attribute-set: policy
+      do:
+        request:
+          attributes: [ hostnqn, hostid, ip-family, interface, subnet,
+                        subsystem, exclusion, defaults, override ]
+    -
+      name: listener-set
+      doc: Name the listener's socket, or none. Takes CAP_SYS_ADMIN.
+      attribute-set: listener
+      do:
+        request:
+          attributes: [ fd ]
+    -
+      name: endpoint-add
+      doc: Add or update an endpoint. For the listener, or with CAP_SYS_ADMIN.
+      attribute-set: endpoint
+      do:
+        request:
+          attributes: [ source, name, ifindex, ifname, transport, port, addr,
+                        nqn, host-addr ]
+    -
+      name: endpoint-del
+      doc: Withdraw an endpoint. For the listener, or with CAP_SYS_ADMIN.
+      attribute-set: endpoint
+      do:
+        request:
+          attributes: [ id, source, name, ifindex, ifname, forget ]
+    -
+      name: endpoint-get
+      doc: Dump the endpoints.
+      attribute-set: endpoint
+      dump:
+        reply:
+          attributes: [ id, source, name, ifindex, ifname, transport, port,
+                        addr, nqn, host-addr, status, ctrl-id, parent-id,
+                        withdrawn, forget-ms ]
+    -
+      name: ctrl-adopt
+      doc: Take over an I/O controller. Takes CAP_SYS_ADMIN.
+      attribute-set: ctrl
+      do:
+        request:
+          attributes: [ instance, cookie ]
+    -
+      name: ctrl-get
+      doc: Dump the controllers that exist, or should.
+      attribute-set: ctrl
+      dump:
+        reply:
+          attributes: [ id, discovery, transport, addr, port, nqn, ifindex,
+                        ifname, host-addr, tls, status, instance, cookie, owned,
+                        users, dctype, registration, log-generation,
+                        log-entries ]
+    -
+      name: entry-get
+      doc: Dump the entries of all discovery logs.
+      attribute-set: entry
+      dump:
+        reply:
+          attributes: [ parent-id, index, subtype, trtype, addr, port, nqn,
+                        ctrl-id, endpoint-id, status ]
+    -
+      name: info-ntf
+      doc: A policy or a listener was set.
+      notify: info-get
+      mcgrp: events
+    -
+      name: endpoint-ntf
+      doc: An endpoint was added or has changed.
+      notify: endpoint-get
+      mcgrp: events
+    -
+      name: endpoint-del-ntf
+      doc: An endpoint was forgotten.
+      notify: endpoint-get
+      mcgrp: events
+    -
+      name: ctrl-ntf
+      doc: A controller has changed, or has read its log.
+      notify: ctrl-get
+      mcgrp: events
+    -
+      name: ctrl-del-ntf
+      doc: A controller is no longer tracked. With an instance, it still exists.
+      notify: ctrl-get
+      mcgrp: events
+
+mcast-groups:
+  list:
+    - name: events
