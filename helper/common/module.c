@@ -291,9 +291,14 @@ int module_del_endpoint(struct netlink *netlink,
 	return netlink_request(netlink, request, NULL, NULL);
 }
 
+bool module_is_loaded(void)
+{
+	return !access("/sys/module/nvme_autodisc", F_OK);
+}
+
 const char *module_explain_absence(void)
 {
-	if (!access("/sys/module/nvme_autodisc", F_OK))
+	if (module_is_loaded())
 		return "the module nvme-autodisc does not answer here; it serves only the initial network namespace";
 	return "the module nvme-autodisc is not loaded; start nvme-autodiscd, or run 'modprobe nvme-autodisc'";
 }

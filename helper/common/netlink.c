@@ -11,25 +11,27 @@
 #define RECEIVE_SIZE		8192
 #define EVENT_QUEUE_SIZE	(4 << 20)
 
-static int netlink_option(const struct netlink *netlink, int level, int name,
-			  unsigned int value)
+static int netlink_option(int fd, int level, int name, unsigned int value)
 {
-	return setsockopt(netlink->fd, level, name, &value, sizeof(value));
+	return setsockopt(fd, level, name, &value, sizeof(value));
+}
+
+static int netlink_socket(void)
+{
+	int fd = socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_GENERIC);
+	struct sockaddr_nl any = { .nl_family = AF_NETLINK };
+
+	/* Without CAP_ACK, a refusal would echo the request and its secrets. */
+	if (fd < 0 || bind(fd, (struct sockaddr *)&any, sizeof(any)) ||
+	    netlink_option(fd, SOL_NETLINK, NETLINK_CAP_ACK, 1) ||
+	    netlink_option(fd, SOL_NETLINK, NETLINK_EXT_ACK, 1))
+		log_die(EXIT_FAILURE, "cannot open a netlink socket: %m");
+	return fd;
 }
 
 void netlink_open(struct netlink *netlink)
 {
-	struct sockaddr_nl any = { .nl_family = AF_NETLINK };
-
-	*netlink = (struct netlink){
-		.fd = socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_GENERIC),
-	};
-	/* Without CAP_ACK, a refusal would echo the request and its secrets. */
-	if (netlink->fd < 0 ||
-	    bind(netlink->fd, (struct sockaddr *)&any, sizeof(any)) ||
-	    netlink_option(netlink, SOL_NETLINK, NETLINK_CAP_ACK, 1) ||
-	    netlink_option(netlink, SOL_NETLINK, NETLINK_EXT_ACK, 1))
-		log_die(EXIT_FAILURE, "cannot open a netlink socket: %m");
+	*netlink = (struct netlink){ .fd = netlink_socket() };
 }
 
 struct nlmsghdr *netlink_start(void *buffer, uint8_t command)
@@ -50,7 +52,7 @@ void netlink_put_address(struct nlmsghdr *message, uint16_t type,
 }
 
 /* Root can send to any netlink socket. Only the kernel counts. */
-static int netlink_receive(const struct netlink *netlink, void *buffer, int flags)
+static int netlink_receive(int fd, void *buffer, int flags)
 {
 	struct sockaddr_nl from = {};
 	ssize_t len;
@@ -58,7 +60,7 @@ static int netlink_receive(const struct netlink *netlink, void *buffer, int flag
 	do {
 		socklen_t size = sizeof(from);
 
-		len = recvfrom(netlink->fd, buffer, RECEIVE_SIZE, flags,
+		len = recvfrom(fd, buffer, RECEIVE_SIZE, flags,
 			       (struct sockaddr *)&from, &size);
 	} while (len < 0 ? errno == EINTR : from.nl_pid);
 	return len < 0 ? -errno : (int)len;
@@ -88,14 +90,14 @@ static int netlink_exchange(struct netlink *netlink, struct nlmsghdr *request,
 	request->nlmsg_flags |= NLM_F_REQUEST | NLM_F_ACK;
 	request->nlmsg_seq = ++netlink->sequence;
 	if (request->nlmsg_len > NETLINK_REQUEST_SIZE)
-		netlink_option(netlink, SOL_SOCKET, SO_SNDBUFFORCE,
+		netlink_option(netlink->fd, SOL_SOCKET, SO_SNDBUFFORCE,
 			       request->nlmsg_len);
 	if (send(netlink->fd, request, request->nlmsg_len, 0) < 0)
 		return -errno;
 
 	for (;;) {
 		const struct nlmsghdr *reply = (const struct nlmsghdr *)buffer;
-		int len = netlink_receive(netlink, buffer, 0);
+		int len = netlink_receive(netlink->fd, buffer, 0);
 
 		if (len < 0)
 			return len;
@@ -188,61 +190,44 @@ int netlink_resolve(struct netlink *netlink)
 	request->nlmsg_type = GENL_ID_CTRL;
 	request->nlmsg_flags = NLM_F_DUMP;
 	netlink->family = 0;
-	return netlink_request(netlink, request, netlink_parse_family, netlink) ?:
-	       netlink->family ? 0 : -ENOENT;
+	netlink_request(netlink, request, netlink_parse_family, netlink);
+	return netlink->family ? 0 : -ENOENT;
 }
 
-static void netlink_events_join(struct netlink *netlink)
+int netlink_events_join(struct netlink_events *events)
 {
-	struct netlink lookup;
+	int err = netlink_resolve(events->netlink);
 
-	/* Replies on the listening socket would be mixed with events. */
-	netlink_open(&lookup);
-	netlink_resolve(&lookup);
-	close(lookup.fd);
-	netlink->family = lookup.family;
-	if (lookup.family)
-		netlink_option(netlink, SOL_NETLINK, NETLINK_ADD_MEMBERSHIP,
-			       lookup.group);
-}
-
-void netlink_events_open(struct netlink_events *events)
-{
-	struct netlink *netlink = &events->netlink;
-
-	netlink_open(netlink);
-	if (netlink_option(netlink, SOL_SOCKET, SO_RCVBUFFORCE, EVENT_QUEUE_SIZE))
-		netlink_option(netlink, SOL_SOCKET, SO_RCVBUF, EVENT_QUEUE_SIZE);
-	/* The group that announces families has the number of its own. */
-	if (events->presence)
-		netlink_option(netlink, SOL_NETLINK, NETLINK_ADD_MEMBERSHIP,
-			       GENL_ID_CTRL);
-	netlink_events_join(netlink);
+	if (!err)
+		netlink_option(events->watch.fd, SOL_NETLINK, NETLINK_ADD_MEMBERSHIP,
+			       events->netlink->group);
+	return err;
 }
 
 /* The family's number is different after every load. */
 static void netlink_events_follow(struct netlink_events *events)
 {
-	uint16_t before = events->netlink.family;
+	uint16_t before = events->netlink->family;
 
 	if (!events->presence)
 		return;
-	netlink_events_join(&events->netlink);
-	if (events->netlink.family == before)
+	netlink_events_join(events);
+	if (events->netlink->family == before)
 		return;
 	if (before)
-		events->presence(false, events->data);
-	if (events->netlink.family)
-		events->presence(true, events->data);
+		events->presence(false);
+	if (events->netlink->family)
+		events->presence(true);
 }
 
-void netlink_events_read(struct netlink_events *events)
+static void netlink_events_read(struct loop_watch *watch, uint32_t ready)
 {
+	struct netlink_events *events = container_of(watch, struct netlink_events, watch);
 	uint32_t buffer[RECEIVE_SIZE / 4];
 	bool lost = false;
 	int len;
 
-	while ((len = netlink_receive(&events->netlink, buffer, MSG_DONTWAIT))) {
+	while ((len = netlink_receive(watch->fd, buffer, MSG_DONTWAIT))) {
 		const struct nlmsghdr *message = (const struct nlmsghdr *)buffer;
 
 		if (len < 0 && len != -ENOBUFS)
@@ -251,13 +236,27 @@ void netlink_events_read(struct netlink_events *events)
 		for (; mnl_nlmsg_ok(message, len); message = mnl_nlmsg_next(message, &len)) {
 			if (message->nlmsg_type == GENL_ID_CTRL)
 				netlink_events_follow(events);
-			else if (message->nlmsg_type == events->netlink.family)
-				events->event(message, events->data);
+			else if (message->nlmsg_type == events->netlink->family)
+				events->event(message, NULL);
 		}
 	}
 	/* Only now, or what was still queued would overwrite the new dump. */
 	if (lost) {
 		netlink_events_follow(events);
-		events->overrun(events->data);
+		events->overrun();
 	}
+}
+
+void netlink_events_open(struct netlink_events *events)
+{
+	int fd = netlink_socket();
+
+	if (netlink_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, EVENT_QUEUE_SIZE))
+		netlink_option(fd, SOL_SOCKET, SO_RCVBUF, EVENT_QUEUE_SIZE);
+	/* The group that announces families has the number of its own. */
+	if (events->presence)
+		netlink_option(fd, SOL_NETLINK, NETLINK_ADD_MEMBERSHIP, GENL_ID_CTRL);
+	events->watch.ready = netlink_events_read;
+	if (loop_watch_add(&events->watch, fd, EPOLLIN))
+		log_die(EXIT_FAILURE, "cannot watch for events: %m");
 }

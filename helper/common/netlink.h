@@ -7,6 +7,7 @@
 #include <linux/genetlink.h>
 #include <nvme_autodisc.h>
 
+#include "common/loop.h"
 #include "common/value.h"
 
 /* Enough for every request but a policy. */
@@ -42,20 +43,20 @@ static inline uint8_t netlink_command(const struct nlmsghdr *message)
 	return ((const struct genlmsghdr *)mnl_nlmsg_get_payload(message))->cmd;
 }
 
-/* A socket that only listens, and follows the module as it comes and goes. */
+/* A second socket, so that events are never mixed with replies. */
 struct netlink_events {
-	struct netlink netlink;
+	struct netlink *netlink;
 	netlink_handler *event;
-	/* The module came, or went. Optional. */
-	void (*presence)(bool present, void *data);
+	/* Optional: the module came, or went. */
+	void (*presence)(bool present);
 	/* Events were lost: dump again. */
-	void (*overrun)(void *data);
-	void *data;
+	void (*overrun)(void);
+	struct loop_watch watch;
 };
 
-/* Open it before the first dump. Calls nothing; see netlink.family. */
+/* Calls back from the event loop. Events start to come with a join. */
 void netlink_events_open(struct netlink_events *events);
-/* Handles what is queued, without blocking. */
-void netlink_events_read(struct netlink_events *events);
+/* netlink_resolve(), and subscribes. Call it before the first dump. */
+int netlink_events_join(struct netlink_events *events);
 
 #endif

@@ -1,12 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/log.h"
 #include "common/run.h"
+
+int run_write(const char *path, const char *format, ...)
+{
+	static const char draft[] = RUN_DIR "/.draft";
+	int fd = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+	int len = -1;
+	va_list args;
+
+	if (fd >= 0) {
+		va_start(args, format);
+		len = vdprintf(fd, format, args);
+		va_end(args);
+		close(fd);
+	}
+	if (len >= 0 && !rename(draft, path))
+		return 0;
+	log_limited(LOG_ERR, "cannot write %s: %m", path);
+	return -EIO;
+}
 
 bool run_find_daemon(pid_t *pid)
 {

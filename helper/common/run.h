@@ -14,8 +14,13 @@
 #define RUN_CONFLICT	RUN_DIR "/conflict"	/* about the identity, in words */
 #define RUN_SUBSYSTEMS	RUN_DIR "/subsystems"	/* the allow-lists, a glob a line */
 #define RUN_INTERFACES	RUN_DIR "/interfaces"
+#define RUN_DISCOVERY	RUN_DIR "/discovery"	/* the listener's settings */
+#define RUN_COUNTERS	RUN_DIR "/counters"	/* its struct dnssd_counters */
 #define RUN_KEYS	RUN_DIR "/keys-imported"
 #define RUN_CONTROLLERS	RUN_DIR "/controllers"	/* nvmeN, holding its cookie */
+
+/* Replaces the file in one step, readable by all. Logs a failure. */
+int run_write(const char *path, const char *format, ...) __printf(2, 3);
 
 /* Whether a daemon holds the lock. Its pid is 0 from another namespace. */
 bool run_find_daemon(pid_t *pid);

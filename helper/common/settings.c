@@ -8,14 +8,17 @@
 #include "common/log.h"
 #include "common/settings.h"
 #include "common/value.h"
+#include "dns/name.h"
+#include "profile/require.h"
 
 static const char *check_domain(const char *text)
 {
-	return NULL;
-}
+	uint8_t name[DNS_NAME_SIZE];
 
-static const char *check_requirement(const char *text)
-{
+	if (dns_name_parse(name, text) || !*name)
+		return "is not a domain name";
+	if (dns_name_equal(name, DNS_NAME_LOCAL))
+		return "belongs to mDNS, which needs no domain";
 	return NULL;
 }
 
@@ -77,7 +80,7 @@ const struct setting_key setting_keys[SETTING_COUNT] = {
 	[SETTING_INTERFACE] = { "discovery", "interface", LIST("GLOB", ifname_check) },
 	[SETTING_IP_FAMILY] = { "discovery", "ip-family", CHOICE("any|ipv4|ipv6", "any") },
 	[SETTING_SELECT] = { "discovery", "select", CHOICE("all|best", "all") },
-	[SETTING_REQUIRE] = { "discovery", "require", LIST("CONDITION", check_requirement) },
+	[SETTING_REQUIRE] = { "discovery", "require", LIST("CONDITION", require_check) },
 	[SETTING_DNSSEC] = { "discovery", "dnssec", CHOICE("off|required", "off") },
 
 	[SETTING_SUBSYSTEM] = { "allow", "subsystem", LIST("GLOB", nqn_check_glob) },
@@ -198,8 +201,10 @@ static int settings_assign(struct settings_scope *scope, enum setting id,
 	if (key->type != SETTING_IS_LIST)
 		return *text ? settings_add_item(value, key, text, origin) : 0;
 
-	while (!err && (item = text_word(&text, ", \t")))
-		err = settings_add_item(value, key, item, origin);
+	/* A condition may have spaces in it, as in "mem >= 8192". */
+	while (!err && (item = text_word(&text, id == SETTING_REQUIRE ? "," : ", \t")))
+		if (*str_trim(item))
+			err = settings_add_item(value, key, str_trim(item), origin);
 	return err;
 }
 

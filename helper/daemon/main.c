@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "daemon/listener.h"
+#include "daemon/supervisor.h"
+
+static void __noreturn main_help(void)
+{
+	puts("Usage: nvme-autodiscd [OPTION]...\n"
+	     "Finds NVMe-oF storage and has the kernel connect it. SIGHUP reloads.\n\n"
+	     "  -v, --verbose      log each service that comes or goes\n"
+	     "  -V, --version      print the version");
+	config_print_options();
+	exit(EXIT_SUCCESS);
+}
+
+static void main_parse(int argc, char **argv, struct config_flags *flags)
+{
+	static const struct option own[] = {
+		{ "help", no_argument, NULL, 'h' },
+		{ "verbose", no_argument, NULL, 'v' },
+		{ "version", no_argument, NULL, 'V' },
+		{}
+	};
+	struct option *options = config_options(own);
+	int option;
+
+	while ((option = getopt_long(argc, argv, ":hvV", options, NULL)) != -1) {
+		if (option == 'h') {
+			main_help();
+		} else if (option == 'V') {
+			puts("nvme-autodiscd " VERSION);
+			exit(EXIT_SUCCESS);
+		} else if (option == 'v') {
+			log_verbose = true;
+		} else if (!config_take_option(flags, option, optarg)) {
+			log_die(EXIT_USAGE, "%s %s; see 'nvme-autodiscd --help'",
+				secret_hide(argv[optind - 1]),
+				option == ':' ? "needs a value" : "is not an option");
+		}
+	}
+	if (optind < argc)
+		log_die(EXIT_USAGE, "unexpected argument \"%s\"; see 'nvme-autodiscd --help'",
+			secret_hide(argv[optind]));
+	free(options);
+}
+
+/* Or the log would go to whichever file was opened first. */
+static void main_fill_standard_files(void)
+{
+	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+		if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDWR) != fd)
+			exit(EXIT_FAILURE);
+}
+
+int main(int argc, char **argv)
+{
+	static struct config_flags flags;
+	uint64_t started = loop_now();
+
+	if (argc > 1 && !strcmp(argv[1], LISTENER_FLAG))
+		return listener_main(argc, argv);
+
+	main_fill_standard_files();
+	main_parse(argc, argv, &flags);
+	return supervisor_run(&flags, started);
+}

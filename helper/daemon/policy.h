@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Tells the module what the settings say. Failures are logged. */
+#ifndef DAEMON_POLICY_H
+#define DAEMON_POLICY_H
+
+#include "common/config.h"
+
+/* -EINVAL if the settings are at fault. The old policy then stays. */
+int policy_send(struct netlink *netlink, const struct config *config,
+		const struct identity *identity);
+/* Adds the fixed endpoints, and forgets those that are no longer listed. */
+void policy_send_endpoints(struct netlink *netlink, const struct config *config);
+
+#endif

@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <dirent.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "common/run.h"
+#include "daemon/record.h"
+#include "daemon/registry.h"
+
+/* An event about a controller that is gone has only the id. */
+static struct record {
+	uint32_t id, instance;
+	uint64_t cookie;
+	bool discovery;
+} *records;
+static size_t record_count;
+
+static const char *record_path(unsigned int instance)
+{
+	static char path[64];
+
+	snprintf(path, sizeof(path), RUN_CONTROLLERS "/nvme%u", instance);
+	return path;
+}
+
+static void record_erase(unsigned int instance)
+{
+	registry_release(instance);
+	unlink(record_path(instance));
+}
+
+/* Erases what is stale, and adopts the rest if there is a module to tell. */
+static void record_scan(struct netlink *netlink)
+{
+	DIR *folder = opendir(RUN_CONTROLLERS);
+	const struct dirent *entry;
+	unsigned int instance;
+
+	if (!folder)
+		return;
+	while ((entry = readdir(folder))) {
+		NETLINK_BUFFER(buffer);
+		struct nlmsghdr *request;
+		uint64_t cookie;
+
+		if (!run_parse_device(entry->d_name, &instance))
+			continue;
+		cookie = run_find_controller(instance);
+		if (!cookie || (netlink && registry_has_other_owner(instance))) {
+			record_erase(instance);
+			continue;
+		}
+		if (!netlink)
+			continue;
+
+		request = netlink_start(buffer, NVME_AUTODISC_CMD_CTRL_ADOPT);
+		mnl_attr_put_u32(request, NVME_AUTODISC_A_CTRL_INSTANCE, instance);
+		mnl_attr_put_u64(request, NVME_AUTODISC_A_CTRL_COOKIE, cookie);
+		if (netlink_request(netlink, request, NULL, NULL))
+			log_limited(LOG_WARNING, "cannot take over nvme%u: %s", instance,
+				    netlink->error);
+	}
+	closedir(folder);
+}
+
+void record_adopt(struct netlink *netlink)
+{
+	record_scan(netlink);
+}
+
+static void record_update(const struct module_ctrl *ctrl)
+{
+	bool ours = ctrl->owned && ctrl->exists;
+
+	for (size_t i = 0; i < record_count;) {
+		struct record *record = &records[i];
+
+		if (ours && record->id == ctrl->id && record->cookie == ctrl->cookie)
+			return;
+		/* Its number may have been reused before its end was reported. */
+		if (record->id == ctrl->id ||
+		    (ctrl->exists && record->instance == ctrl->instance &&
+		     record->cookie != ctrl->cookie)) {
+			record_erase(record->instance);
+			*record = records[--record_count];
+		} else {
+			i++;
+		}
+	}
+	if (!ours)
+		return;
+
+	*array_append(records, record_count) = (struct record){
+		ctrl->id, ctrl->instance, ctrl->cookie, ctrl->discovery
+	};
+	if (run_find_controller(ctrl->instance) == ctrl->cookie)
+		return;
+	run_write(record_path(ctrl->instance), "%" PRIu64 "\n", ctrl->cookie);
+	registry_claim(ctrl->instance);
+}
+
+void record_event(const struct nlmsghdr *message, void *unused)
+{
+	uint8_t command = netlink_command(message);
+	struct module_ctrl ctrl;
+
+	if (command != NVME_AUTODISC_CMD_CTRL_NTF &&
+	    command != NVME_AUTODISC_CMD_CTRL_DEL_NTF)
+		return;
+	module_parse_ctrl(message, &ctrl);
+	record_update(&ctrl);
+}
+
+int record_refresh(struct netlink *netlink)
+{
+	struct module_ctrl *ctrls;
+	size_t count;
+	int err = module_get_ctrls(netlink, &ctrls, &count);
+
+	if (err) {
+		log_error("cannot list the controllers: %s", netlink->error);
+	} else {
+		record_count = 0;
+		record_scan(NULL);
+		for (size_t i = 0; i < count; i++)
+			record_update(&ctrls[i]);
+	}
+	free(ctrls);
+	return err;
+}
+
+bool record_has_storage(void)
+{
+	for (size_t i = 0; i < record_count; i++)
+		if (!records[i].discovery)
+			return true;
+	return false;
+}

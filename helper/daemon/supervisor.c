@@ -1,0 +1,265 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The privileged process. It keeps the module supplied with what the module
+ * cannot get for itself: memory, a policy, a listener, and the record of what
+ * an earlier module left behind. It never reads from the network.
+ */
+#include <errno.h>
+#include <fcntl.h>
+#include <malloc.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "common/notify.h"
+#include "common/run.h"
+#include "daemon/child.h"
+#include "daemon/host.h"
+#include "daemon/keyring.h"
+#include "daemon/lend.h"
+#include "daemon/policy.h"
+#include "daemon/record.h"
+#include "daemon/supervisor.h"
+
+static const struct config_flags *flags;
+static struct config config;
+static bool secrets_wiped;
+static struct netlink module;
+static bool module_ready;	/* this one has had a policy from us */
+
+static int supervisor_lock(void)
+{
+	struct flock lock = { .l_type = F_WRLCK };
+	pid_t other;
+	int fd;
+
+	umask(022);
+	mkdir(RUN_DIR, 0755);
+	mkdir(RUN_CONTROLLERS, 0755);
+	fd = open(RUN_PID, O_RDWR | O_CREAT | O_CLOEXEC, 0644);
+	if (fd >= 0 && !fcntl(fd, F_SETLK, &lock) && !ftruncate(fd, 0) &&
+	    dprintf(fd, "%d\n", getpid()) > 0)
+		return 0;
+
+	if (fd >= 0 && run_find_daemon(&other))
+		log_error("already running as process %d; send it SIGHUP to reload",
+			  other);
+	else
+		log_error("cannot write " RUN_PID ": %m");
+	return -EBUSY;
+}
+
+static void supervisor_run_modprobe(void)
+{
+	pid_t pid = fork();
+
+	if (!pid) {
+		loop_unblock_signals();
+		execlp("modprobe", "modprobe", NVME_AUTODISC_FAMILY_NAME, NULL);
+		execl("/sbin/modprobe", "modprobe", NVME_AUTODISC_FAMILY_NAME, NULL);
+		log_error("cannot run modprobe: %m");
+		_exit(EXIT_FAILURE);
+	}
+	if (pid > 0)
+		waitpid(pid, NULL, 0);
+}
+
+static void supervisor_publish_list(const char *path, enum setting key)
+{
+	const struct setting_value *list = &config.settings.global.values[key];
+	char *text = NULL;
+	size_t size;
+	FILE *lines = list->count ? open_memstream(&text, &size) : NULL;
+
+	if (!lines) {
+		unlink(path);
+		return;
+	}
+	for (size_t i = 0; i < list->count; i++)
+		fprintf(lines, "%s\n", list->items[i]);
+	if (!fclose(lines))
+		run_write(path, "%s", text);
+	free(text);
+}
+
+static int supervisor_prepare_module(struct module_info *info)
+{
+	int err = module_get_info(&module, info);
+
+	if (err) {
+		log_error("cannot talk to the module: %s", module.error);
+		return err;
+	}
+	if (module_ready)
+		return 0;
+	if (info->needs_memory && lend_memory(&module))
+		return -EIO;
+	if (!info->generation)
+		record_adopt(&module);
+	return record_refresh(&module);
+}
+
+static int supervisor_apply(const struct config *next)
+{
+	struct module_info info;
+	struct host host;
+	int err = supervisor_prepare_module(&info);
+
+	if (err)
+		return err;
+	host_choose(&host, &next->identity, &info, record_has_storage());
+	keyring_import(next);
+	err = policy_send(&module, next, &host.identity);
+	if (err)
+		return err;
+
+	policy_send_endpoints(&module, next);
+	child_configure(&next->settings);
+	if (!module_ready)
+		child_attach();
+	host_remember(&host);
+	log_info("%s; the host NQN is %s", module_ready ? "reloaded" : "ready",
+		 host.identity.nqn);
+	module_ready = true;
+	return 0;
+}
+
+/* The settings in config are now the ones that count. */
+static void supervisor_settle(void)
+{
+	supervisor_publish_list(RUN_SUBSYSTEMS, SETTING_SUBSYSTEM);
+	supervisor_publish_list(RUN_INTERFACES, SETTING_INTERFACE);
+	secrets_wiped = config.settings.secret_files.count;
+	config_wipe(&config);
+	malloc_trim(0);
+}
+
+static int supervisor_reload(void)
+{
+	struct config next;
+	int err = config_load(&next, flags);
+
+	if (!err && next.disabled) {
+		log_error("%s", next.disabled);
+		err = -EINVAL;
+	}
+	if (!err && module.family)
+		err = supervisor_apply(&next);
+	if (err) {
+		config_free(&next);
+		return err;
+	}
+
+	if (!module.family)
+		log_info("reloaded; the settings apply when the module is back");
+	config_free(&config);
+	config = next;
+	supervisor_settle();
+	return 0;
+}
+
+static void supervisor_hangup(int signo)
+{
+	notify_reloading();
+	if (supervisor_reload())
+		log_error("not reloaded; the running settings stay");
+	notify_send("READY=1");
+}
+
+static void supervisor_presence(bool present)
+{
+	module_ready = false;
+	child_detach();
+	if (!present) {
+		log_info("the module was unloaded; waiting for it to come back");
+		return;
+	}
+	/* Only the files still have the secrets. */
+	if (secrets_wiped ? supervisor_reload() : supervisor_apply(&config))
+		log_error("the module has no policy, so nothing new connects; mend the cause and send SIGHUP");
+}
+
+static void supervisor_overrun(void)
+{
+	if (module.family)
+		record_refresh(&module);
+}
+
+static struct netlink_events events = {
+	.netlink = &module,
+	.event = record_event,
+	.presence = supervisor_presence,
+	.overrun = supervisor_overrun,
+};
+
+static void supervisor_quit(int signo)
+{
+	loop_exit(EXIT_SUCCESS);
+}
+
+static int supervisor_find_module(void)
+{
+	netlink_open(&module);
+	netlink_events_open(&events);
+	if (!netlink_events_join(&events))
+		return 0;
+
+	supervisor_run_modprobe();
+	if (!netlink_events_join(&events))
+		return 0;
+	if (module_is_loaded())
+		log_error("%s", module_explain_absence());
+	else
+		log_error("cannot load the module nvme-autodisc; install it for the running kernel, and sign it if Secure Boot is on");
+	return -ENOENT;
+}
+
+static int supervisor_serve(uint64_t started)
+{
+	int err;
+
+	/* First, since mDNS has waits that the rest can overlap. */
+	child_init(&module, started);
+	child_configure(&config.settings);
+
+	err = supervisor_find_module() ?: supervisor_apply(&config);
+	if (err)
+		return err == -EINVAL ? EXIT_USAGE : EXIT_FAILURE;
+	supervisor_settle();
+	notify_send("READY=1");
+	loop_run();
+
+	/* The last events may not have been read, and the record must have them. */
+	notify_send("STOPPING=1");
+	supervisor_overrun();
+	return EXIT_SUCCESS;
+}
+
+int supervisor_run(const struct config_flags *given, uint64_t started)
+{
+	int status = EXIT_FAILURE;
+
+	flags = given;
+	signal(SIGPIPE, SIG_IGN);
+	loop_signal(SIGHUP, supervisor_hangup);
+	if (config_load(&config, flags))
+		return EXIT_USAGE;
+
+	if (config.disabled) {
+		log_info("nothing to do: %s", config.disabled);
+		status = EXIT_NOT_FOUND;
+	} else if (geteuid()) {
+		log_error("only root can run the daemon; 'nvme-autodisc browse' needs no privilege");
+	} else if (!supervisor_lock()) {
+		loop_signal(SIGTERM, supervisor_quit);
+		loop_signal(SIGINT, supervisor_quit);
+		status = supervisor_serve(started);
+		child_stop();
+	}
+	config_free(&config);
+	return status;
+}
