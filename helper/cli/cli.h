@@ -12,6 +12,7 @@ int cmd_browse(int argc, char **argv);
 int cmd_check_config(int argc, char **argv);
 int cmd_decode(int argc, char **argv);
 int cmd_monitor(int argc, char **argv);
+int cmd_owns(int argc, char **argv);
 int cmd_remove(int argc, char **argv);
 int cmd_status(int argc, char **argv);
 int cmd_wait(int argc, char **argv);
@@ -23,10 +24,18 @@ int cmd_wait(int argc, char **argv);
 int cli_option(int argc, char **argv, const struct option *options,
 	       const char *usage);
 
+/* The same for a command whose only option is --json. Returns whether it is set. */
+bool cli_only_json(int argc, char **argv, const char *usage);
+
+/* After the options: wants one argument, which "what" describes, or none. */
+void cli_expect_arguments(int argc, char **argv, const char *what);
+
 /* Reports a mistake on the command line and exits with EXIT_USAGE. */
 void cli_usage_error(const char *format, ...) __printf(1, 2) __noreturn;
 
 /* Seconds, perhaps with a fraction, as milliseconds. Exits if it is not. */
 uint64_t cli_parse_seconds(const char *option, const char *text);
+/* An NQN or a glob for one. Exits if it is not. */
+const char *cli_parse_subsystem(const char *text);
 
 #endif

@@ -6,15 +6,10 @@
 
 #include "cli/cli.h"
 #include "common/log.h"
+#include "common/value.h"
 
-#pragma weak cmd_add
 #pragma weak cmd_browse
-#pragma weak cmd_check_config
 #pragma weak cmd_decode
-#pragma weak cmd_monitor
-#pragma weak cmd_remove
-#pragma weak cmd_status
-#pragma weak cmd_wait
 
 static const struct command {
 	const char *name;
@@ -26,6 +21,7 @@ static const struct command {
 	{ "wait", cmd_wait, "wait until a subsystem has a block device" },
 	{ "add", cmd_add, "add a discovery controller by its address" },
 	{ "remove", cmd_remove, "forget an endpoint" },
+	{ "owns", cmd_owns, "tell whether a controller is ours" },
 	{ "browse", cmd_browse, "list the services that the network advertises" },
 	{ "decode", cmd_decode, "print the records of raw DNS messages" },
 	{ "check-config", cmd_check_config, "check the settings and print them" },
@@ -70,7 +66,37 @@ int cli_option(int argc, char **argv, const struct option *options,
 	}
 	if (optopt && !str_after(argv[optind - 1], "--"))
 		cli_usage_error("unknown option -%c", optopt);
-	cli_usage_error("unknown option %s", argv[optind - 1]);
+	cli_usage_error("unknown option %s", secret_hide(argv[optind - 1]));
+}
+
+bool cli_only_json(int argc, char **argv, const char *usage)
+{
+	static const struct option options[] = {
+		{ "json", no_argument, NULL, 'j' },
+		{}
+	};
+	bool json = false;
+
+	while (cli_option(argc, argv, options, usage) != -1)
+		json = true;
+	return json;
+}
+
+void cli_expect_arguments(int argc, char **argv, const char *what)
+{
+	int first_extra = optind + !!what;
+
+	if (first_extra > argc)
+		cli_usage_error("%s is missing", what);
+	if (first_extra < argc)
+		cli_usage_error("unexpected argument \"%s\"", secret_hide(argv[first_extra]));
+}
+
+const char *cli_parse_subsystem(const char *text)
+{
+	if (nqn_check_glob(text))
+		cli_usage_error("the subsystem \"%s\" %s", text, nqn_check_glob(text));
+	return text;
 }
 
 uint64_t cli_parse_seconds(const char *option, const char *text)

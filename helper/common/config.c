@@ -171,22 +171,30 @@ static int config_load_neighbours(struct config *config, const char *path)
 	return err;
 }
 
+void config_list_subsystems(const struct config *config, struct names *names)
+{
+	const struct settings *settings = &config->settings;
+	const struct names *allowed = &settings->global.values[SETTING_SUBSYSTEM].list;
+	bool sections = !allowed->count;
+
+	for (size_t i = 0; i < allowed->count; i++)
+		names_add(names, allowed->items[i]);
+	for (size_t i = 0; sections && i < settings->subsystem_count; i++)
+		if (strcmp(settings->subsystems[i].nqn, NQN_DISCOVERY) != 0)
+			names_add(names, settings->subsystems[i].nqn);
+}
+
 /* Anything on the network could offer a root file system. Demand names. */
 static void config_restrict_initramfs(struct config *config)
 {
-	struct settings *settings = &config->settings;
-	struct setting_value *allowed = &settings->global.values[SETTING_SUBSYSTEM];
+	struct names *allowed = &config->settings.global.values[SETTING_SUBSYSTEM].list;
 
-	if (allowed->count)
-		return;
-	for (size_t i = 0; i < settings->subsystem_count; i++)
-		if (strcmp(settings->subsystems[i].nqn, NQN_DISCOVERY) != 0)
-			settings_append(allowed, settings->subsystems[i].nqn);
+	config_list_subsystems(config, allowed);
 	if (!allowed->count && !config->disabled)
 		config->disabled = "an initramfs connects only the subsystems that are named, as with autodisc.subsystem=NQN, and none is";
 }
 
-static void config_check_secret_files(const struct setting_value *files)
+static void config_check_secret_files(const struct names *files)
 {
 	struct stat st;
 

@@ -48,6 +48,9 @@ int config_load(struct config *config, const struct config_flags *flags);
 /* One step of that: the words of a kernel command line. */
 int config_read_cmdline(struct config *config, char *cmdline);
 
+/* Adds those of [allow] or, if it names none, those that have a section. */
+void config_list_subsystems(const struct config *config, struct names *names);
+
 /* Overwrites the secrets. settings.secret_files tells if there were any. */
 void config_wipe(struct config *config);
 void config_free(struct config *config);

@@ -242,7 +242,7 @@ static int fixed_read_line(char *line, const struct text *text, struct config *c
 	}
 
 	if (values[OPTION_SECRET] || values[OPTION_CTRL_SECRET] || values[OPTION_TLS_KEY])
-		settings_append(&config->settings.secret_files, text->path);
+		names_add(&config->settings.secret_files, text->path);
 	conflict = fixed_find_conflict(values, config);
 	if (conflict) {
 		text_warn(text, "skipped: %s", conflict);

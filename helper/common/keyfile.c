@@ -48,7 +48,7 @@ static int keyfile_read_line(char *line, const struct text *text,
 		return text_error(text, "the key %s", problem);
 	}
 
-	settings_append(&config->settings.secret_files, text->path);
+	names_add(&config->settings.secret_files, text->path);
 	/* nvme-cli appends to the file, so the last one counts. */
 	for (size_t i = 0; i < config->key_count; i++) {
 		if (!strcmp(config->keys[i].identity, key.identity)) {

@@ -115,22 +115,6 @@ int settings_find(const char *name)
 	return -1;
 }
 
-void settings_append(struct setting_value *value, const char *item)
-{
-	for (size_t i = 0; i < value->count; i++)
-		if (!strcmp(value->items[i], item))
-			return;
-	*array_append(value->items, value->count) = xstrdup(item);
-}
-
-static void settings_clear(struct setting_value *value)
-{
-	while (value->count)
-		str_free_secret(value->items[--value->count]);
-	free(value->items);
-	value->items = NULL;
-}
-
 static long settings_choice(const char *choices, const char *word)
 {
 	for (long index = 0; *choices; index++) {
@@ -143,7 +127,7 @@ static long settings_choice(const char *choices, const char *word)
 	return -1;
 }
 
-static int settings_add_item(struct setting_value *value,
+static int settings_add_item(struct names *list,
 			     const struct setting_key *key, char *item,
 			     const struct text *origin)
 {
@@ -159,7 +143,7 @@ static int settings_add_item(struct setting_value *value,
 		if (settings_choice(key->hint, item) < 0)
 			return text_error(origin, "%s must be one of %s, not \"%s\"",
 					  key->name, key->hint, shown);
-		settings_append(value, ini_normalize(item));
+		names_add(list, ini_normalize(item));
 		return 0;
 	case SETTING_IS_NUMBER:
 		if (key->min < 0 && !strcasecmp(item, "off"))
@@ -168,20 +152,20 @@ static int settings_add_item(struct setting_value *value,
 			return text_error(origin, "%s must be a whole number from %ld to %ld, not \"%s\"",
 					  key->name, key->min, key->max, shown);
 		snprintf(digits, sizeof(digits), "%ld", number);
-		settings_append(value, digits);
+		names_add(list, digits);
 		return 0;
 	case SETTING_IS_BOOL:
 		if (!str_to_bool(item, &yes))
 			return text_error(origin, "%s must be yes or no, not \"%s\"",
 					  key->name, shown);
-		settings_append(value, yes ? "yes" : "no");
+		names_add(list, yes ? "yes" : "no");
 		return 0;
 	default:
 		problem = key->check(item);
 		if (problem)
 			return text_error(origin, "%s \"%.300s\" %s", key->name,
 					  shown, problem);
-		settings_append(value, item);
+		names_add(list, item);
 		return 0;
 	}
 }
@@ -196,15 +180,15 @@ static int settings_assign(struct settings_scope *scope, enum setting id,
 	char *item;
 
 	if (key->type != SETTING_IS_LIST || layer != value->layer || !*text)
-		settings_clear(value);
+		names_clear(&value->list);
 	value->layer = layer;
 	if (key->type != SETTING_IS_LIST)
-		return *text ? settings_add_item(value, key, text, origin) : 0;
+		return *text ? settings_add_item(&value->list, key, text, origin) : 0;
 
 	/* A condition may have spaces in it, as in "mem >= 8192". */
 	while (!err && (item = text_word(&text, id == SETTING_REQUIRE ? "," : ", \t")))
 		if (*str_trim(item))
-			err = settings_add_item(value, key, str_trim(item), origin);
+			err = settings_add_item(&value->list, key, str_trim(item), origin);
 	return err;
 }
 
@@ -287,7 +271,7 @@ static int settings_read_entry(const struct ini_entry *entry, void *data)
 				  entry->key, setting_keys[key].section);
 
 	if (setting_keys[key].type == SETTING_IS_SECRET && *entry->value)
-		settings_append(&settings->secret_files, entry->text->path);
+		names_add(&settings->secret_files, entry->text->path);
 	return settings_assign(scope, key, entry->value, SETTING_FROM_FILE,
 			       entry->text);
 }
@@ -301,7 +285,7 @@ const char *settings_get(const struct settings_scope *scope, enum setting key)
 {
 	const struct setting_value *value = &scope->values[key];
 
-	return value->count ? value->items[0] : setting_keys[key].fallback;
+	return value->list.count ? value->list.items[0] : setting_keys[key].fallback;
 }
 
 long settings_get_number(const struct settings_scope *scope, enum setting key)
@@ -321,7 +305,7 @@ long settings_get_number(const struct settings_scope *scope, enum setting key)
 static bool settings_has(const struct settings *settings,
 			 const struct settings_scope *scope, enum setting key)
 {
-	return (scope->values[key].layer ? scope : &settings->global)->values[key].count;
+	return (scope->values[key].layer ? scope : &settings->global)->values[key].list.count;
 }
 
 static int settings_finish_scope(const struct settings *settings,
@@ -330,17 +314,17 @@ static int settings_finish_scope(const struct settings *settings,
 	struct setting_value *tls = &scope->values[SETTING_TLS];
 
 	/* Whoever names a key does not mean plain text. */
-	if (scope->values[SETTING_TLS_KEY].count && !tls->count) {
+	if (scope->values[SETTING_TLS_KEY].list.count && !tls->list.count) {
 		tls->layer = scope->values[SETTING_TLS_KEY].layer;
-		settings_append(tls, "yes");
+		names_add(&tls->list, "yes");
 	}
 	/* Nor does a subsystem that undoes the host's secret want the other. */
 	if (!settings_has(settings, scope, SETTING_DHCHAP_SECRET) &&
-	    !scope->values[SETTING_DHCHAP_CTRL_SECRET].count)
+	    !scope->values[SETTING_DHCHAP_CTRL_SECRET].list.count)
 		scope->values[SETTING_DHCHAP_CTRL_SECRET].layer =
 			scope->values[SETTING_DHCHAP_SECRET].layer;
 
-	if (scope->values[SETTING_DHCHAP_CTRL_SECRET].count &&
+	if (scope->values[SETTING_DHCHAP_CTRL_SECRET].list.count &&
 	    !settings_has(settings, scope, SETTING_DHCHAP_SECRET)) {
 		log_error("[%s%s]: dhchap-ctrl-secret needs dhchap-secret",
 			  scope->nqn ? "subsystem " : "connect", scope->nqn ?: "");
@@ -369,8 +353,8 @@ static void settings_wipe_scope(struct settings_scope *scope)
 	for (int key = 0; key < SETTING_COUNT; key++) {
 		struct setting_value *value = &scope->values[key];
 
-		if (setting_keys[key].type == SETTING_IS_SECRET && value->count)
-			explicit_bzero(value->items[0], strlen(value->items[0]));
+		if (setting_keys[key].type == SETTING_IS_SECRET && value->list.count)
+			explicit_bzero(value->list.items[0], strlen(value->list.items[0]));
 	}
 }
 
@@ -384,7 +368,7 @@ void settings_wipe(struct settings *settings)
 static void settings_free_scope(struct settings_scope *scope)
 {
 	for (int key = 0; key < SETTING_COUNT; key++)
-		settings_clear(&scope->values[key]);
+		names_clear(&scope->values[key].list);
 	free(scope->nqn);
 }
 
@@ -394,6 +378,6 @@ void settings_free(struct settings *settings)
 	for (size_t i = 0; i < settings->subsystem_count; i++)
 		settings_free_scope(&settings->subsystems[i]);
 	free(settings->subsystems);
-	settings_clear(&settings->secret_files);
+	names_clear(&settings->secret_files);
 	*settings = (struct settings){};
 }

@@ -6,6 +6,7 @@
 #ifndef COMMON_SETTINGS_H
 #define COMMON_SETTINGS_H
 
+#include "common/names.h"
 #include "common/text.h"
 
 enum setting {
@@ -74,8 +75,7 @@ enum setting_layer {
 
 struct setting_value {
 	enum setting_layer layer;
-	char **items;
-	size_t count;		/* 0 after "key =" */
+	struct names list;	/* empty after "key =" */
 };
 
 struct settings_scope {
@@ -88,7 +88,7 @@ struct settings {
 	struct settings_scope global;
 	struct settings_scope *subsystems;
 	size_t subsystem_count;
-	struct setting_value secret_files;
+	struct names secret_files;
 };
 
 /* The key with this name, or -1. */
@@ -101,9 +101,6 @@ int settings_set(struct settings *settings, enum setting key, const char *value,
 		 enum setting_layer layer, const struct text *origin);
 /* Checks the keys against each other, after the last of them is set. */
 int settings_finish(struct settings *settings);
-
-/* Adds an item as it is, unless it is there already. */
-void settings_append(struct setting_value *value, const char *item);
 
 /* The value in this scope, or the default, or NULL. */
 const char *settings_get(const struct settings_scope *scope, enum setting key);

@@ -21,7 +21,8 @@
 
 static struct netlink *module;
 static bool attached;
-static char *keys;		/* the listener's settings, a KEY=VALUE a line */
+static struct names keys;	/* the listener's settings, each KEY=VALUE */
+static char *keys_text;		/* the same, to compare */
 static pid_t pid;
 static struct netlink channel;	/* its socket */
 static uint64_t started_at, restart_delay;
@@ -39,17 +40,17 @@ static struct loop_timer sweep_timer = { .expired = child_sweep };
 static void child_sweep(struct loop_timer *timer)
 {
 	listener_forget_withdrawn(module, "");
-	run_write(RUN_DISCOVERY, "%s\n", keys);
+	run_write(RUN_DISCOVERY, "%s\n", keys_text);
 }
 
 static void child_plan_sweep(void)
 {
-	size_t size = strlen(keys) + 3;
+	size_t size = strlen(keys_text) + 3;
 	char *before = xcalloc(1, size);
 
 	if (!file_read(RUN_DISCOVERY, before, size))
-		run_write(RUN_DISCOVERY, "%s\n", keys);
-	else if (strcmp(before, keys) != 0)
+		run_write(RUN_DISCOVERY, "%s\n", keys_text);
+	else if (strcmp(before, keys_text) != 0)
 		loop_timer_after(&sweep_timer, SWEEP_DELAY_MS);
 	free(before);
 }
@@ -96,8 +97,7 @@ static char **child_environment(void)
 /* The event loop has the lowest descriptors, so these cannot get in each other's way. */
 static int child_spawn(int counters)
 {
-	char *lines = xstrdup(keys), *cursor = lines, started[24];
-	char **envp = child_environment(), **argv = NULL;
+	char **envp = child_environment(), **argv = NULL, started[24];
 	posix_spawn_file_actions_t actions;
 	posix_spawnattr_t attributes;
 	sigset_t blocked;
@@ -109,8 +109,8 @@ static int child_spawn(int counters)
 	*array_append(argv, argc) = LISTENER_FLAG;
 	*array_append(argv, argc) = started;
 	*array_append(argv, argc) = log_verbose ? "1" : "0";
-	while (cursor && *cursor)
-		*array_append(argv, argc) = strsep(&cursor, "\n");
+	for (size_t i = 0; i < keys.count; i++)
+		*array_append(argv, argc) = keys.items[i];
 	array_append(argv, argc);
 
 	posix_spawn_file_actions_init(&actions);
@@ -131,7 +131,6 @@ static int child_spawn(int counters)
 	posix_spawn_file_actions_destroy(&actions);
 	free(argv);
 	free(envp);
-	free(lines);
 	return -err;
 }
 
@@ -207,32 +206,30 @@ void child_stop(void)
 	child_forget();
 }
 
-static char *child_list_keys(const struct settings *settings)
+static void child_list_keys(const struct settings *settings)
 {
-	char *text = xstrdup("");
-
+	names_clear(&keys);
 	for (int key = 0; key <= SETTING_LAST_DISCOVERY; key++) {
-		const struct setting_value *value = &settings->global.values[key];
+		const struct names *list = &settings->global.values[key].list;
 
-		for (size_t i = 0; i < value->count; i++) {
-			char *longer = xasprintf("%s%s=%s\n", text, setting_keys[key].name,
-						 value->items[i]);
+		for (size_t i = 0; i < list->count; i++) {
+			char *pair = xasprintf("%s=%s", setting_keys[key].name, list->items[i]);
 
-			free(text);
-			text = longer;
+			names_add(&keys, pair);
+			free(pair);
 		}
 	}
-	return text;
+	keys_text = names_join(&keys, "\n");
 }
 
 void child_configure(const struct settings *settings)
 {
-	char *before = keys;
+	char *before = keys_text;
 
-	keys = child_list_keys(settings);
+	child_list_keys(settings);
 	if (!before) {
 		child_launch();
-	} else if (strcmp(before, keys) != 0) {
+	} else if (strcmp(before, keys_text) != 0) {
 		child_stop();
 		child_start(NULL);
 	}

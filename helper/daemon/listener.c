@@ -176,22 +176,22 @@ static void listener_configure(int argc, char **argv)
 			memcpy(name, argv[i], equals - argv[i]);
 		key = settings_find(name);
 		if (equals && key >= 0)
-			settings_append(&scope.values[key], equals + 1);
+			names_add(&scope.values[key].list, equals + 1);
 	}
 
 	config = (struct discovery_config){
 		.dnssd = {
 			.mode = settings_get_number(&scope, SETTING_MODE),
-			.domains = values[SETTING_DOMAIN].items,
-			.n_domains = values[SETTING_DOMAIN].count,
-			.interfaces = values[SETTING_INTERFACE].items,
-			.n_interfaces = values[SETTING_INTERFACE].count,
+			.domains = values[SETTING_DOMAIN].list.items,
+			.n_domains = values[SETTING_DOMAIN].list.count,
+			.interfaces = values[SETTING_INTERFACE].list.items,
+			.n_interfaces = values[SETTING_INTERFACE].list.count,
 			.family = settings_get_number(&scope, SETTING_IP_FAMILY),
 			.dnssec = settings_get_number(&scope, SETTING_DNSSEC),
 			.started = strtoull(argv[2], NULL, 10),
 		},
-		.require = values[SETTING_REQUIRE].items,
-		.n_require = values[SETTING_REQUIRE].count,
+		.require = values[SETTING_REQUIRE].list.items,
+		.n_require = values[SETTING_REQUIRE].list.count,
 		.select_best = settings_get_number(&scope, SETTING_SELECT),
 	};
 }

@@ -18,16 +18,16 @@ static void policy_put_text(struct nlmsghdr *request, uint16_t type, const char 
 static void policy_put_lists(struct nlmsghdr *request,
 			     const struct settings_scope *global)
 {
-	const struct setting_value *list = &global->values[SETTING_INTERFACE];
+	const struct names *list = &global->values[SETTING_INTERFACE].list;
 
 	for (size_t i = 0; i < list->count; i++)
 		mnl_attr_put_strz(request, NVME_AUTODISC_A_POLICY_INTERFACE, list->items[i]);
 
-	list = &global->values[SETTING_SUBSYSTEM];
+	list = &global->values[SETTING_SUBSYSTEM].list;
 	for (size_t i = 0; i < list->count; i++)
 		mnl_attr_put_strz(request, NVME_AUTODISC_A_POLICY_SUBSYSTEM, list->items[i]);
 
-	list = &global->values[SETTING_SUBNET];
+	list = &global->values[SETTING_SUBNET].list;
 	for (size_t i = 0; i < list->count; i++) {
 		struct nlattr *nest = mnl_attr_nest_start(request, NVME_AUTODISC_A_POLICY_SUBNET);
 		struct address address;
@@ -112,7 +112,7 @@ static int policy_put_params(struct nlmsghdr *request, const struct settings *se
 			continue;
 		if (key->type == SETTING_IS_SECRET)
 			mnl_attr_put_strz(request, key->param, text ?: "");
-		else if (!scope->values[id].count)
+		else if (!scope->values[id].list.count)
 			continue;
 		else if (key->type == SETTING_IS_BOOL)
 			mnl_attr_put_u8(request, key->param, settings_get_number(scope, id));
@@ -149,7 +149,7 @@ int policy_send(struct netlink *netlink, const struct config *config,
 	int err;
 
 	for (int key = 0; key < SETTING_COUNT; key++)
-		items += config->settings.global.values[key].count;
+		items += config->settings.global.values[key].list.count;
 	request = netlink_start(xcalloc(items, POLICY_ITEM_SIZE),
 				NVME_AUTODISC_CMD_POLICY_SET);
 

@@ -70,20 +70,13 @@ static void supervisor_run_modprobe(void)
 
 static void supervisor_publish_list(const char *path, enum setting key)
 {
-	const struct setting_value *list = &config.settings.global.values[key];
-	char *text = NULL;
-	size_t size;
-	FILE *lines = list->count ? open_memstream(&text, &size) : NULL;
+	char *lines = names_join(&config.settings.global.values[key].list, "\n");
 
-	if (!lines) {
+	if (*lines)
+		run_write(path, "%s\n", lines);
+	else
 		unlink(path);
-		return;
-	}
-	for (size_t i = 0; i < list->count; i++)
-		fprintf(lines, "%s\n", list->items[i]);
-	if (!fclose(lines))
-		run_write(path, "%s", text);
-	free(text);
+	free(lines);
 }
 
 static int supervisor_prepare_module(struct module_info *info)

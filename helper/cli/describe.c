@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "cli/describe.h"
+#include "cli/disks.h"
+#include "cli/words.h"
+
+/* The module leaves out what does not apply, and JSON has null for that. */
+static void describe_number(json_object *object, const char *key, uint32_t value)
+{
+	json_add(object, key, value ? json_object_new_int64(value) : NULL);
+}
+
+static void describe_text(json_object *object, const char *key, const char *text)
+{
+	json_add_string(object, key, *text ? text : NULL);
+}
+
+static void describe_address(json_object *object, const char *key,
+			     const struct address *address)
+{
+	char text[ADDRESS_TEXT_SIZE];
+
+	json_add_string(object, key, address_format(address, 0, text));
+}
+
+static void describe_reason(json_object *object, const struct module_status *status)
+{
+	json_add_string(object, "reason", words_reason(status->reason));
+	describe_text(object, "message", status->message);
+}
+
+static void describe_status(json_object *object, const struct module_status *status)
+{
+	json_add_string(object, "state", words_state(status->state));
+	describe_reason(object, status);
+	describe_number(object, "errno", status->error);
+	describe_number(object, "retry_ms", status->retry_ms);
+}
+
+void describe_names(json_object *object, const char *key, const struct names *names)
+{
+	json_object *array = json_add_array(object, key);
+
+	for (size_t i = 0; i < names->count; i++)
+		json_add_string(array, NULL, names->items[i]);
+}
+
+void describe_info(json_object *object, const struct module_info *info)
+{
+	char id[UUID_TEXT_SIZE];
+
+	json_add_string(object, "backend", words_backend(info->backend));
+	json_add_int(object, "generation", info->generation);
+	json_add_bool(object, "listener", info->has_listener);
+	describe_text(object, "hostnqn", info->hostnqn);
+	describe_text(object, "hostid", info->generation ? uuid_format(info->hostid, id) : "");
+}
+
+void describe_endpoint(json_object *object, const struct module_endpoint *endpoint)
+{
+	json_object *addresses;
+
+	json_add_int(object, "id", endpoint->id);
+	json_add_string(object, "name", endpoint->name);
+	json_add_string(object, "source", words_source(endpoint->source));
+	describe_text(object, "interface", endpoint->ifname);
+	json_add_string(object, "transport", words_transport(endpoint->transport));
+	addresses = json_add_array(object, "addresses");
+	for (size_t i = 0; i < endpoint->address_count; i++)
+		describe_address(addresses, NULL, &endpoint->addresses[i]);
+	describe_number(object, "port", endpoint->port);
+	json_add_string(object, "nqn", *endpoint->nqn ? endpoint->nqn : NQN_DISCOVERY);
+	describe_address(object, "host_address", &endpoint->host_address);
+	json_add_bool(object, "withdrawn", endpoint->withdrawn);
+	describe_number(object, "forget_ms", endpoint->forget_ms);
+	describe_number(object, "controller", endpoint->ctrl_id);
+	describe_number(object, "parent", endpoint->parent_id);
+	describe_status(object, &endpoint->status);
+}
+
+void describe_ctrl(json_object *object, const struct module_ctrl *ctrl)
+{
+	struct names devices = {};
+
+	json_add_int(object, "id", ctrl->id);
+	json_add_bool(object, "discovery", ctrl->discovery);
+	json_add_string(object, "device", words_device(ctrl));
+	json_add_string(object, "transport", words_transport(ctrl->transport));
+	describe_address(object, "address", &ctrl->address);
+	describe_number(object, "port", ctrl->port);
+	describe_text(object, "nqn", ctrl->nqn);
+	describe_text(object, "interface", ctrl->ifname);
+	describe_address(object, "host_address", &ctrl->host_address);
+	json_add_bool(object, "tls", ctrl->tls);
+	json_add_bool(object, "owned", ctrl->owned);
+	describe_status(object, &ctrl->status);
+
+	if (ctrl->discovery) {
+		json_add_string(object, "type", words_dctype(ctrl->dctype));
+		json_add_string(object, "registration", words_registration(ctrl->registration));
+		json_add(object, "log_generation", ctrl->has_log ?
+			 json_object_new_uint64(ctrl->log_generation) : NULL);
+		return;
+	}
+	if (ctrl->exists)
+		disks_list(ctrl->instance, &devices);
+	describe_names(object, "block_devices", &devices);
+	names_clear(&devices);
+}
+
+void describe_entry(json_object *object, const struct module_entry *entry)
+{
+	json_add_int(object, "index", entry->index);
+	json_add_string(object, "type", words_subtype(entry->subtype));
+	json_add_string(object, "transport", words_trtype(entry->trtype));
+	describe_address(object, "address", &entry->address);
+	describe_number(object, "port", entry->port);
+	describe_text(object, "nqn", entry->nqn);
+	describe_number(object, "controller", entry->ctrl_id);
+	describe_number(object, "endpoint", entry->endpoint_id);
+	describe_reason(object, &entry->status);
+}
+
+void describe_problems(json_object *object, const struct diagnosis *diagnosis)
+{
+	json_object *array = json_add_array(object, "problems");
+
+	for (size_t i = 0; i < diagnosis->count; i++) {
+		json_object *problem = json_add_object(array, NULL);
+
+		json_add_string(problem, "code", diagnosis->problems[i].code);
+		json_add_string(problem, "message", diagnosis->problems[i].message);
+	}
+}

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The module's objects as JSON. Each adds members to the object it is given. */
+#ifndef CLI_DESCRIBE_H
+#define CLI_DESCRIBE_H
+
+#include "cli/diagnose.h"
+#include "cli/json.h"
+
+void describe_info(json_object *object, const struct module_info *info);
+void describe_endpoint(json_object *object, const struct module_endpoint *endpoint);
+void describe_ctrl(json_object *object, const struct module_ctrl *ctrl);
+void describe_entry(json_object *object, const struct module_entry *entry);
+void describe_problems(json_object *object, const struct diagnosis *diagnosis);
+void describe_names(json_object *object, const char *key, const struct names *names);
+
+#endif

@@ -1,0 +1,235 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Follows the way to a disk backwards, and reports the last step that was
+ * reached: controller, log entry, log, endpoint, link. Messages leave out times,
+ * so that one changes only when the situation does.
+ */
+#include <fnmatch.h>
+#include <ifaddrs.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "cli/diagnose.h"
+#include "cli/disks.h"
+#include "cli/words.h"
+
+/* For each subsystem, and for the endpoints. Status has the rest in its tree. */
+#define MAX_EXAMPLES	4
+
+void diagnose_add(struct diagnosis *diagnosis, const char *code,
+		  const char *format, ...)
+{
+	char message[2048];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(message, sizeof(message), format, args);
+	va_end(args);
+	for (size_t i = 0; i < diagnosis->count; i++)
+		if (!strcmp(diagnosis->problems[i].message, message))
+			return;
+	*array_append(diagnosis->problems, diagnosis->count) =
+		(struct problem){ code, xstrdup(message) };
+}
+
+void diagnose_free(struct diagnosis *diagnosis)
+{
+	while (diagnosis->count)
+		free(diagnosis->problems[--diagnosis->count].message);
+	free(diagnosis->problems);
+	diagnosis->problems = NULL;
+}
+
+static void diagnose_status(struct diagnosis *diagnosis, const char *name,
+			    const char *where, const struct module_status *status)
+{
+	diagnose_add(diagnosis, words_problem_code(status->reason), "%s at %s: %s%s%s",
+		     name, where, words_problem(status->reason),
+		     *status->message ? ": " : "", status->message);
+}
+
+static bool diagnose_has_disk(const struct snapshot *snapshot, const char *glob)
+{
+	struct names devices = {};
+	bool found;
+
+	for (size_t i = 0; i < snapshot->ctrl_count && !devices.count; i++) {
+		const struct module_ctrl *ctrl = &snapshot->ctrls[i];
+
+		if (!ctrl->discovery && ctrl->exists && !fnmatch(glob, ctrl->nqn, 0) &&
+		    ctrl->status.state == NVME_AUTODISC_STATE_LIVE)
+			disks_list(ctrl->instance, &devices);
+	}
+	found = devices.count;
+	names_clear(&devices);
+	return found;
+}
+
+/* False if no controller and no log entry is for such a subsystem. */
+static bool diagnose_subsystem(struct diagnosis *diagnosis,
+			       const struct snapshot *snapshot, const char *glob)
+{
+	char address[ADDRESS_TEXT_SIZE];
+	size_t found = 0;
+
+	for (size_t i = 0; i < snapshot->ctrl_count && found < MAX_EXAMPLES; i++) {
+		const struct module_ctrl *ctrl = &snapshot->ctrls[i];
+
+		if (ctrl->discovery || fnmatch(glob, ctrl->nqn, 0))
+			continue;
+		found++;
+		if (ctrl->status.state == NVME_AUTODISC_STATE_LIVE)
+			diagnose_add(diagnosis, "no-namespace",
+				     "%s at %s: connected, but the target shows no usable namespace",
+				     ctrl->nqn, words_path(ctrl));
+		else
+			diagnose_status(diagnosis, ctrl->nqn, words_path(ctrl), &ctrl->status);
+	}
+
+	for (size_t i = 0; i < snapshot->entry_count && found < MAX_EXAMPLES; i++) {
+		const struct module_entry *entry = &snapshot->entries[i];
+
+		if (entry->subtype != ENTRY_IO || entry->ctrl_id || fnmatch(glob, entry->nqn, 0))
+			continue;
+		found++;
+		diagnose_status(diagnosis, *entry->nqn ? entry->nqn : "a log entry",
+				address_format(&entry->address, entry->port, address) ?:
+				words_trtype(entry->trtype), &entry->status);
+	}
+	return found;
+}
+
+static void diagnose_unlisted(struct diagnosis *diagnosis,
+			      const struct snapshot *snapshot, const char *glob)
+{
+	bool any = !strcmp(glob, "*");
+
+	for (size_t i = 0; i < snapshot->ctrl_count; i++) {
+		if (!snapshot->ctrls[i].has_log)
+			continue;
+		diagnose_add(diagnosis, "not-listed",
+			     "%s %s not listed for host NQN %s; let the target export %s to this host",
+			     any ? "subsystems" : glob, any ? "are" : "is",
+			     snapshot->info.hostnqn, any ? "one" : "it");
+		return;
+	}
+}
+
+static void diagnose_endpoints(struct diagnosis *diagnosis,
+			       const struct snapshot *snapshot)
+{
+	char address[ADDRESS_TEXT_SIZE];
+	size_t found = 0;
+
+	for (size_t i = 0; i < snapshot->endpoint_count && found < MAX_EXAMPLES; i++) {
+		const struct module_endpoint *endpoint = &snapshot->endpoints[i];
+
+		if (endpoint->status.state == NVME_AUTODISC_STATE_LIVE &&
+		    !endpoint->status.reason)
+			continue;
+		found++;
+		diagnose_status(diagnosis, endpoint->name,
+				address_format(endpoint->addresses, endpoint->port, address) ?: "-",
+				&endpoint->status);
+	}
+}
+
+/* Sorts the allowed interfaces by how far they have come. */
+static void diagnose_read_links(const struct names *allowed, struct names *present,
+				struct names *running, struct names *addressed)
+{
+	struct ifaddrs *list;
+
+	if (getifaddrs(&list))
+		return;
+	for (const struct ifaddrs *at = list; at; at = at->ifa_next) {
+		int family = at->ifa_addr ? at->ifa_addr->sa_family : AF_UNSPEC;
+
+		if ((at->ifa_flags & IFF_LOOPBACK) || !names_match(allowed, at->ifa_name))
+			continue;
+		names_add(present, at->ifa_name);
+		if (!(at->ifa_flags & IFF_RUNNING))
+			continue;
+		names_add(running, at->ifa_name);
+		if (family == AF_INET || family == AF_INET6)
+			names_add(addressed, at->ifa_name);
+	}
+	freeifaddrs(list);
+}
+
+static void diagnose_links(struct diagnosis *diagnosis, const struct snapshot *snapshot)
+{
+	struct names present = {}, running = {}, addressed = {};
+	char *list;
+
+	diagnose_read_links(&snapshot->interfaces, &present, &running, &addressed);
+	list = names_join(addressed.count ? &addressed : running.count ? &running :
+			  present.count ? &present : &snapshot->interfaces, ", ");
+
+	if (addressed.count) {
+		if (!snapshot->endpoint_count && snapshot->has_daemon)
+			diagnose_add(diagnosis, "nothing-advertised",
+				     "nothing advertised on %.200s that can be used; 'nvme-autodisc browse' also lists what was rejected",
+				     list);
+	} else if (running.count) {
+		diagnose_add(diagnosis, "no-address", "no address yet on %.200s", list);
+	} else if (present.count) {
+		diagnose_add(diagnosis, "no-link",
+			     "no link on %.200s: down, or without a carrier", list);
+	} else if (*list) {
+		diagnose_add(diagnosis, "no-link",
+			     "no link: no interface matches the setting interface = %.200s", list);
+	} else {
+		diagnose_add(diagnosis, "no-link",
+			     "no link: there is no network interface; is its driver loaded?");
+	}
+
+	free(list);
+	names_clear(&present);
+	names_clear(&running);
+	names_clear(&addressed);
+}
+
+static void diagnose_daemon(struct diagnosis *diagnosis, const struct snapshot *snapshot)
+{
+	if (!snapshot->has_daemon)
+		diagnose_add(diagnosis, "no-daemon",
+			     "nvme-autodiscd is not running, so no new target is found; start it");
+	if (!snapshot->info.generation)
+		diagnose_add(diagnosis, "no-policy",
+			     "the module has no policy from nvme-autodiscd yet, so nothing connects");
+	else if (snapshot->has_daemon && !snapshot->info.has_listener)
+		diagnose_add(diagnosis, "no-listener",
+			     "the daemon's listener is not running; see the daemon's log");
+	if (*snapshot->conflict)
+		diagnose_add(diagnosis, "identity-conflict", "%s", snapshot->conflict);
+}
+
+void diagnose(struct diagnosis *diagnosis, const struct snapshot *snapshot,
+	      const struct names *wanted)
+{
+	bool missing = false, unknown = false;
+
+	diagnose_daemon(diagnosis, snapshot);
+	if (!snapshot->info.generation)
+		return;
+
+	for (size_t i = 0; i < (wanted->count ?: 1); i++) {
+		const char *glob = wanted->count ? wanted->items[i] : "*";
+
+		if (diagnose_has_disk(snapshot, glob))
+			continue;
+		missing = true;
+		if (diagnose_subsystem(diagnosis, snapshot, glob))
+			continue;
+		unknown = true;
+		diagnose_unlisted(diagnosis, snapshot, glob);
+	}
+
+	/* The log that lists it may be one that could not be read. */
+	if (unknown)
+		diagnose_endpoints(diagnosis, snapshot);
+	if (missing)
+		diagnose_links(diagnosis, snapshot);
+}

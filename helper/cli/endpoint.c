@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The commands add and remove. */
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "cli/cli.h"
+#include "cli/describe.h"
+#include "common/fixed.h"
+#include "common/log.h"
+
+static const char add_usage[] =
+	"Usage: nvme-autodisc add [OPTION]... ADDRESS\n"
+	"Adds a discovery controller until the module is unloaded, and prints its name.\n\n"
+	"  -t, --transport tcp|rdma     tcp by default\n"
+	"  -p, --port PORT              8009 by default, or 4420 for RDMA\n"
+	"  -n, --nqn NQN                its NQN, unless that is the well-known one\n"
+	"  -i, --interface NAME         connect through this interface\n"
+	"  -w, --host-address ADDRESS   connect from this address\n"
+	"      --name NAME              what to call it\n"
+	"  -j, --json                   print JSON\n";
+
+static const char remove_usage[] =
+	"Usage: nvme-autodisc remove [--json] NAME|ID\n"
+	"Forgets an endpoint. The subsystems that it listed stay connected.\n\n"
+	"  -j, --json  print JSON\n";
+
+enum { OPTION_NAME = 256 };
+
+static void __noreturn endpoint_fail(const struct netlink *netlink, int err,
+				     const char *verb, const char *name)
+{
+	log_die(err == -EINVAL ? EXIT_USAGE : EXIT_FAILURE, "cannot %s %s: %s%s", verb,
+		name, netlink->error, err == -EPERM ? "; run this as root" : "");
+}
+
+/* Splits "192.0.2.1:8009" and "[2001:db8::1]:8009", in place. */
+static void endpoint_split_port(char *address, struct fixed_words *words)
+{
+	char *colon = strrchr(address, ':');
+
+	words->address = address;
+	if (!colon || colon == address || (colon != strchr(address, ':') && colon[-1] != ']'))
+		return;
+	if (words->port)
+		cli_usage_error("the port is given twice");
+	*colon = '\0';
+	words->port = colon + 1;
+}
+
+static void endpoint_print_added(struct netlink *netlink,
+				 const struct module_endpoint *added)
+{
+	json_object *object = json_object_new_object();
+	const struct module_endpoint *found = added;
+	struct module_endpoint *endpoints;
+	size_t count;
+
+	module_get_endpoints(netlink, &endpoints, &count);
+	for (size_t i = 0; i < count; i++)
+		if (endpoints[i].source == added->source &&
+		    !strcmp(endpoints[i].name, added->name) &&
+		    !strcmp(endpoints[i].ifname, added->ifname))
+			found = &endpoints[i];
+	describe_endpoint(object, found);
+	json_print(object);
+	free(endpoints);
+}
+
+int cmd_add(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "transport", required_argument, NULL, 't' },
+		{ "port", required_argument, NULL, 'p' },
+		{ "nqn", required_argument, NULL, 'n' },
+		{ "interface", required_argument, NULL, 'i' },
+		{ "host-address", required_argument, NULL, 'w' },
+		{ "name", required_argument, NULL, OPTION_NAME },
+		{ "json", no_argument, NULL, 'j' },
+		{}
+	};
+	struct fixed_words words = { .transport = "tcp" };
+	struct module_endpoint endpoint;
+	const char *name = NULL;
+	struct module_info info;
+	struct netlink netlink;
+	bool json = false;
+	int option, err;
+
+	while ((option = cli_option(argc, argv, options, add_usage)) != -1) {
+		if (option == 't')
+			words.transport = optarg;
+		else if (option == 'p')
+			words.port = optarg;
+		else if (option == 'n')
+			words.nqn = optarg;
+		else if (option == 'i')
+			words.interface = optarg;
+		else if (option == 'w')
+			words.host_address = optarg;
+		else if (option == OPTION_NAME)
+			name = optarg;
+		json |= option == 'j';
+	}
+	cli_expect_arguments(argc, argv, "the address");
+	endpoint_split_port(argv[optind], &words);
+	if (fixed_parse(&endpoint, &words, &(struct text){ .path = "add" }))
+		return EXIT_USAGE;
+	endpoint.source = NVME_AUTODISC_SOURCE_MANUAL;
+	if (name && !str_copy(endpoint.name, name, sizeof(endpoint.name)))
+		cli_usage_error("the name is longer than %d bytes", NVME_AUTODISC_NAME_LEN);
+
+	snapshot_connect(&netlink);
+	err = module_add_endpoint(&netlink, &endpoint);
+	if (err)
+		endpoint_fail(&netlink, err, "add", endpoint.name);
+	if (!module_get_info(&netlink, &info) && !info.generation)
+		log_warn("nothing connects until nvme-autodiscd has given the module a policy; start it");
+
+	if (json)
+		endpoint_print_added(&netlink, &endpoint);
+	else
+		puts(endpoint.name);
+	return EXIT_SUCCESS;
+}
+
+/* A name wins over an id, and stands for that instance on every interface. */
+static size_t endpoint_select(struct module_endpoint *endpoints, size_t count,
+			      const char *word)
+{
+	size_t found = 0;
+	long id;
+
+	for (size_t i = 0; i < count; i++)
+		if (!strcmp(endpoints[i].name, word))
+			endpoints[found++] = endpoints[i];
+	if (found || !str_to_long(word, 1, INT32_MAX, &id))
+		return found;
+	for (size_t i = 0; i < count; i++)
+		if (endpoints[i].id == (uint32_t)id)
+			endpoints[found++] = endpoints[i];
+	return found;
+}
+
+int cmd_remove(int argc, char **argv)
+{
+	bool json = cli_only_json(argc, argv, remove_usage);
+	struct module_endpoint *endpoints;
+	struct netlink netlink;
+	json_object *removed;
+	size_t count;
+	int err;
+
+	cli_expect_arguments(argc, argv, "the name or id of the endpoint");
+	snapshot_connect(&netlink);
+	err = module_get_endpoints(&netlink, &endpoints, &count);
+	if (err)
+		endpoint_fail(&netlink, err, "remove", argv[optind]);
+	count = endpoint_select(endpoints, count, argv[optind]);
+	if (!count)
+		log_die(EXIT_NOT_FOUND, "there is no endpoint \"%s\"; 'nvme-autodisc status' lists them",
+			argv[optind]);
+
+	removed = json_object_new_array();
+	for (size_t i = 0; i < count; i++) {
+		err = module_del_endpoint(&netlink, &endpoints[i], true);
+		if (err)
+			endpoint_fail(&netlink, err, "remove", endpoints[i].name);
+		describe_endpoint(json_add_object(removed, NULL), &endpoints[i]);
+	}
+	if (endpoints->source != NVME_AUTODISC_SOURCE_MANUAL && !endpoints->withdrawn)
+		log_warn("it can come back while it is advertised or listed; exclusions.conf keeps it away");
+
+	if (json)
+		json_print(removed);
+	else
+		json_object_put(removed);
+	free(endpoints);
+	return EXIT_SUCCESS;
+}

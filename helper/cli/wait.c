@@ -1,0 +1,283 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Whether a disk is there is for sysfs to say, and uevents tell when to look.
+ * So it does not matter who connected it, or whether the module is loaded yet.
+ * The module is only asked why a disk is not there.
+ */
+#include <dirent.h>
+#include <errno.h>
+#include <fnmatch.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "cli/cli.h"
+#include "cli/describe.h"
+#include "cli/disks.h"
+#include "cli/table.h"
+#include "common/config.h"
+#include "common/log.h"
+#include "common/run.h"
+
+#define PROGRESS_INTERVAL_MS	1000
+
+static const char usage[] =
+	"Usage: nvme-autodisc wait [OPTION]...\n"
+	"Waits until each subsystem, or any, has a block device, and prints those.\n\n"
+	"  -s, --subsystem NQN    may be a glob, and repeated\n"
+	"  -c, --configured       the subsystems that the settings name\n"
+	"      --config FILE      the settings, for --configured\n"
+	"  -t, --timeout SECONDS  then say why not, and exit with 3; 0 looks once\n"
+	"  -p, --progress         say why not whenever that changes\n"
+	"  -j, --json             print JSON\n";
+
+enum { OPTION_CONFIG = 256 };
+
+/* Read once: with many controllers, each uevent would have all read again. */
+static struct seen {
+	ino_t inode;
+	unsigned int instance;
+	char nqn[NQN_SIZE];	/* empty for a local drive */
+	bool present;
+} *seen;
+static size_t seen_count;
+
+static struct names wanted, devices;
+static struct diagnosis reported;
+static size_t first_missing;
+
+static struct seen *wait_find(const struct dirent *entry, unsigned int instance)
+{
+	struct seen *ctrl;
+	char transport[16];
+
+	for (size_t i = 0; i < seen_count; i++)
+		if (seen[i].inode == entry->d_ino)
+			return &seen[i];
+
+	if (!disks_attribute(instance, "transport", transport, sizeof(transport)))
+		return NULL;
+	ctrl = array_append(seen, seen_count);
+	ctrl->inode = entry->d_ino;
+	ctrl->instance = instance;
+	if (strcmp(transport, "pcie") != 0)
+		disks_attribute(instance, "subsysnqn", ctrl->nqn, sizeof(ctrl->nqn));
+	return ctrl;
+}
+
+static void wait_scan(void)
+{
+	DIR *folder = opendir(DISKS_CLASS);
+	const struct dirent *entry;
+	unsigned int instance;
+	size_t kept = 0;
+
+	while (folder && (entry = readdir(folder))) {
+		struct seen *ctrl = run_parse_device(entry->d_name, &instance) ?
+				    wait_find(entry, instance) : NULL;
+
+		if (ctrl)
+			ctrl->present = true;
+	}
+	if (folder)
+		closedir(folder);
+
+	for (size_t i = 0; i < seen_count; i++) {
+		if (!seen[i].present)
+			continue;
+		seen[i].present = false;
+		seen[kept++] = seen[i];
+	}
+	seen_count = kept;
+}
+
+/* Adds its block devices. False if it has none on a live path. */
+static bool wait_collect(const char *glob)
+{
+	struct names found = {};
+	char text[NQN_SIZE];
+	bool any;
+
+	for (size_t i = 0; i < seen_count; i++) {
+		unsigned int instance = seen[i].instance;
+
+		/* Until it is live, its NQN is only the one that was asked for. */
+		if (*seen[i].nqn && !fnmatch(glob, seen[i].nqn, 0) &&
+		    disks_attribute(instance, "state", text, sizeof(text)) &&
+		    !strcmp(text, "live") &&
+		    disks_attribute(instance, "subsysnqn", text, sizeof(text)) &&
+		    !fnmatch(glob, text, 0))
+			disks_list(instance, &found);
+	}
+	for (size_t i = 0; i < found.count; i++)
+		names_add(&devices, found.items[i]);
+	any = found.count;
+	names_clear(&found);
+	return any;
+}
+
+static bool wait_is_over(void)
+{
+	wait_scan();
+	if (!wait_collect(wanted.items[first_missing]))
+		return false;
+	while (++first_missing < wanted.count)
+		if (!wait_collect(wanted.items[first_missing]))
+			return false;
+
+	/* One that was there a while ago may have gone. */
+	names_clear(&devices);
+	for (first_missing = 0; first_missing < wanted.count; first_missing++)
+		if (!wait_collect(wanted.items[first_missing]))
+			return false;
+	return true;
+}
+
+static void wait_read_uevents(struct loop_watch *watch, uint32_t events)
+{
+	bool relevant = false;
+	char header[256];
+	ssize_t len;
+
+	while ((len = recv(watch->fd, header, sizeof(header) - 1, MSG_DONTWAIT)) >= 0 ||
+	       errno == ENOBUFS) {
+		header[len < 0 ? 0 : len] = '\0';
+		relevant |= len < 0 || strstr(header, "/nvme");
+	}
+	if (relevant && wait_is_over())
+		loop_exit(EXIT_SUCCESS);
+}
+
+static void wait_watch_uevents(void)
+{
+	static struct loop_watch watch = { .ready = wait_read_uevents };
+	struct sockaddr_nl kernel = { .nl_family = AF_NETLINK, .nl_groups = 1 };
+	int fd = socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, NETLINK_KOBJECT_UEVENT);
+
+	if (fd < 0 || bind(fd, (struct sockaddr *)&kernel, sizeof(kernel)) ||
+	    loop_watch_add(&watch, fd, EPOLLIN))
+		log_die(EXIT_FAILURE, "cannot watch for new devices: %m");
+}
+
+static void wait_diagnose(struct diagnosis *diagnosis)
+{
+	struct snapshot snapshot = {};
+	struct netlink netlink;
+
+	netlink_open(&netlink);
+	if (netlink_resolve(&netlink) || snapshot_take(&snapshot, &netlink))
+		diagnose_add(diagnosis, "no-module", "%s", module_explain_absence());
+	else
+		diagnose(diagnosis, &snapshot, &wanted);
+	snapshot_free(&snapshot);
+	close(netlink.fd);
+}
+
+static bool wait_has_reported(const char *message)
+{
+	for (size_t i = 0; i < reported.count; i++)
+		if (!strcmp(reported.problems[i].message, message))
+			return true;
+	return false;
+}
+
+static void wait_report_progress(struct loop_timer *timer)
+{
+	struct diagnosis diagnosis = {};
+
+	wait_diagnose(&diagnosis);
+	for (size_t i = 0; i < diagnosis.count; i++)
+		if (!wait_has_reported(diagnosis.problems[i].message))
+			log_info("waiting: %s", diagnosis.problems[i].message);
+	diagnose_free(&reported);
+	reported = diagnosis;
+	loop_timer_after(timer, PROGRESS_INTERVAL_MS);
+}
+
+static void wait_give_up(struct loop_timer *timer)
+{
+	loop_exit(wait_is_over() ? EXIT_SUCCESS : EXIT_NOT_FOUND);
+}
+
+static void wait_print(bool ready, bool json)
+{
+	struct diagnosis diagnosis = {};
+	struct table table = {};
+
+	if (!ready) {
+		names_clear(&devices);
+		wait_diagnose(&diagnosis);
+		log_error("timed out: no block device for %s",
+			  strcmp(wanted.items[first_missing], "*") ?
+			  wanted.items[first_missing] : "any subsystem");
+	}
+	for (size_t i = 0; i < diagnosis.count; i++)
+		log_error("%s", diagnosis.problems[i].message);
+
+	if (json) {
+		json_object *top = json_object_new_object();
+
+		json_add_bool(top, "ready", ready);
+		describe_names(top, "block_devices", &devices);
+		describe_problems(top, &diagnosis);
+		json_print(top);
+	} else {
+		for (size_t i = 0; i < devices.count; i++)
+			table_note(&table, "%s", devices.items[i]);
+		table_print(&table);
+	}
+	diagnose_free(&diagnosis);
+}
+
+static void wait_add_configured(const struct config_flags *flags)
+{
+	struct config config;
+
+	if (config_load(&config, flags))
+		exit(EXIT_USAGE);
+	if (config.disabled)
+		log_die(EXIT_NOT_FOUND, "nothing to wait for: %s", config.disabled);
+	config_list_subsystems(&config, &wanted);
+	config_free(&config);
+}
+
+int cmd_wait(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "subsystem", required_argument, NULL, 's' },
+		{ "configured", no_argument, NULL, 'c' },
+		{ "config", required_argument, NULL, OPTION_CONFIG },
+		{ "timeout", required_argument, NULL, 't' },
+		{ "progress", no_argument, NULL, 'p' },
+		{ "json", no_argument, NULL, 'j' },
+		{}
+	};
+	static struct loop_timer progress = { .expired = wait_report_progress };
+	static struct loop_timer timeout = { .expired = wait_give_up };
+	bool json = false, configured = false;
+	struct config_flags flags = {};
+	int option, status;
+
+	while ((option = cli_option(argc, argv, options, usage)) != -1) {
+		if (option == 's')
+			names_add(&wanted, cli_parse_subsystem(optarg));
+		else if (option == 't')
+			loop_timer_after(&timeout, cli_parse_seconds("--timeout", optarg));
+		else if (option == 'p')
+			loop_timer_after(&progress, PROGRESS_INTERVAL_MS);
+		else if (option == OPTION_CONFIG)
+			flags.path = optarg;
+		configured |= option == 'c' || option == OPTION_CONFIG;
+		json |= option == 'j';
+	}
+	cli_expect_arguments(argc, argv, NULL);
+	if (configured)
+		wait_add_configured(&flags);
+	if (!wanted.count)
+		names_add(&wanted, "*");
+
+	wait_watch_uevents();
+	status = wait_is_over() ? EXIT_SUCCESS : loop_run();
+	wait_print(status == EXIT_SUCCESS, json);
+	return status;
+}

@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdio.h>
+
+#include "cli/words.h"
+
+#define LOOK_UP(names, value) \
+	(((value) < ARRAY_SIZE(names) ? (names)[value] : NULL) ?: "unknown")
+
+const char *words_backend(uint32_t backend)
+{
+	static const char *const names[] = {
+		[NVME_AUTODISC_BACKEND_STOCK] = "stock",
+		[NVME_AUTODISC_BACKEND_IN_TREE] = "in-tree",
+	};
+
+	return LOOK_UP(names, backend);
+}
+
+const char *words_source(uint32_t source)
+{
+	static const char *const names[] = {
+		[NVME_AUTODISC_SOURCE_MDNS] = "mdns",
+		[NVME_AUTODISC_SOURCE_DNS] = "dns",
+		[NVME_AUTODISC_SOURCE_CONFIG] = "config",
+		[NVME_AUTODISC_SOURCE_MANUAL] = "manual",
+		[NVME_AUTODISC_SOURCE_REFERRAL] = "referral",
+	};
+
+	return LOOK_UP(names, source);
+}
+
+const char *words_transport(uint32_t transport)
+{
+	static const char *const names[] = {
+		[NVME_AUTODISC_TRANSPORT_TCP] = "tcp",
+		[NVME_AUTODISC_TRANSPORT_RDMA] = "rdma",
+	};
+
+	return LOOK_UP(names, transport);
+}
+
+const char *words_state(uint32_t state)
+{
+	static const char *const names[] = {
+		[NVME_AUTODISC_STATE_IDLE] = "idle",
+		[NVME_AUTODISC_STATE_PROBING] = "probing",
+		[NVME_AUTODISC_STATE_QUEUED] = "queued",
+		[NVME_AUTODISC_STATE_CONNECTING] = "connecting",
+		[NVME_AUTODISC_STATE_LIVE] = "live",
+		[NVME_AUTODISC_STATE_RECONNECTING] = "reconnecting",
+		[NVME_AUTODISC_STATE_FAILED] = "failed",
+		[NVME_AUTODISC_STATE_REFUSED] = "refused",
+		[NVME_AUTODISC_STATE_DELETING] = "deleting",
+	};
+
+	return LOOK_UP(names, state);
+}
+
+const char *words_dctype(uint32_t dctype)
+{
+	static const char *const names[] = {
+		[NVME_AUTODISC_DCTYPE_NOT_REPORTED] = "not-reported",
+		[NVME_AUTODISC_DCTYPE_DIRECT] = "direct",
+		[NVME_AUTODISC_DCTYPE_CENTRALIZED] = "centralized",
+	};
+
+	return LOOK_UP(names, dctype);
+}
+
+const char *words_registration(uint32_t registration)
+{
+	static const char *const names[] = {
+		[NVME_AUTODISC_REGISTRATION_NOT_OFFERED] = "not-offered",
+		[NVME_AUTODISC_REGISTRATION_ACCEPTED] = "accepted",
+		[NVME_AUTODISC_REGISTRATION_REFUSED] = "refused",
+		[NVME_AUTODISC_REGISTRATION_FAILED] = "failed",
+	};
+
+	return LOOK_UP(names, registration);
+}
+
+const char *words_subtype(uint8_t subtype)
+{
+	static const char *const names[] = {
+		[ENTRY_REFERRAL] = "referral",
+		[ENTRY_IO] = "io",
+		[ENTRY_SELF] = "self",
+	};
+
+	return LOOK_UP(names, subtype);
+}
+
+const char *words_trtype(uint8_t trtype)
+{
+	static const char *const names[] = { "pcie", "rdma", "fc", "tcp" };
+
+	return trtype == 254 ? "loop" : LOOK_UP(names, trtype);
+}
+
+static const struct problem_kind {
+	const char *code, *phrase;
+} pending = { "connecting", "not connected yet" },
+  policy = { "policy", "refused by policy" },
+  unusable = { "unusable", "cannot be used" },
+  unreachable = { "unreachable", "cannot be reached" },
+  refused = { "target-refused", "refused by the target" },
+  failed = { "failed", "failed" };
+
+#define REASON(id, name, kind)	[NVME_AUTODISC_REASON_##id] = { name, &(kind) }
+
+static const struct reason {
+	const char *name;
+	const struct problem_kind *kind;
+} reasons[] = {
+	REASON(NONE, NULL, pending),
+	REASON(NO_POLICY, "no-policy", pending),
+	REASON(POLICY_INTERFACE, "policy-interface", policy),
+	REASON(POLICY_SUBNET, "policy-subnet", policy),
+	REASON(POLICY_FAMILY, "policy-family", policy),
+	REASON(POLICY_SUBSYSTEM, "policy-subsystem", policy),
+	REASON(EXCLUDED, "excluded", policy),
+	REASON(BAD_ENTRY, "bad-entry", unusable),
+	REASON(BAD_ADDRESS, "bad-address", unusable),
+	REASON(NOT_IP, "not-ip", unusable),
+	REASON(SAME_LOG, "same-log", unusable),
+	REASON(TOO_DEEP, "too-deep", unusable),
+	REASON(LIMIT, "limit", unusable),
+	REASON(NO_TRANSPORT, "no-transport", unusable),
+	REASON(NO_AUTH, "no-auth", unusable),
+	REASON(NO_TLS, "no-tls", unusable),
+	REASON(NO_KEY, "no-key", unusable),
+	REASON(NO_INTERFACE, "no-interface", unreachable),
+	REASON(UNREACHABLE, "unreachable", unreachable),
+	REASON(PORT_CLOSED, "port-closed", unreachable),
+	REASON(SILENT, "silent", unreachable),
+	REASON(NOT_NVME, "not-nvme", failed),
+	REASON(STALLED, "stalled", failed),
+	REASON(TARGET_REFUSED, "target-refused", refused),
+	REASON(AUTH_FAILED, "auth-failed", refused),
+	REASON(TLS_FAILED, "tls-failed", failed),
+	REASON(WRONG_SUBSYSTEM, "wrong-subsystem", failed),
+	REASON(LOST, "lost", unreachable),
+	REASON(LOG_UNREADABLE, "log-unreadable", failed),
+	REASON(LOG_INCOMPLETE, "log-incomplete", failed),
+	REASON(IN_USE, "in-use", failed),
+	REASON(OTHER, "other", failed),
+};
+
+static const struct reason *words_find_reason(uint32_t reason)
+{
+	static const struct reason unknown = { "unknown", &failed };
+
+	return reason < ARRAY_SIZE(reasons) && reasons[reason].kind ?
+	       &reasons[reason] : &unknown;
+}
+
+const char *words_reason(uint32_t reason)
+{
+	return words_find_reason(reason)->name;
+}
+
+const char *words_problem_code(uint32_t reason)
+{
+	return words_find_reason(reason)->kind->code;
+}
+
+const char *words_problem(uint32_t reason)
+{
+	return words_find_reason(reason)->kind->phrase;
+}
+
+const char *words_device(const struct module_ctrl *ctrl)
+{
+	static char text[16];
+
+	snprintf(text, sizeof(text), "nvme%u", ctrl->instance);
+	return ctrl->exists ? text : NULL;
+}
+
+const char *words_path(const struct module_ctrl *ctrl)
+{
+	char address[ADDRESS_TEXT_SIZE];
+	static char text[128];
+
+	snprintf(text, sizeof(text), "%s%s %s%s%s", words_transport(ctrl->transport),
+		 ctrl->tls ? "+tls" : "",
+		 address_format(&ctrl->address, ctrl->port, address) ?: "-",
+		 *ctrl->ifname ? " via " : "", ctrl->ifname);
+	return text;
+}
+
+const char *words_status(const struct module_status *status)
+{
+	static char text[sizeof(status->message) + 64];
+	int len = snprintf(text, sizeof(text), "%s", *status->message ?
+			   status->message : words_reason(status->reason) ?: "");
+
+	if (status->retry_ms)
+		snprintf(text + len, sizeof(text) - len, "%snext retry in %.1f s",
+			 len ? "; " : "", status->retry_ms / 1000.0);
+	return text;
+}
