@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the supervisor wants of a worker. Each plan replaces the one before. */
+#ifndef ANNOUNCE_PLAN_H
+#define ANNOUNCE_PLAN_H
+
+#include "announce/records.h"
+#include "announce/tsig.h"
+
+#define PLAN_RELAYS_MAX		8
+#define PLAN_DOMAIN_SIZE	RECORDS_DOMAIN_MAX
+
+/* A unicast domain whose discovery controllers are repeated over mDNS. */
+struct plan_relay {
+	char domain[PLAN_DOMAIN_SIZE];
+	char interfaces[SERVICE_GLOBS_SIZE];
+};
+
+struct plan_update {
+	struct dnssd_addr server;	/* no length: DNS UPDATE is off */
+	uint16_t port;
+	char zone[PLAN_DOMAIN_SIZE];
+	char domain[PLAN_DOMAIN_SIZE];
+	uint32_t ttl;			/* seconds */
+	uint32_t lease;
+	struct tsig_key key;		/* for the registrar's eyes only */
+};
+
+struct plan_options {
+	char hostname[SERVICE_LABEL_SIZE];
+	char interfaces[SERVICE_GLOBS_SIZE];
+	char domain[PLAN_DOMAIN_SIZE];	/* where else to look for peers */
+	uint32_t damping;		/* seconds */
+	bool mdns;
+	struct plan_relay relays[PLAN_RELAYS_MAX];
+	struct plan_update update;
+};
+
+struct plan {
+	struct plan_options options;
+	struct service_list services;
+};
+
+/* Never blocks. Returns 0 or -errno. */
+int plan_send(int channel, const struct plan_options *options,
+	      const struct service_list *services);
+/* Replaces @plan. Returns 0, -EPIPE once the supervisor hangs up, or -errno. */
+int plan_receive(int channel, struct plan *plan);
+
+#endif

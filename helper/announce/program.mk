@@ -1,0 +1,1 @@
+$(eval $(call program,nvmet-announce,announce,ldns libmnl libseccomp))

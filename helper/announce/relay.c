@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <string.h>
+
+#include "announce/relay.h"
+#include "announce/worker.h"
+#include "common/log.h"
+#include "dnssd/browser.h"
+
+static const char *const types[] = {
+	SERVICE_SUBTYPE_CDC "._sub._nvme-disc._tcp",
+	SERVICE_SUBTYPE_CDC "._sub._nvme-disc._udp",
+	"_nvme-disc._tcp",
+	"_nvme-disc._udp",
+	NULL
+};
+
+/* The first two of them, as bits of a view. */
+#define CDC_TYPES	3
+
+struct relayed {
+	struct relayed *next;
+	struct dnssd_instance *instance;
+};
+
+struct relay {
+	char domain[PLAN_DOMAIN_SIZE], *domains[1];
+	struct dnssd_browser *browser;
+	struct relayed *first;
+};
+
+static struct relay relays[PLAN_RELAYS_MAX];
+
+static void relay_changed(void *data, struct dnssd_instance *instance)
+{
+	void **mine = dnssd_instance_data(instance);
+	struct relay *relay = data;
+
+	if (!*mine) {
+		struct relayed *relayed = xcalloc(1, sizeof(*relayed));
+
+		*relayed = (struct relayed){ relay->first, instance };
+		relay->first = relayed;
+		*mine = relayed;
+	}
+	worker_wake(0);
+}
+
+static void relay_gone(void *data, struct dnssd_instance *instance)
+{
+	struct relayed *relayed = *dnssd_instance_data(instance);
+	struct relay *relay = data;
+
+	for (struct relayed **at = &relay->first; *at; at = &(*at)->next) {
+		if (*at == relayed) {
+			*at = relayed->next;
+			break;
+		}
+	}
+	free(relayed);
+	worker_wake(0);
+}
+
+static void relay_browse(struct relay *relay, const char *domain)
+{
+	static const struct dnssd_browser_ops ops = {
+		.changed = relay_changed,
+		.gone = relay_gone,
+	};
+	const struct dnssd_config config = {
+		.mode = DNSSD_MODE_DNS,
+		.domains = relay->domains,
+		.n_domains = 1,
+	};
+
+	if (!strcmp(relay->domain, domain))
+		return;
+	if (relay->browser)
+		dnssd_browser_free(relay->browser);
+	str_copy(relay->domain, domain, sizeof(relay->domain));
+	relay->domains[0] = relay->domain;
+	relay->browser = *domain ? dnssd_browser_new(&config, types, &ops, relay) : NULL;
+}
+
+/* The TXT record is passed on as it is: to judge it is up to each host. */
+static bool relay_read(const struct dnssd_view *view, struct service *service)
+{
+	const uint8_t *type = dns_name_parent(view->name);
+	size_t type_len = dns_name_parent(dns_name_parent(type)) - type;
+	struct dns_cursor txt = view->txt;
+	size_t txt_len = dns_cursor_left(&txt);
+
+	if (!view->srv.target || !view->has_txt || txt_len > SERVICE_TXT_MAX ||
+	    type_len >= SERVICE_TYPE_SIZE || memchr(view->name + 1, 0, view->name[0]))
+		return false;
+
+	*service = (struct service){
+		.origin = SERVICE_RELAYED,
+		.port = view->srv.port,
+		.details = { view->srv.priority, view->srv.weight, txt_len },
+	};
+	memcpy(service->name, view->name + 1, view->name[0]);
+	memcpy(service->type, type, type_len);
+	if (txt_len)
+		memcpy(service->details.txt, dns_cursor_take(&txt, txt_len), txt_len);
+	if (view->services & CDC_TYPES)
+		service_set_role(service, SERVICE_CDC);
+
+	for (size_t i = 0; i < view->n_addrs; i++)
+		if (!dnssd_addr_fault(&view->addrs[i]) &&
+		    !dnssd_addr_is_link_local(&view->addrs[i]))
+			service_add_addr(service, &view->addrs[i], 0);
+	return service->n_addrs;
+}
+
+void relay_collect(struct service_list *services)
+{
+	struct dnssd_view view;
+	struct service service;
+
+	for (int i = 0; i < PLAN_RELAYS_MAX; i++) {
+		const struct plan_relay *wanted = &worker_plan.options.relays[i];
+
+		relay_browse(&relays[i], worker_plan.options.mdns ? wanted->domain : "");
+		for (struct relayed *next = relays[i].first; next; next = next->next) {
+			dnssd_instance_view(next->instance, &view);
+			if (!relay_read(&view, &service))
+				continue;
+			memcpy(service.interfaces, wanted->interfaces, SERVICE_GLOBS_SIZE);
+			service_list_add(services, &service);
+		}
+	}
+}

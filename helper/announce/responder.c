@@ -1,0 +1,286 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The life of a claim: probing, announcing, goodbye (RFC 6762, 8 and 10.1). */
+#include <string.h>
+#include <sys/param.h>
+
+#include "announce/responder.h"
+#include "common/log.h"
+
+#define PROBES			3
+#define PROBE_INTERVAL_MS	250
+#define ANNOUNCEMENTS		3
+#define ANNOUNCE_INTERVAL_MS	1000
+#define SLOW_PROBE_MS		5000
+
+void responder_schedule(struct entry *entry, enum dnssd_family family,
+			uint64_t when, unsigned int quiet)
+{
+	when = MAX(when, entry->sent[family] + quiet);
+	entry->due[family] = MIN(entry->due[family], when);
+}
+
+void responder_probe(struct responder *responder, struct claim *claim,
+		     uint64_t when)
+{
+	claim->state = CLAIM_PROBING;
+	claim->steps = 0;
+	claim->step_at = when < responder->slow_until ? when + SLOW_PROBE_MS : when;
+
+	entry_for_each(entry, claim) {
+		entry->asked = 0;
+		entry->asked_unicast = 0;
+		dnssd_for_each_family(family)
+			entry->due[family] = LOOP_NEVER;
+	}
+}
+
+static void responder_announce(struct claim *claim, uint64_t now)
+{
+	claim->state = CLAIM_HELD;
+	claim->steps = 0;
+	claim->step_at = now;
+}
+
+/* RFC 6763, 9: a PTR record for each type of service that is on offer. */
+static void responder_list_types(struct responder *responder, uint64_t now)
+{
+	struct dns_record record = {
+		.name = (const uint8_t *)"\11_services\7_dns-sd\4_udp\5local",
+		.type = DNS_TYPE_PTR,
+		.class = DNS_CLASS_IN,
+		.ttl = RECORDS_TTL_OTHER,
+	};
+	struct entry *types = NULL;
+
+	claim_for_each(claim, responder->claims) {
+		struct entry *known = types;
+
+		if (claim == responder->directory || claim->state != CLAIM_HELD ||
+		    claim->service.hidden)
+			continue;
+		record.data = claim->names.type;
+		record.len = dns_name_size(record.data);
+		while (known && !dns_name_equal(known->record.data, record.data))
+			known = known->next;
+		if (!known)
+			entry_insert(&record, &types);
+	}
+
+	/* Other hosts have the same records, so these expire with no goodbye. */
+	entry_for_each(entry, responder->directory)
+		entry->told = false;
+	if (claim_replace(responder->directory, types, &responder->leaving))
+		responder_announce(responder->directory, now);
+}
+
+static struct claim *responder_add(struct responder *responder)
+{
+	struct claim *claim = xcalloc(1, sizeof(*claim));
+
+	claim->step_at = LOOP_NEVER;
+	claim->next = responder->claims;
+	responder->claims = claim;
+	return claim;
+}
+
+static void responder_want(struct responder *responder,
+			   const struct service *service, uint64_t probe_at,
+			   uint64_t now)
+{
+	struct claim *claim = responder->claims;
+
+	while (claim && !service_same(&claim->service, service))
+		claim = claim->next;
+	if (!claim) {
+		claim = responder_add(responder);
+		responder_probe(responder, claim, probe_at);
+	}
+	claim->service = *service;
+	claim->wanted = true;
+
+	/* Section 8.4: new data under a name that we hold needs no probe. */
+	if (!claim_refresh(claim, &responder->leaving))
+		return;
+	if (claim->state == CLAIM_HELD)
+		responder_announce(claim, now);
+	else if (claim->steps)
+		responder_probe(responder, claim, probe_at);
+}
+
+static void responder_drop_unwanted(struct responder *responder)
+{
+	struct claim **at = &responder->claims, *claim;
+
+	while ((claim = *at)) {
+		if (claim->wanted) {
+			at = &claim->next;
+			continue;
+		}
+		if (claim->state == CLAIM_HELD)
+			log_info("%s: no longer advertising \"%s\"",
+				 responder->link->name, claim->names.label);
+		*at = claim->next;
+		claim->next = NULL;
+		claim_replace(claim, NULL, &responder->leaving);
+		claim_free_all(claim);
+	}
+}
+
+void responder_set(struct responder *responder,
+		   const struct service_list *services, uint64_t now)
+{
+	/* One time for all, so that their probes share packets. */
+	uint64_t probe_at = now + responder_delay(responder, 0, PROBE_INTERVAL_MS);
+
+	if (!responder->directory) {
+		responder->directory = responder_add(responder);
+		responder->directory->state = CLAIM_HELD;
+	}
+	claim_for_each(claim, responder->claims)
+		claim->wanted = claim == responder->directory;
+	for (size_t i = 0; i < services->count; i++)
+		responder_want(responder, &services->items[i], probe_at, now);
+	responder_drop_unwanted(responder);
+	responder_list_types(responder, now);
+}
+
+void responder_restart(struct responder *responder, uint64_t now)
+{
+	uint64_t probe_at = now + responder_delay(responder, 0, PROBE_INTERVAL_MS);
+
+	claim_for_each(claim, responder->claims)
+		if (claim != responder->directory)
+			responder_probe(responder, claim, probe_at);
+	if (responder->directory)
+		responder_list_types(responder, now);
+}
+
+void responder_receive(struct responder *responder,
+		       const struct dnssd_packet *packet, uint64_t now)
+{
+	struct dns_reader reader;
+
+	/* Sections 5.5 and 11: only what is sent to the group is surely local. */
+	if (packet->oversize || !packet->port ||
+	    !(packet->multicast ||
+	      dnssd_link_reaches(responder->link, &packet->source)))
+		return;
+	if (!dns_reader_init(&reader, packet->bytes, packet->len) ||
+	    reader.flags & (DNS_FLAG_OPCODE | DNS_FLAG_RCODE))
+		return;
+
+	if (reader.flags & DNS_FLAG_RESPONSE) {
+		if (packet->port == DNSSD_PORT)
+			conflict_check_response(responder, packet, now);
+		return;
+	}
+	if (reader.count[DNS_AUTHORITY] && packet->port == DNSSD_PORT)
+		conflict_check_probe(responder, packet, now);
+	query_receive(responder, packet, now);
+}
+
+static void responder_log_held(const struct responder *responder,
+			       const struct claim *claim)
+{
+	char type[DNS_NAME_TEXT_SIZE], addr[INET6_ADDRSTRLEN];
+	const struct service *service = &claim->service;
+
+	log_info("%s: advertising \"%s\" as %s at %s%s port %u",
+		 responder->link->name, claim->names.label,
+		 dns_name_format(type, service->type),
+		 dnssd_addr_format(addr, &service->addrs[0].addr),
+		 service->n_addrs > 1 ? " and more," : "", service->port);
+}
+
+static void responder_step_announcement(struct claim *claim, uint64_t now)
+{
+	uint64_t when = now;
+
+	/* All at one time, so that they arrive in one packet. */
+	entry_for_each(entry, claim)
+		dnssd_for_each_family(family)
+			when = MAX(when, entry->sent[family] + RESPONDER_QUIET_MS);
+	entry_for_each(entry, claim)
+		dnssd_for_each_family(family)
+			if (entry->record.type != DNS_TYPE_NSEC)
+				responder_schedule(entry, family, when, 0);
+
+	claim->step_at = when + ((uint64_t)ANNOUNCE_INTERVAL_MS << claim->steps);
+	if (++claim->steps == ANNOUNCEMENTS)
+		claim->step_at = LOOP_NEVER;
+}
+
+static void responder_step(struct responder *responder, uint64_t now)
+{
+	bool probes = false, won = false;
+
+	claim_for_each(claim, responder->claims) {
+		if (claim->step_at > now || claim->state != CLAIM_PROBING)
+			continue;
+		if (claim->steps++ < PROBES) {
+			claim->marked = true;
+			claim->step_at = now + PROBE_INTERVAL_MS;
+			probes = true;
+		} else {
+			responder_log_held(responder, claim);
+			responder_announce(claim, now);
+			won = true;
+		}
+	}
+	if (probes)
+		emit_probes(responder);
+	if (won)
+		responder_list_types(responder, now);
+
+	claim_for_each(claim, responder->claims)
+		if (claim->step_at <= now)
+			responder_step_announcement(claim, now);
+}
+
+static uint64_t responder_multicast(struct responder *responder,
+				    enum dnssd_family family, uint64_t now)
+{
+	struct responder_peer group = emit_group(family);
+	uint64_t next = LOOP_NEVER;
+	bool any = false;
+
+	claim_for_each(claim, responder->claims) {
+		entry_for_each(entry, claim) {
+			if (entry->due[family] > now) {
+				next = MIN(next, entry->due[family]);
+				continue;
+			}
+			entry->mark = DNS_ANSWER;
+			any = true;
+		}
+	}
+	if (any)
+		emit_answers(responder, &group, 0, now);
+	return next;
+}
+
+uint64_t responder_run(struct responder *responder, uint64_t now)
+{
+	uint64_t next = query_run(responder, now);
+
+	emit_goodbyes(responder);
+	responder_step(responder, now);
+	dnssd_for_each_family(family) {
+		uint64_t due = responder_multicast(responder, family, now);
+
+		next = MIN(next, due);
+	}
+	claim_for_each(claim, responder->claims)
+		next = MIN(next, claim->step_at);
+	return next;
+}
+
+void responder_stop(struct responder *responder, uint64_t now)
+{
+	responder_set(responder, &(struct service_list){}, now);
+	emit_goodbyes(responder);
+	claim_free_all(responder->claims);
+	responder->claims = NULL;
+	responder->directory = NULL;
+	memset(responder->queries, 0, sizeof(responder->queries));
+}
