@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "common/loop.h"
+#include "common/settings.h"
 #include "dnssd/browser.h"
 #include "dnssd/random.h"
 #include "profile/profile.h"
@@ -161,6 +162,26 @@ static const struct dnssd_browser_ops browser_ops = {
 	.idle = on_idle,
 };
 
+struct discovery_config discovery_config_from(const struct settings_scope *settings)
+{
+	const struct setting_value *values = settings->values;
+
+	return (struct discovery_config) {
+		.dnssd = {
+			.mode = settings_get_number(settings, SETTING_MODE),
+			.domains = values[SETTING_DOMAIN].items,
+			.n_domains = values[SETTING_DOMAIN].count,
+			.interfaces = values[SETTING_INTERFACE].items,
+			.n_interfaces = values[SETTING_INTERFACE].count,
+			.family = settings_get_number(settings, SETTING_IP_FAMILY),
+			.dnssec = settings_get_number(settings, SETTING_DNSSEC),
+		},
+		.require = values[SETTING_REQUIRE].items,
+		.n_require = values[SETTING_REQUIRE].count,
+		.select_best = settings_get_number(settings, SETTING_SELECT),
+	};
+}
+
 struct discovery *discovery_new(const struct discovery_config *config,
 				const struct discovery_ops *ops, void *data)
 {
@@ -265,6 +286,16 @@ struct offer **discovery_ranked(const struct discovery *discovery, size_t *count
 		offers[(*count)++] = offer;
 	qsort(offers, n, sizeof(void *), compare_offers);
 	return offers;
+}
+
+bool discovery_is_resolving(const struct discovery *discovery)
+{
+	struct offer *offer;
+
+	list_for_each(offer, &discovery->offers, entry)
+		if (offer->state == OFFER_RESOLVING)
+			return true;
+	return false;
 }
 
 struct dnssd_browser *discovery_browser(const struct discovery *discovery)

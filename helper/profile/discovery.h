@@ -19,6 +19,11 @@ struct discovery_config {
 	bool development;	/* NMOS: also take a pri of 100 and over */
 };
 
+struct settings_scope;
+
+/* What the keys of [discovery] say. Points into @settings. */
+struct discovery_config discovery_config_from(const struct settings_scope *settings);
+
 /* Any may be NULL. They may report a failure or success, but not free. */
 struct discovery_ops {
 	/* Use it: it is new, or its port, addresses, transport or NQN changed. */
@@ -60,6 +65,9 @@ void discovery_replay(struct discovery *discovery);
 
 /* Every offer, the usable first and best first. The caller frees the array. */
 struct offer **discovery_ranked(const struct discovery *discovery, size_t *count);
+
+/* Whether any offer is still waiting for records. */
+bool discovery_is_resolving(const struct discovery *discovery);
 
 struct dnssd_browser *discovery_browser(const struct discovery *discovery);
 

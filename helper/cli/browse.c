@@ -1,0 +1,250 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "cli/browse.h"
+#include "cli/cli.h"
+#include "common/config.h"
+#include "common/log.h"
+#include "common/loop.h"
+#include "dnssd/browser.h"
+#include "profile/service.h"
+
+/* A network that never falls quiet does not keep a single listing waiting. */
+#define PATIENCE_MS	12000
+/* With --watch, changes that come together are shown together. */
+#define REDRAW_MS	300
+
+#define CLEAR_SCREEN	"\033[H\033[J"
+
+static const char usage[] =
+"Usage: nvme-autodisc browse [OPTION]... [SERVICE]\n"
+"List the instances of a service, best first, and say why any is rejected.\n"
+"\n"
+"SERVICE is nvme (the default), cdc, ddcpull, nmos-node, nmos-register,\n"
+"nmos-query, nmos-netctrl, cats, or any type such as _cats-storage._tcp.\n"
+"\n"
+"  -j, --json                print JSON; with --watch, a line for each listing\n"
+"  -w, --watch               list again after each change\n"
+"  -t, --timeout SECONDS     listen for so long, not just until all have answered\n"
+"      --mode MODE           both, auto, mdns or dns (NMOS: auto; else both)\n"
+"      --domain DOMAIN       for unicast DNS (the search domains of resolv.conf)\n"
+"      --interface GLOB      for mDNS (all)\n"
+"      --ip-family FAMILY    any, ipv4 or ipv6\n"
+"      --dnssec required     take only validated answers, and no mDNS\n"
+"      --require CONDITION   on a TXT value: 'mem>=8192', 'caps~inference'\n"
+"      --select best         list only the best instance\n"
+"      --development         NMOS: also take a pri of 100 and over\n"
+"      --configured          start from the daemon's settings\n"
+"      --config FILE         the same, from FILE\n"
+"\n"
+"Exits with 3 if no usable instance is found.\n";
+
+enum {
+	OPTION_DEVELOPMENT = 256,
+	OPTION_CONFIGURED,
+};
+
+static struct {
+	bool json, watch, timed;
+	struct service service;
+	struct discovery_config config;
+	struct discovery *discovery;
+	struct loop_timer deadline, redraw;
+	char *shown;		/* the last listing, as JSON */
+} browse;
+
+static void explain_nothing(const struct browse_list *list)
+{
+	const struct dnssd_config *config = &browse.config.dnssd;
+
+	if (dnssd_browser_places(list->browser))
+		log_info("no usable instance of %s was found", list->profile->services[0]);
+	else if (config->mode == DNSSD_MODE_DNS || config->dnssec)
+		log_info("there is no domain to browse; give --domain, or a search domain in /etc/resolv.conf");
+	else
+		log_info("there is nowhere to browse: no %sinterface is up with an address and multicast",
+			 config->n_interfaces ? "matching " : "");
+}
+
+static void print(const struct browse_list *list, json_object *json)
+{
+	if (browse.json && browse.watch) {
+		json_print_line(json_object_get(json));
+	} else if (browse.json) {
+		json_print(json_object_get(json));
+	} else {
+		if (browse.watch && isatty(STDOUT_FILENO))
+			fputs(CLEAR_SCREEN, stdout);
+		else if (browse.shown)
+			putchar('\n');
+		browse_list_print(list);
+		fflush(stdout);
+	}
+	if (!list->n_usable && !(browse.json && browse.watch))
+		explain_nothing(list);
+	if (ferror(stdout))
+		loop_exit(EXIT_FAILURE);
+}
+
+/* Prints the listing unless it is the last one again. Returns the exit code. */
+static int show(bool final)
+{
+	struct browse_list list = {
+		.profile = browse.config.profile,
+		.browser = discovery_browser(browse.discovery),
+	};
+	json_object *json;
+	size_t count;
+
+	list.usable = discovery_ranked(browse.discovery, &count);
+	while (list.n_usable < count && list.usable[list.n_usable]->state == OFFER_USABLE)
+		list.n_usable++;
+	list.rejected = list.usable + list.n_usable;
+	for (size_t i = list.n_usable; i < count; i++)
+		if (final || list.usable[i]->state == OFFER_REJECTED)
+			list.rejected[list.n_rejected++] = list.usable[i];
+	if (browse.config.select_best && list.n_usable)
+		list.n_usable = 1;
+
+	json = browse_list_json(&list);
+	if (!browse.shown || strcmp(browse.shown, json_object_to_json_string(json)) != 0) {
+		print(&list, json);
+		free(browse.shown);
+		browse.shown = xstrdup(json_object_to_json_string(json));
+	}
+	json_object_put(json);
+	free(list.usable);
+	return list.n_usable ? EXIT_SUCCESS : EXIT_NOT_FOUND;
+}
+
+static void on_redraw(struct loop_timer *timer)
+{
+	show(false);
+}
+
+static void on_deadline(struct loop_timer *timer)
+{
+	loop_exit(show(true));
+}
+
+static void on_signal(int signo)
+{
+	loop_exit(browse.watch ? EXIT_SUCCESS : show(true));
+}
+
+static void on_change(void *data, const struct offer *offer)
+{
+	if (browse.watch && !loop_timer_armed(&browse.redraw))
+		loop_timer_after(&browse.redraw, REDRAW_MS);
+}
+
+static void on_idle(void *data)
+{
+	if (!dnssd_browser_settled(discovery_browser(browse.discovery)))
+		return;
+	if (browse.watch && !browse.shown)
+		on_change(NULL, NULL);
+	if (!browse.watch && !browse.timed && !discovery_is_resolving(browse.discovery))
+		loop_timer_at(&browse.deadline, 0);
+}
+
+static int load_settings(struct config *config, const struct config_flags *flags,
+			 bool configured)
+{
+	static const struct text origin = { .path = "command line" };
+	int err = 0;
+
+	for (size_t i = 0; i < flags->key_count; i++)
+		if (flags->keys[i].key > SETTING_LAST_DISCOVERY)
+			cli_usage_error("--%s has no bearing on browsing",
+					setting_keys[flags->keys[i].key].name);
+	if (configured || flags->path)
+		return config_load(config, flags);
+
+	for (size_t i = 0; i < flags->key_count; i++)
+		err = settings_set(&config->settings, flags->keys[i].key,
+				   flags->keys[i].value, SETTING_FROM_FLAG, &origin) ?: err;
+	return err ?: settings_finish(&config->settings);
+}
+
+static void parse_arguments(int argc, char **argv, struct config *config)
+{
+	static const struct option own[] = {
+		{ "json", no_argument, NULL, 'j' },
+		{ "watch", no_argument, NULL, 'w' },
+		{ "timeout", required_argument, NULL, 't' },
+		{ "development", no_argument, NULL, OPTION_DEVELOPMENT },
+		{ "configured", no_argument, NULL, OPTION_CONFIGURED },
+		{}
+	};
+	struct option *options = config_options(own);
+	bool development = false, configured = false;
+	struct config_flags flags = {};
+	uint64_t timeout = PATIENCE_MS;
+	int option;
+
+	while ((option = cli_option(argc, argv, options, usage)) != -1) {
+		browse.json |= option == 'j';
+		browse.watch |= option == 'w';
+		browse.timed |= option == 't';
+		development |= option == OPTION_DEVELOPMENT;
+		configured |= option == OPTION_CONFIGURED;
+		if (option == 't')
+			timeout = cli_parse_seconds("--timeout", optarg);
+		config_take_option(&flags, option, optarg);
+	}
+	free(options);
+
+	if (argc - optind > 1)
+		cli_usage_error("one service at a time, not also \"%s\"", argv[optind + 1]);
+	if (!service_parse(&browse.service, argv[optind] ?: "nvme"))
+		cli_usage_error("\"%s\" is not a service such as nvme or _http._tcp (a domain goes in --domain)",
+				argv[optind]);
+	if (load_settings(config, &flags, configured))
+		exit(EXIT_USAGE);
+	free(flags.keys);
+
+	browse.config = discovery_config_from(&config->settings.global);
+	browse.config.profile = &browse.service.profile;
+	browse.config.development = development;
+	if (!config->settings.global.values[SETTING_MODE].count)
+		browse.config.dnssd.mode = browse.service.profile.mode;
+	if (browse.timed || !browse.watch)
+		loop_timer_after(&browse.deadline, timeout);
+}
+
+int cmd_browse(int argc, char **argv)
+{
+	static const struct discovery_ops ops = {
+		.changed = on_change,
+		.gone = on_change,
+		.idle = on_idle,
+	};
+	struct config config = {};
+	struct rlimit files;
+	int status;
+
+	browse.deadline.expired = on_deadline;
+	browse.redraw.expired = on_redraw;
+	parse_arguments(argc, argv, &config);
+
+	/* Each interface takes two sockets. */
+	if (!getrlimit(RLIMIT_NOFILE, &files)) {
+		files.rlim_cur = files.rlim_max;
+		setrlimit(RLIMIT_NOFILE, &files);
+	}
+	loop_signal(SIGINT, on_signal);
+	loop_signal(SIGTERM, on_signal);
+
+	browse.discovery = discovery_new(&browse.config, &ops, NULL);
+	status = browse.discovery ? loop_run() : EXIT_FAILURE;
+	if (browse.discovery)
+		discovery_free(browse.discovery);
+	config_free(&config);
+	free(browse.shown);
+	return status;
+}

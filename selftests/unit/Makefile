@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+#   make check [TESTS='name reader']	build and run, under ASan and UBSan
+#
+# Each NAME.c is a cmocka program, and support/*.c is what they share. A test is
+# linked with whatever it uses of helper/, except the files that hold a main().
+
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+SUITE	:= unit
+TEST_LIBS := cmocka
+TESTS	?= $(basename $(wildcard *.c))
+
+include instrumented.mk
+
+check: all
+	@status=0; for test in $(TESTS); do $(OUT)/$$test || status=1; done; \
+		exit $$status
