@@ -211,7 +211,7 @@ static void parse_arguments(int argc, char **argv, struct config *config)
 	browse.config = discovery_config_from(&config->settings.global);
 	browse.config.profile = &browse.service.profile;
 	browse.config.development = development;
-	if (!config->settings.global.values[SETTING_MODE].count)
+	if (!config->settings.global.values[SETTING_MODE].list.count)
 		browse.config.dnssd.mode = browse.service.profile.mode;
 	if (browse.timed || !browse.watch)
 		loop_timer_after(&browse.deadline, timeout);

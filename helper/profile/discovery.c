@@ -169,15 +169,15 @@ struct discovery_config discovery_config_from(const struct settings_scope *setti
 	return (struct discovery_config) {
 		.dnssd = {
 			.mode = settings_get_number(settings, SETTING_MODE),
-			.domains = values[SETTING_DOMAIN].items,
-			.n_domains = values[SETTING_DOMAIN].count,
-			.interfaces = values[SETTING_INTERFACE].items,
-			.n_interfaces = values[SETTING_INTERFACE].count,
+			.domains = values[SETTING_DOMAIN].list.items,
+			.n_domains = values[SETTING_DOMAIN].list.count,
+			.interfaces = values[SETTING_INTERFACE].list.items,
+			.n_interfaces = values[SETTING_INTERFACE].list.count,
 			.family = settings_get_number(settings, SETTING_IP_FAMILY),
 			.dnssec = settings_get_number(settings, SETTING_DNSSEC),
 		},
-		.require = values[SETTING_REQUIRE].items,
-		.n_require = values[SETTING_REQUIRE].count,
+		.require = values[SETTING_REQUIRE].list.items,
+		.n_require = values[SETTING_REQUIRE].list.count,
 		.select_best = settings_get_number(settings, SETTING_SELECT),
 	};
 }
