@@ -49,16 +49,16 @@ static void snapshot_read_counters(struct snapshot *snapshot)
 	if (fd < 0)
 		return;
 	if (read(fd, &dns, sizeof(dns)) == sizeof(dns)) {
-		snapshot_add_counter(snapshot, "mdns_received", dns.received);
-		snapshot_add_counter(snapshot, "mdns_ignored", dns.ignored);
-		snapshot_add_counter(snapshot, "mdns_oversize", dns.oversize);
-		snapshot_add_counter(snapshot, "mdns_sent", dns.sent);
-		snapshot_add_counter(snapshot, "dns_queries", dns.asked);
-		snapshot_add_counter(snapshot, "dns_unanswered", dns.unanswered);
-		snapshot_add_counter(snapshot, "records_cached", dns.records);
-		snapshot_add_counter(snapshot, "records_malformed", dns.malformed);
-		snapshot_add_counter(snapshot, "records_refused", dns.refused);
-		snapshot_add_counter(snapshot, "instances_evicted", dns.evicted);
+		snapshot_add_counter(snapshot, "mdns-received", dns.received);
+		snapshot_add_counter(snapshot, "mdns-ignored", dns.ignored);
+		snapshot_add_counter(snapshot, "mdns-oversize", dns.oversize);
+		snapshot_add_counter(snapshot, "mdns-sent", dns.sent);
+		snapshot_add_counter(snapshot, "dns-queries", dns.asked);
+		snapshot_add_counter(snapshot, "dns-unanswered", dns.unanswered);
+		snapshot_add_counter(snapshot, "records-cached", dns.records);
+		snapshot_add_counter(snapshot, "records-malformed", dns.malformed);
+		snapshot_add_counter(snapshot, "records-refused", dns.refused);
+		snapshot_add_counter(snapshot, "instances-evicted", dns.evicted);
 	}
 	close(fd);
 }

@@ -46,6 +46,14 @@ static struct names wanted, devices;
 static struct diagnosis reported;
 static size_t first_missing;
 
+static bool wait_is_live(unsigned int instance)
+{
+	char state[32];
+
+	return disks_attribute(instance, "state", state, sizeof(state)) &&
+	       !strcmp(state, "live");
+}
+
 static struct seen *wait_find(const struct dirent *entry, unsigned int instance)
 {
 	struct seen *ctrl;
@@ -55,7 +63,9 @@ static struct seen *wait_find(const struct dirent *entry, unsigned int instance)
 		if (seen[i].inode == entry->d_ino)
 			return &seen[i];
 
-	if (!disks_attribute(instance, "transport", transport, sizeof(transport)))
+	/* It has no NQN before it has been live. */
+	if (!wait_is_live(instance) ||
+	    !disks_attribute(instance, "transport", transport, sizeof(transport)))
 		return NULL;
 	ctrl = array_append(seen, seen_count);
 	ctrl->inode = entry->d_ino;
@@ -95,20 +105,12 @@ static void wait_scan(void)
 static bool wait_collect(const char *glob)
 {
 	struct names found = {};
-	char text[NQN_SIZE];
 	bool any;
 
-	for (size_t i = 0; i < seen_count; i++) {
-		unsigned int instance = seen[i].instance;
-
-		/* Until it is live, its NQN is only the one that was asked for. */
+	for (size_t i = 0; i < seen_count; i++)
 		if (*seen[i].nqn && !fnmatch(glob, seen[i].nqn, 0) &&
-		    disks_attribute(instance, "state", text, sizeof(text)) &&
-		    !strcmp(text, "live") &&
-		    disks_attribute(instance, "subsysnqn", text, sizeof(text)) &&
-		    !fnmatch(glob, text, 0))
-			disks_list(instance, &found);
-	}
+		    wait_is_live(seen[i].instance))
+			disks_list(seen[i].instance, &found);
 	for (size_t i = 0; i < found.count; i++)
 		names_add(&devices, found.items[i]);
 	any = found.count;
