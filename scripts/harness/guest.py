@@ -101,8 +101,8 @@ class Guest:
             payload.put_programs()
             if self.test_programs:
                 payload.put_test_programs()
-            if self.kernel and (TOP / "Kbuild").exists() and (
-                    self.out_of_tree or not self.kernel.has_module()):
+            if self.kernel and (self.out_of_tree or
+                                not self.kernel.has_module()):
                 payload.put_module(self.kernel)
             for source, name in self.files:
                 payload.put(source, name)

@@ -22,6 +22,11 @@ def make(*arguments: Word) -> None:
         run("make", "-s", f"-j{os.cpu_count()}", *arguments, cwd=TOP)
 
 
+def programs() -> list[Path]:
+    return [path for path in sorted(BUILD.glob("nvme*"))
+            if path.is_file() and os.access(path, os.X_OK)]
+
+
 def index_modules(kernel: Kernel, module: Path, folder: Path) -> None:
     """Leave in a folder what depmod makes of a kernel's modules and ours."""
     view = folder / "lib/modules" / kernel.release
@@ -54,9 +59,8 @@ class Payload(tarfile.TarFile):
 
     def put_programs(self) -> None:
         make("programs")
-        for path in BUILD.glob("nvme*"):
-            if path.is_file() and os.access(path, os.X_OK):
-                self.put(path, f"usr/sbin/{path.name}")
+        for path in programs():
+            self.put(path, f"usr/sbin/{path.name}")
         for name in "init", "fstab":
             self.put(TOP / "scripts/guest" / name, f"autodisc/{name}")
         for name in "selftests", "uapi", "scripts":

@@ -15,6 +15,7 @@ FOLDER = TOP / "selftests"
 PLACES = ["native", *kernel.STOCK, "machine", "debug"]
 BOOT_SECONDS = 120
 KASAN_SLOWDOWN = 3
+IN_TREE_ONLY = ["debug/kunit", "debug/series"]
 
 
 @dataclass
@@ -157,8 +158,9 @@ def run_at(place: str, tests: list[Test], score: Score, guest: Guest,
 
 def run_both_back_ends(score: Score) -> None:
     """Run the module's suites on the debug kernel, in its tree and out."""
-    tests = [replace(test, places=["debug"])
-             for test in find(["core", "module", "debug"], full=True)
-             if {"6.12", "debug"} & set(test.places)]
     for out_of_tree in False, True:
+        tests = [replace(test, places=["debug"])
+                 for test in find(["core", "module", "debug"], full=True)
+                 if {"6.12", "debug"} & set(test.places) and
+                 not (out_of_tree and test.name in IN_TREE_ONLY)]
         run_at("debug", tests, score, Guest(None, out_of_tree=out_of_tree))

@@ -53,7 +53,7 @@ def header_constants():
     found = dict(re.findall(r'#define (NVME\w+)\s+"?([\w-]+)', text))
     for body in re.findall(r"enum[^{]*{(.*?)}", text, re.S):
         number = -1
-        for name, value in re.findall(r"(\w+)(?: = ([^,\n]+))?,?\n", body):
+        for name, value in re.findall(r"(\w+)(?: = ([^,\n]+))?", body):
             if below := re.fullmatch(r"\((\w+) - 1\)", value):
                 number = int(found.pop(below[1])) - 1
             else:

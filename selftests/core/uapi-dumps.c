@@ -9,10 +9,9 @@
 #include "client.h"
 
 #define ENDPOINTS	1000
-/* uapi.sh links these to a port; the policy allows none of them. */
+/* uapi.sh links these to a port. */
 #define SUBSYSTEMS	40
 #define SUBSYSTEM	"nqn.2026-12.org.example:disk"
-#define CTRLS		300
 
 static int seen[ENDPOINTS], event;
 static struct nl_sock *changer;
@@ -33,10 +32,10 @@ static void count(long number)
 	seen[number]++;
 }
 
-static void expect_each_once(struct answer answer, int first, int end)
+static void expect_each_once(struct answer answer, int objects)
 {
 	EXPECT(answer.datagrams > 2);
-	for (int i = first; i < end; i++)
+	for (int i = 0; i < objects; i++)
 		EXPECT(seen[i] == 1);
 	memset(seen, 0, sizeof(seen));
 }
@@ -65,59 +64,44 @@ static void endpoints(struct nl_sock *sock)
 	/* The same name again is an update. */
 	add_numbered(sock, 0);
 	expect_each_once(client_get(sock, CMD(ENDPOINT_GET), read_endpoint),
-			 0, ENDPOINTS);
+			 ENDPOINTS);
 
 	changer = client_open();
 	expect_each_once(client_get(sock, CMD(ENDPOINT_GET), read_endpoint),
-			 0, ENDPOINTS);
+			 ENDPOINTS);
 	EXPECT(client_get(sock, CMD(ENDPOINT_GET), NULL).objects == ENDPOINTS / 2);
 }
 
 static void wait_for_objects(struct nl_sock *sock, int cmd, int objects)
 {
 	for (int i = 0; client_get(sock, cmd, NULL).objects < objects; i++) {
-		EXPECT(i < 600);
+		EXPECT(i < 300);
 		usleep(100000);
 	}
 }
 
-static void read_ctrl(int cmd, struct nlattr **attrs)
+static void read_subsystem(int cmd, struct nlattr **attrs)
 {
-	EXPECT(attrs[A(CTRL_DISCOVERY)]);
-	count(nla_get_u16(attrs[A(CTRL_PORT)]) - 10000);
-}
-
-static void ctrls(struct nl_sock *sock)
-{
-	client_lend(sock);
-	EXPECT_ANSWER(0, sock, POLICY_SET, IDENTITY);
-	for (int i = 0; i < CTRLS; i++)
-		add_numbered(sock, i);
-	wait_for_objects(sock, CMD(CTRL_GET), CTRLS);
-	expect_each_once(client_get(sock, CMD(CTRL_GET), read_ctrl), 0, CTRLS);
-}
-
-static void read_entry(int cmd, struct nlattr **attrs)
-{
-	const char *nqn = nla_get_string(attrs[A(ENTRY_NQN)]);
+	int type = cmd == CMD(CTRL_GET) ? A(CTRL_NQN) : A(ENTRY_NQN);
+	const char *nqn = nla_get_string(attrs[type]);
 
 	if (!strncmp(nqn, SUBSYSTEM, strlen(SUBSYSTEM)))
 		count(strtol(nqn + strlen(SUBSYSTEM), NULL, 10));
 }
 
-static void entries(struct nl_sock *sock)
+static void subsystems(struct nl_sock *sock)
 {
 	client_lend(sock);
-	EXPECT_ANSWER(0, sock, POLICY_SET, IDENTITY,
-		      STRING(POLICY_SUBSYSTEM, "nqn.none"));
+	EXPECT_ANSWER(0, sock, POLICY_SET, IDENTITY);
 	EXPECT_ANSWER(0, sock, ENDPOINT_ADD, ENDPOINT(MANUAL, "array"));
-	wait_for_objects(sock, CMD(ENTRY_GET), SUBSYSTEMS);
+	wait_for_objects(sock, CMD(CTRL_GET), 1 + SUBSYSTEMS);
 
 	/* The kernel fills as much as the reader has ever had room for. */
 	sock = client_open();
 	nl_socket_disable_msg_peek(sock);
 	nl_socket_set_msg_buf_size(sock, 4096);
-	expect_each_once(client_get(sock, CMD(ENTRY_GET), read_entry), 0, SUBSYSTEMS);
+	expect_each_once(client_get(sock, CMD(CTRL_GET), read_subsystem), SUBSYSTEMS);
+	expect_each_once(client_get(sock, CMD(ENTRY_GET), read_subsystem), SUBSYSTEMS);
 }
 
 static void read_event(int cmd, struct nlattr **attrs)
@@ -129,7 +113,7 @@ static void read_event(int cmd, struct nlattr **attrs)
 
 static void wait_for_event(struct nl_sock *sock, int cmd)
 {
-	alarm(60);
+	alarm(30);
 	for (event = 0; event != cmd;)
 		client_read_event(sock, read_event);
 }
@@ -157,8 +141,7 @@ int main(int argc, char **argv)
 {
 	static const struct client_case cases[] = {
 		{ "endpoints", endpoints },
-		{ "ctrls", ctrls },
-		{ "entries", entries },
+		{ "subsystems", subsystems },
 		{ "events", events },
 		{}
 	};

@@ -25,16 +25,20 @@ test_listener_is_one_socket_not_a_port_id() { uapi-access listener-identity; }
 test_memory_is_borrowed_only_from_root() { uapi-access lender; }
 
 test_endpoint_dump_survives_removals() { uapi-dumps endpoints; }
-test_controller_dump_spans_datagrams() { uapi-dumps ctrls; }
-test_changes_are_multicast() { uapi-dumps events; }
 
-test_entry_dump_spans_datagrams()
+test_changes_are_multicast()
+{
+	target_add a
+	uapi-dumps events
+}
+
+test_controller_and_entry_dumps_span_datagrams()
 {
 	local padding
 
 	printf -v padding %0180d 0
 	target_add disk{0..39}-"$padding"
-	uapi-dumps entries
+	uapi-dumps subsystems
 }
 
 test_header_spec_and_module_agree()
