@@ -1,0 +1,262 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# measure.sh PART ROUNDS: print "@ MEASURE CONTENDER VALUE" for each sample.
+# Only scripts/bench runs this, and it throws the guest away afterwards.
+
+# shellcheck source=../lib/lib.sh
+. "${0%/*}/../lib/lib.sh"
+# shellcheck source=contenders.sh
+. "${0%/*}/contenders.sh"
+
+# offer NAME...: an advertised target, and the programs in the page cache.
+offer()
+{
+	target_add "$@"
+	advertise array
+	avahi_start
+	wait_for avahi_established array
+	# Let its announcements end, so that only a question gets an answer.
+	nap 5
+	nvme version >/dev/null
+	nvme-autodiscd --version >/dev/null
+}
+
+# members GROUP: set PIDS to the processes of a group.
+members() { mapfile -t PIDS < <(pgrep -g "$1"); }
+
+# total FIELD FILE PID...: the sum of a field of /proc/PID/FILE.
+total()
+{
+	local files=("${@:3}")
+
+	files=("${files[@]/#//proc/}")
+	awk -v field="$1" '$1 ~ field { sum += $2 } END { print sum }' \
+		"${files[@]/%//$2}"
+}
+
+pss() { total '^Pss:' smaps_rollup "$@"; }
+wakeups() { total '^voluntary_ctxt' status "$@"; }
+
+kernel_memory()
+{
+	local cache
+
+	for cache in /sys/kernel/slab/*/shrink; do
+		echo 1 >"$cache"
+	done
+	awk '/^(SUnreclaim|VmallocUsed):/ { sum += $2 } END { print sum }' /proc/meminfo
+}
+
+# module_memory LABEL: what unloading frees, the discovery controller included.
+module_memory()
+{
+	local before
+
+	before=$(kernel_memory)
+	rmmod nvme-autodisc
+	nap 1
+	sample module-memory "$1" $((before - $(kernel_memory)))
+}
+
+# changes MEASURE CONTENDER PREFIX: link further subsystems, one at a time.
+changes()
+{
+	local i
+
+	for ((i = 0; i < ROUNDS; i++)); do
+		subsys_add "$3$i"
+		nap 1
+		timed "$1" "$2" disks 1 link "$NVMET/subsystems/$NQN:$3$i" \
+			"$NVMET/ports/1/subsystems/$NQN:$3$i"
+		wait_for has_data "$3$i"
+	done
+}
+
+part_first()
+{
+	offer a
+	WARMING=1 race first-disk 1 "floor connect-all ours" a
+	race first-disk $((3 * ROUNDS)) "floor connect-all ours" a
+	avahi_host_start
+	WARMING=1 race first-disk 1 avahi+nvme-cli a
+	race first-disk "$ROUNDS" avahi+nvme-cli a
+	stas_prepare
+	WARMING=1 race first-disk 1 nvme-stas a
+	race first-disk "$ROUNDS" nvme-stas a
+}
+
+part_hundred()
+{
+	offer d{1..100}
+	race hundred-disks "$ROUNDS" "floor connect-all ours" d{1..100}
+	avahi_host_start
+	stas_prepare
+	stafd --version >/dev/null
+	start hundred-disks nvme-stas d{1..100}
+}
+
+part_change()
+{
+	local daemon
+
+	ROUNDS=$((2 * ROUNDS + 1))
+	offer a
+	WARMING=1 start - ours a
+	daemon=$GROUP
+	members "$daemon"
+	nap 3
+	sample idle-memory ours "$(pss "${PIDS[@]}")"
+	changes log-change ours ours
+	stop "$daemon"
+	rm "$NVMET/ports/1/subsystems/$NQN":ours*
+
+	avahi_host_start
+	stas_prepare
+	WARMING=1 start - nvme-stas a
+	members "$GROUP"
+	nap 3
+	sample idle-memory nvme-stas "$(pss "${PIDS[@]}" "${HELPERS[@]}")"
+	changes log-change nvme-stas stas
+}
+
+part_silent()
+{
+	local port
+
+	offer a
+	for port in 8001 8002 8003; do
+		spawn_in_target silent socat -u "TCP6-LISTEN:$port,fork" /dev/null
+		advertise "array $port" $port
+	done
+	wait_for avahi_established "array 8003"
+	nap 5
+	race beside-silent "$ROUNDS" ours a
+	avahi_host_start
+	stas_prepare
+	start beside-silent nvme-stas a
+}
+
+# distant 'CONTENDER...': 100 disks, with 10 ms each way.
+distant()
+{
+	local contender
+
+	offer d{1..100}
+	for contender in $1; do
+		tc qdisc add dev host0 root netem delay 10ms limit 10000
+		in_target tc qdisc add dev target0 root netem delay 10ms limit 10000
+		start distant-disks "$contender" d{1..100}
+		tc qdisc del dev host0 root
+		in_target tc qdisc del dev target0 root
+		[[ $1 == *"$contender" ]] || stop "$GROUP"
+	done
+}
+
+part_distant() { distant "connect-all ours"; }
+part_in-tree() { distant ours-in-tree; }
+
+part_instances()
+{
+	local count round
+
+	target_add a
+	for ((round = 0; round < ROUNDS; round++)); do
+		for count in 100 1000; do
+			spawn daemon setsid nvme-autodiscd
+			wait_for status_is .listener 2>/dev/null
+			timed instances-time $count disks 1 run \
+				nsenter --net=/run/netns/target sender instances $count
+			status_is ".endpoints | length == $count"
+			members "$PID"
+			sample instances-memory $count "$(pss "${PIDS[@]}")"
+			stop "$PID"
+		done
+	done
+}
+
+# The subsystems are empty and the queues small, so that 1,000 fit in the guest.
+part_entries()
+{
+	local count name names daemon
+
+	offer a
+	for count in 100 1000; do
+		mapfile -t names < <(seq -f "e$count-%g" $((count - 1)))
+		mkdir "${names[@]/#/$NVMET/subsystems/$NQN:}"
+		for name in "${names[@]}"; do
+			echo 1 >"$NVMET/subsystems/$NQN:$name/attr_allow_any_host"
+		done
+		port_link 1 "${names[@]}"
+		modprobe nvme-autodisc
+		timed entries-time $count controllers $((count + 1)) run \
+			nvme-autodiscd --nr-io-queues=1 --queue-size=16 \
+			--keep-alive-tmo=3600
+		daemon=$GROUP
+		changes entries-change $count "c$count-"
+		module_memory $count
+		((count < 1000)) || break
+		stop "$daemon"
+		rm "$NVMET/ports/1/subsystems/$NQN":[ce]*
+	done
+}
+
+# udp FIELD: a counter of this namespace, over IPv4 and IPv6.
+udp()
+{
+	nstat -asz "Udp$1" "Udp6$1" | awk '{ sum += $2 } END { print sum }'
+}
+
+cpu_ticks() { awk '{ print $14 + $15 }' "/proc/$1/stat"; }
+
+# cpu_per_packet CONTENDER COMMAND...
+cpu_per_packet()
+{
+	local round packets ticks
+
+	spawn "$@"
+	nap 2
+	for ((round = 0; round < ROUNDS; round++)); do
+		packets=$(udp InDatagrams) ticks=$(cpu_ticks $PID)
+		in_target sender mix 40000
+		sample packet-cpu "$1" "$((($(cpu_ticks $PID) - ticks) * \
+			10000000 / ($(udp InDatagrams) - packets)))e-3"
+	done
+	kill $PID
+	wait $PID || :
+}
+
+part_packets()
+{
+	local round
+
+	for ((round = 0; round < ROUNDS; round++)); do
+		parser
+	done
+	link_add
+	cpu_per_packet ours nvme-autodisc browse --watch
+	printf '[server]\nenable-dbus=no\n' >"$TMP/avahi.conf"
+	cpu_per_packet avahi-daemon avahi-daemon -f "$TMP/avahi.conf" \
+		--no-chroot --no-rlimits
+}
+
+# The daemon's listener is this same loop, but would keep a guest for an hour.
+part_hour()
+{
+	link_add
+	advertise array
+	avahi_start
+	wait_for avahi_established array
+	spawn browse nvme-autodisc browse --watch
+	nap 3600
+	file_has "$TMP/browse.log" array
+	sample hour-wakeups ours "$(wakeups $PID)"
+	sample hour-packets ours "$(udp OutDatagrams)"
+}
+
+set -eE
+trap 'fail "status $? from: $BASH_COMMAND"' ERR
+TMP=/tmp ROUNDS=$2 WAIT=120 PATH+=:/autodisc/bench
+echo nqn.2014-08.org.nvmexpress:uuid:8009d15c-0000-4000-8000-000000000001 |
+	tee /etc/nvme/hostnqn | cut -d: -f3 >/etc/nvme/hostid
+"part_$1"
