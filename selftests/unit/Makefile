@@ -3,7 +3,7 @@
 #   make check [TESTS='name reader']	build and run, under ASan and UBSan
 #
 # Each NAME.c is a cmocka program, and support/*.c is what they share. A test is
-# linked with whatever it uses of helper/, except the files that hold a main().
+# linked with whatever it uses of helper/, but not main.c and lend.c.
 
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 SUITE	:= unit

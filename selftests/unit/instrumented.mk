@@ -10,10 +10,10 @@ PKG_CONFIG ?= pkg-config
 
 FLAGS	:= -std=gnu11 -O1 -g -D_GNU_SOURCE -DVERSION='"test"' -I$(TOP)/helper \
 	   -I$(TOP)/uapi -Wall -Wextra -Wno-unused-parameter \
-	   $(if $(WERROR),-Werror) $(SANITIZE)
+	   -Wno-missing-field-initializers $(if $(WERROR),-Werror) $(SANITIZE)
 LIBS	:= $(shell $(PKG_CONFIG) --libs $(TEST_LIBS) libmnl libseccomp json-c)
 
-SOURCES	:= $(filter-out %/main.c,$(wildcard $(TOP)/helper/*/*.c)) \
+SOURCES	:= $(filter-out %/main.c %/lend.c,$(wildcard $(TOP)/helper/*/*.c)) \
 	   $(wildcard $(TOP)/selftests/$(SUITE)/support/*.c)
 OBJECTS	:= $(SOURCES:$(TOP)/%.c=$(OUT)/%.o)
 

@@ -80,7 +80,8 @@ static void answers_are_known_for_half_their_life(void **state)
 {
 	sim_announce("a", "192.0.2.1", 100);
 	sim_advance(SECONDS(40));
-	assert_int_equal(sim_count_known_answers(), sim.n_sent);
+	assert_int_equal(sim_count_asked(SERVICE, DNS_TYPE_PTR), 6);
+	assert_int_equal(sim_count_known_answers(), 6);
 	sim.n_sent = 0;
 	sim_advance(SECONDS(30));
 	assert_int_equal(sim_count_asked(SERVICE, DNS_TYPE_PTR), 1);
@@ -100,9 +101,9 @@ static void known_answers_continue_under_tc_within_the_mtu(void **state)
 	}
 	assert_int_equal(sim.listed, 150);
 
-	sim_advance(sim.now % 1000 + 500);
+	sim_advance(SECONDS(2));
 	sim.n_sent = 0;
-	sim_advance(SECONDS(1));
+	sim_advance(SECONDS(2));
 	assert_int_equal(sim_count_known_answers(), 150);
 	assert_in_range(sim.n_sent, 5, 7);
 	for (size_t i = 0; i < sim.n_sent; i++) {
