@@ -1,0 +1,46 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# runs-on: 6.12
+# timeout: 400
+
+# shellcheck source=selftests/daemon/common.sh
+. "${0%/*}/common.sh"
+
+CASE_TIMEOUT=360
+
+test_flood_of_bogus_instances_costs_little_and_hides_no_real_target()
+{
+	local pid peak=0 id lines
+
+	target_add a
+	advertise array
+	avahi_start
+	daemon_ready
+	wait_for has_disk a
+	has_listener
+	id=$(nvme-autodisc status --json | jq '.endpoints[0].id')
+
+	# Avahi need not read all that.
+	kill -STOP "$AVAHI_PID"
+	in_target bogus-instances 198.18.0.2 100000 $RUN/counters
+	kill -CONT "$AVAHI_PID"
+	status_is '.counters."instances-evicted" + .counters."records-refused" > 80000'
+
+	for pid in "$DAEMON_PID" "$LISTENER"; do
+		proc_field "$pid" VmHWM
+		((peak += ${FIELD% kB}))
+	done
+	mapfile -t lines <"$TMP/daemon.log"
+	echo "peak of both processes: $peak KiB; ${#lines[@]} lines logged"
+	((peak < 16384 && ${#lines[@]} <= 30))
+	status_is "any(.endpoints[]; .id == $id and .state == \"live\" and (.withdrawn | not))"
+
+	subsys_add b
+	port_add 2 198.18.0.2 8010
+	port_link 2 b
+	advertise newcomer 8010
+	WAIT=60 wait_for has_data b
+	has_data a
+}
+
+run_tests "$@"
