@@ -8,9 +8,6 @@
 #include "common/log.h"
 #include "common/value.h"
 
-#pragma weak cmd_browse
-#pragma weak cmd_decode
-
 static const struct command {
 	const char *name;
 	int (*run)(int argc, char **argv);
@@ -133,7 +130,7 @@ static int main_run(int argc, char **argv)
 	}
 
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		if (!strcmp(argv[1], commands[i].name) && commands[i].run)
+		if (!strcmp(argv[1], commands[i].name))
 			command = &commands[i];
 	if (!command)
 		cli_usage_error(*argv[1] == '-' ? "%s must follow a command" :

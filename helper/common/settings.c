@@ -170,6 +170,22 @@ static int settings_add_item(struct names *list,
 	}
 }
 
+/* Spaces part the items of a list, but "mem >= 8192" is one. */
+static void settings_join_conditions(char *text)
+{
+	static const char operators[] = "!<=>~";
+	char *to = text;
+
+	for (const char *from = text; *from; from++) {
+		char next = from[strspn(from, " \t")];
+
+		if (next == *from || to == text ||
+		    !(strchr(operators, to[-1]) || strchr(operators, next)))
+			*to++ = *from;
+	}
+	*to = '\0';
+}
+
 static int settings_assign(struct settings_scope *scope, enum setting id,
 			   char *text, enum setting_layer layer,
 			   const struct text *origin)
@@ -185,10 +201,10 @@ static int settings_assign(struct settings_scope *scope, enum setting id,
 	if (key->type != SETTING_IS_LIST)
 		return *text ? settings_add_item(&value->list, key, text, origin) : 0;
 
-	/* A condition may have spaces in it, as in "mem >= 8192". */
-	while (!err && (item = text_word(&text, id == SETTING_REQUIRE ? "," : ", \t")))
-		if (*str_trim(item))
-			err = settings_add_item(&value->list, key, str_trim(item), origin);
+	if (id == SETTING_REQUIRE)
+		settings_join_conditions(text);
+	while (!err && (item = text_word(&text, ", \t")))
+		err = settings_add_item(&value->list, key, item, origin);
 	return err;
 }
 

@@ -165,7 +165,6 @@ static void listener_attach(int signo)
 static void listener_configure(int argc, char **argv)
 {
 	static struct settings_scope scope;
-	const struct setting_value *values = scope.values;
 
 	log_verbose = *argv[3] == '1';
 	for (int i = 4; i < argc; i++) {
@@ -179,21 +178,8 @@ static void listener_configure(int argc, char **argv)
 			names_add(&scope.values[key].list, equals + 1);
 	}
 
-	config = (struct discovery_config){
-		.dnssd = {
-			.mode = settings_get_number(&scope, SETTING_MODE),
-			.domains = values[SETTING_DOMAIN].list.items,
-			.n_domains = values[SETTING_DOMAIN].list.count,
-			.interfaces = values[SETTING_INTERFACE].list.items,
-			.n_interfaces = values[SETTING_INTERFACE].list.count,
-			.family = settings_get_number(&scope, SETTING_IP_FAMILY),
-			.dnssec = settings_get_number(&scope, SETTING_DNSSEC),
-			.started = strtoull(argv[2], NULL, 10),
-		},
-		.require = values[SETTING_REQUIRE].list.items,
-		.n_require = values[SETTING_REQUIRE].list.count,
-		.select_best = settings_get_number(&scope, SETTING_SELECT),
-	};
+	config = discovery_config_from(&scope);
+	config.dnssd.started = strtoull(argv[2], NULL, 10);
 }
 
 int listener_main(int argc, char **argv)

@@ -1,0 +1,236 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# runs-on: native
+#
+# The settings and nvme-cli's files, as check-config reads them.
+
+# shellcheck source=selftests/daemon/common.sh
+. "${0%/*}/common.sh"
+
+UUID=8009d15c-0000-4000-8000-000000000002
+export NVME_AUTODISC_CMDLINE=
+
+# expect_value KEY VALUES [ARGUMENT...]
+expect_value()
+{
+	expect_eq "$(nvme-autodisc check-config --get "$1" "${@:3}" | paste -sd ' ')" "$2"
+}
+
+# expect_json FILTER VALUE
+expect_json() { expect_eq "$(nvme-autodisc check-config --json | jq -c "$1")" "$2"; }
+
+# expect_refusal REGEX [ARGUMENT...]: from the daemon too.
+expect_refusal()
+{
+	expect_status 2 nvme-autodisc check-config "${@:2}"
+	expect_match "$OUTPUT" "$1"
+	expect_status 2 nvme-autodiscd "${@:2}"
+	expect_match "$OUTPUT" "$1"
+	[[ $OUTPUT != *"$SECRET_PART"* ]] || fail "it shows the secret"
+}
+
+test_defaults_need_no_file()
+{
+	expect_json '.settings | [.mode, .select, .dnssec, .subsystem, .disconnect,
+		."ctrl-loss-tmo", .tls, ."queue-size"]' \
+		'["both","all","off",[],"never",-1,false,null]'
+}
+
+test_flags_win_over_the_kernel_command_line_and_that_over_files()
+{
+	settings '[discovery]' 'mode = auto' 'interface = a'
+	mkdir /etc/nvme/autodisc.conf.d
+	printf '[discovery]\nmode = dns\ninterface = c' >/etc/nvme/autodisc.conf.d/2.conf
+	printf '[discovery]\nmode = both\ninterface = b' >/etc/nvme/autodisc.conf.d/1.conf
+	echo nonsense >/etc/nvme/autodisc.conf.d/3.conf.bak
+	expect_value mode dns
+	expect_value interface "a b c"
+
+	NVME_AUTODISC_CMDLINE='autodisc.mode=mdns autodisc.interface=d,e
+		"autodisc.interface=f" autodisc.hdr_digest -- autodisc.mode=init'
+	expect_value mode mdns
+	expect_value interface "d e f"
+	expect_value hdr-digest yes
+	expect_value mode auto --mode auto
+	expect_value interface "g h" --interface=g --interface=h
+}
+
+test_empty_value_starts_a_list_anew()
+{
+	settings '[allow]' 'subnet = 192.0.2.0/24' 'subnet =' 'subnet = 2001:db8::/32'
+	expect_value subnet 2001:db8::/32
+}
+
+test_conditions_may_have_spaces_around_their_operators()
+{
+	settings '[discovery]' 'require = mem >= 8192 caps~a, note="b c"'
+	expect_json .settings.require '["mem>=8192","caps~a","note=b c"]'
+}
+
+test_nqn_of_223_bytes_is_the_longest()
+{
+	local nqn
+
+	printf -v nqn 'nqn.%0219d' 0
+	settings "[subsystem $nqn]" 'queue-size = 16'
+	expect_json .subsystems "{\"$nqn\":{\"queue-size\":16}}"
+	settings "[subsystem ${nqn}0]"
+	expect_refusal 'autodisc.conf:1: .*longer than 223 bytes'
+}
+
+test_each_mistake_is_named_with_file_line_and_cause()
+{
+	settings 'mode = dns' '[discovery]' 'mode = fast' 'colour = red' 'tls = yes' \
+		'domain = a..b' 'require = >3' '[allow]' 'subnet = 192.0.2.0/33' \
+		'subsystem = root' '[conect]' '[connect]' 'queue-size = 1e3' \
+		'tls = maybe'
+	expect_refusal ':1: mode belongs in the section \[discovery]
+.*:3: mode must be one of both\|auto\|mdns\|dns, not "fast"
+.*:4: unknown key "colour".*
+.*:5: tls belongs in the section \[connect]
+.*:6: domain "a..b" is not a domain name
+.*:7: require ">3" does not start with a key.*
+.*:9: subnet "192.0.2.0/33" is not a subnet.*
+.*:10: subsystem "root" does not start with "nqn.".*
+.*:11: unknown section.*
+.*:13: queue-size must be a whole number from 16 to 1024, not "1e3"
+.*:14: tls must be yes or no'
+}
+
+test_mistakes_outside_files_name_their_origin()
+{
+	NVME_AUTODISC_CMDLINE=autodisc.tsl=1 \
+		expect_refusal 'kernel command line: unknown key "autodisc.tsl"'
+	expect_refusal 'command line: hostnqn ".*" has a space, a comma' --hostnqn=nqn.a,tls
+	expect_refusal 'turns mDNS off' --mode=mdns --dnssec=required
+	expect_refusal 'missing.conf: cannot read it' --config "$TMP/missing.conf"
+}
+
+test_secret_comes_only_from_a_file_and_is_never_shown()
+{
+	expect_refusal 'belongs in a settings file' --dhchap-secret="$SECRET"
+	NVME_AUTODISC_CMDLINE=autodisc.dhchap-secret=$SECRET \
+		expect_refusal 'belongs in a settings file'
+	settings '[connect]' "dhchap-secret = ${SECRET/AQID/AQIE}" "queue-size = $SECRET" \
+		"$SECRET" "tls-key = NVMeTLSkey-1:01:${SECRET#*:00:}"
+	expect_refusal ':2: .*wrong checksum.*:3: .*:4: .*:5: .*nvme check-tls-key'
+	settings '[connect]' "dhchap-ctrl-secret = $SECRET"
+	expect_refusal 'needs dhchap-secret'
+
+	settings '[connect]' "dhchap-secret = $SECRET"
+	chmod 644 /etc/nvme/autodisc.conf
+	expect_status 0 nvme-autodisc check-config
+	expect_match "$OUTPUT" 'every user may read it.*dhchap-secret = \(hidden\)'
+	expect_value secrets /etc/nvme/autodisc.conf
+}
+
+test_key_for_tls_turns_tls_on()
+{
+	expect_status 3 nvme-autodisc check-config --get tls
+	settings "[subsystem $NQN:a]" 'tls-key = 1234'
+	expect_value tls yes
+}
+
+test_identity_comes_from_the_settings_then_the_files_then_itself()
+{
+	echo "$UUID" >/etc/nvme/hostid
+	expect_value hostnqn "nqn.2014-08.org.nvmexpress:uuid:$UUID"
+
+	echo "nqn.2014-08.org.nvmexpress:uuid:${UUID%2}3" >/etc/nvme/hostnqn
+	expect_value hostid "$UUID"
+	: >/etc/nvme/hostid
+	expect_value hostid "${UUID%2}3"
+
+	NVME_AUTODISC_CMDLINE="rd.nvmf.hostnqn=$NQN:x rd.nvmf.hostid=${UUID%2}4"
+	expect_json '.settings | [.hostnqn, .hostid]' "[\"$NQN:x\",\"${UUID%2}4\"]"
+}
+
+test_identity_files_read_the_same_from_another_system()
+{
+	printf '"%s:Host" \r\n\r\n' "$NQN" | iconv -t UTF-16 >/etc/nvme/hostnqn
+	printf '\xef\xbb\xbf{%s}' "${UUID^^}" >/etc/nvme/hostid
+	expect_json '.settings | [.hostnqn, .hostid]' "[\"$NQN:Host\",\"$UUID\"]"
+
+	printf '%s\n' "$NQN:a" "$NQN:b" >/etc/nvme/hostnqn
+	echo "${UUID%2}" >/etc/nvme/hostid
+	expect_refusal 'hostnqn:2: there must be only one.*hostid:1: .* is not a UUID'
+}
+
+test_discovery_conf_and_dracut_give_fixed_endpoints()
+{
+	cat >/etc/nvme/discovery.conf <<-EOF
+		--transport=tcp --traddr=192.0.2.1
+		-t TCP -a 192.0.2.1 -s 8009 -p -l -1 --nqn=$DISCOVERY_NQN
+		-t rdma -a 2001:db8::1 -w 2001:db8::9 -n $NQN:d
+		--transport tcp --traddr fe80::1 --host_iface eth0 -s4420
+		--transport=fc --traddr=nn-0x1:pn-0x2
+	EOF
+	NVME_AUTODISC_CMDLINE='rd.nvmf.discover=tcp,192.0.2.2 rd.nvmf.discover=fc,auto
+		rd.nvmf.discover=tcp,192.0.2.3,192.0.2.9,8009'
+	expect_json '.endpoints | join(" ")' "\"tcp:192.0.2.2:4420 \
+tcp:192.0.2.3:8009@192.0.2.9 tcp:192.0.2.1:8009 \
+rdma:[2001:db8::1]:4420@2001:db8::9/$NQN:d tcp:[fe80::1]:4420%eth0\""
+}
+
+test_discovery_conf_line_that_asks_for_more_is_skipped_not_weakened()
+{
+	printf -- '-t tcp -a %s\n' '192.0.2.1 --tls' "192.0.2.2 -S $SECRET" \
+		"192.0.2.3 -q $NQN:other" array.example.org >/etc/nvme/discovery.conf
+	expect_json .endpoints '[]'
+	expect_status 0 nvme-autodisc check-config
+	expect_match "$OUTPUT" ':1: skipped: it asks for TLS.*:2: skipped: it has a secret.*
+.*:3: skipped: it is for another host NQN.*:4: skipped: .* is a host name'
+	settings '[connect]' 'tls = yes'
+	expect_json .endpoints '["tcp:192.0.2.1:8009"]'
+}
+
+test_wrong_discovery_conf_line_is_an_error()
+{
+	printf -- '%s\n' '-t tcp -a 192.0.2.300' '-t tcp -a fe80::1' '-a 192.0.2.1' \
+		'-t tcp -a 192.0.2.1 -s 0' 192.0.2.1 >/etc/nvme/discovery.conf
+	expect_refusal ':1: .*not an IPv4 or IPv6.*:2: a link-local.*:3: the transport is missing
+.*:4: the port must.*:5: expected the options'
+}
+
+test_exclusion_that_is_empty_or_unknown_matches_nothing()
+{
+	printf '%s\n' '[exclusions]' 'exclusion =' "exclusion = nqn=$NQN:a;colour=red" \
+		'exclusion = transport=fc' "exclusion = traddr = 192.0.2.1 ; nqn=$NQN:b;" \
+		>/etc/nvme/exclusions.conf
+	expect_json .exclusions "[\"traddr = 192.0.2.1 ; nqn=$NQN:b;\"]"
+	expect_status 0 nvme-autodisc check-config
+	expect_match "$OUTPUT" ':2: this exclusion is empty.*:3: .*"colour=red"'
+}
+
+test_initramfs_allows_only_what_is_named()
+{
+	expect_status 3 nvme-autodisc check-config --initramfs --get subsystem
+	settings "[subsystem $NQN:root]" "[subsystem $DISCOVERY_NQN]"
+	expect_json .settings.subsystem '[]'
+	expect_eq "$(nvme-autodisc check-config --initramfs -j | jq -c .settings.subsystem)" \
+		"[\"$NQN:root\"]"
+
+	NVME_AUTODISC_CMDLINE=rd.nonvmf
+	expect_status 3 nvme-autodisc check-config --initramfs --get subsystem
+	expect_value subsystem "$NQN:root"
+}
+
+test_programs_say_what_they_lack()
+{
+	local command
+
+	for command in status monitor 'add 192.0.2.1' 'remove 1'; do
+		# shellcheck disable=SC2086
+		expect_status 1 nvme-autodisc $command
+		expect_match "$OUTPUT" 'the module nvme-autodisc (is not loaded|does not answer)'
+	done
+	for command in '' stats 'status now' 'add' 'add array' 'wait -t soon' 'wait -s root'; do
+		# shellcheck disable=SC2086
+		expect_status 2 nvme-autodisc $command
+	done
+	cp "$(type -P nvme-autodiscd)" "$TMP"
+	expect_status 1 as_nobody "$TMP/nvme-autodiscd"
+	expect_match "$OUTPUT" 'only root can run the daemon'
+}
+
+run_tests "$@"
