@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-2.0
-$(eval $(call program,nvme-autodisc,cli,libmnl libcares json-c))
+$(eval $(call program,nvme-autodisc,cli,libmnl json-c))

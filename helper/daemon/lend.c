@@ -24,11 +24,6 @@
 
 extern const char lend_stub[], lend_stub_end[];
 
-asm(".pushsection .rodata\n"
-    "lend_stub: .incbin \"memory-stub\"\n"
-    "lend_stub_end:\n"
-    ".popsection\n");
-
 static int lend_create_file(void)
 {
 	ssize_t size = (ssize_t)((uintptr_t)lend_stub_end - (uintptr_t)lend_stub);

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
-$(eval $(call program,nvme-autodiscd,daemon,libmnl libcares libseccomp))
+$(eval $(call program,nvme-autodiscd,daemon,libmnl libseccomp))
 
-# lend.c embeds the stub, which has no C library and so takes none of the flags.
-STUB := $(O)/helper/daemon/memory-stub
+# The stub has no C library, and so takes none of the usual flags.
+STUB := $(O)/helper/daemon/stub/stub
 
 $(STUB): helper/daemon/stub/stub.c
 	@mkdir -p $(@D)
@@ -10,5 +10,7 @@ $(STUB): helper/daemon/stub/stub.c
 		-fno-asynchronous-unwind-tables -o $@ $< \
 		-Wl,-e,stub_start,--build-id=none,-z,noseparate-code
 
-$(O)/helper/daemon/lend.o: $(STUB)
-$(O)/helper/daemon/lend.o: private ALL_CFLAGS += -fno-lto -Wa,-I$(dir $(STUB))
+$(STUB)-image.o: helper/daemon/stub/image.S $(STUB)
+	$(CC) $(CFLAGS) -DSTUB='"$(STUB)"' -c -o $@ $<
+
+$(O)/nvme-autodiscd: $(STUB)-image.o
