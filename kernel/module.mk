@@ -7,13 +7,15 @@ KRELEASE = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
 MODULE_O = $(abspath $(O))/module/$(KRELEASE)
 MODULE_SOURCES := Kbuild $(wildcard uapi/*.h kernel/*.[ch] kernel/*/*.[ch])
 
+# Kbuild has an O= of its own.
+module: MAKEOVERRIDES := $(filter-out O=%,$(MAKEOVERRIDES))
 module:
 	@test -n "$(KRELEASE)" || { \
 		echo "No kernel headers in $(KDIR): install them, or set KDIR." >&2; \
 		exit 1; }
 	@mkdir -p $(addprefix $(MODULE_O)/,$(sort $(dir $(MODULE_SOURCES))))
 	@for f in $(MODULE_SOURCES); do ln -sf "$(CURDIR)/$$f" $(MODULE_O)/$$f; done
-	$(MAKE) -C $(KDIR) M=$(MODULE_O) modules
+	env -u O $(MAKE) -C $(KDIR) M=$(MODULE_O) modules
 
 install-module: module
 	install -D -m 644 -t $(DESTDIR)$(moduledir)/$(KRELEASE)/updates \

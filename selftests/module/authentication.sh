@@ -1,0 +1,85 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# runs-on: 6.12
+#
+# DH-HMAC-CHAP.
+
+# shellcheck source=selftests/module/common.sh
+. "${0%/*}/common.sh"
+
+# secret NUMBER: prints one.
+secret() { nvme gen-dhchap-key --secret "$(printf %064x "$1")" --nqn "$HOSTNQN"; }
+
+# guard NAME...: these take only our host, which must prove to know $KEY.
+guard()
+{
+	local host=$NVMET/hosts/$HOSTNQN name
+
+	mkdir "$host"
+	echo "$KEY" >"$host/dhchap_key"
+	for name; do
+		echo 0 >"$NVMET/subsystems/$NQN:$name/attr_allow_any_host"
+		ln -s "$host" "$NVMET/subsystems/$NQN:$name/allowed_hosts/"
+	done
+}
+
+setup()
+{
+	require nvme
+	KEY=$(secret 1)
+	OTHER=$(secret 2)
+	target_add a b
+}
+
+test_wrong_secret_is_reported_and_the_right_one_connects()
+{
+	guard a b
+	host_start "[subsystem $NQN:a]" "dhchap-secret = $OTHER"
+	endpoint_add
+	wait_for path_is a '.reason == "auth-failed"'
+	wait_for path_is b '.reason == "auth-failed"'
+	host_reload "dhchap-secret = $KEY"
+	wait_for has_ctrls 2
+	wait_for has_data a
+}
+
+test_two_way_checks_the_controller()
+{
+	guard a b
+	echo "$OTHER" >"$NVMET/hosts/$HOSTNQN/dhchap_ctrl_key"
+	host_start "dhchap-secret = $KEY" \
+		"[subsystem $NQN:a]" "dhchap-ctrl-secret = $OTHER" \
+		"[subsystem $NQN:b]" "dhchap-ctrl-secret = $(secret 3)"
+	endpoint_add
+	wait_for has_data a
+	wait_for path_is b '.reason == "auth-failed"'
+	has_ctrls 0 b
+}
+
+# nvmet has one key for a host, so that changes along with the log.
+test_each_subsystem_gets_its_own_key_and_none_is_shown()
+{
+	guard a b
+	port_unlink 1 b
+	host_start "[subsystem $NQN:a]" "dhchap-secret = $KEY" \
+		"[subsystem $NQN:b]" "dhchap-secret = $OTHER"
+	spawn monitor nvme-autodisc monitor --json
+	endpoint_add
+	wait_for has_data a
+
+	echo "$OTHER" >"$NVMET/hosts/$HOSTNQN/dhchap_key"
+	port_link 1 b
+	wait_for has_data b
+	expect_eq "$(ctrl_attr a dhchap_secret)" "$KEY"
+	expect_eq "$(ctrl_attr b dhchap_secret)" "$OTHER"
+
+	wait_for file_has "$TMP/monitor.log" "$NQN:b"
+	nvme-autodisc status --verbose >"$TMP/status.log"
+	strace -o "$TMP/netlink" -s 65536 -e trace=network nvme-autodisc status --json \
+		>>"$TMP/status.log"
+	kernel_log
+	not grep -F -e "${KEY:10:40}" -e "${OTHER:10:40}" -e DHHC -e 'x44\x48\x48\x43' \
+		"$TMP"/{*.log,kernel,netlink}
+}
+
+run_tests "$@"

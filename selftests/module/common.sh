@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# These tests are about the module, so most name their endpoints by hand.
+
+# shellcheck source=selftests/lib/lib.sh
+. "${BASH_SOURCE[0]%/*}/../lib/lib.sh"
+
+TARGET=198.18.0.2
+HOSTID=8009d15c-0000-4000-8000-0000000000aa
+HOSTNQN=nqn.2026-12.org.example:host
+
+# settings [LINE...]
+settings()
+{
+	printf '%s\n' '[host]' "hostnqn = $HOSTNQN" "hostid = $HOSTID" \
+		'[connect]' 'nr-io-queues = 1' 'reconnect-delay = 1' "$@" \
+		>/etc/nvme/autodisc.conf
+	chmod 600 /etc/nvme/autodisc.conf
+}
+
+# host_start [LINE...]: the daemon with these settings, and its policy loaded.
+# shellcheck disable=SC2120
+host_start()
+{
+	settings "$@"
+	daemon_start
+	wait_for status_is '.generation > 0' 2>/dev/null
+}
+
+# host_reload [LINE...]
+# shellcheck disable=SC2120
+host_reload()
+{
+	local generation
+
+	generation=$(status .generation)
+	settings "$@"
+	kill -HUP "$DAEMON_PID"
+	wait_for status_is ".generation > $generation"
+}
+
+status() { nvme-autodisc status --json | jq -r "$1"; }
+counter() { status ".counters[\"$1\"]"; }
+parameter() { echo "$2" >"/sys/module/nvme_autodisc/parameters/$1"; }
+
+# endpoint_add [ADDRESS [PORT [ARGUMENT...]]]: it is called ADDRESS:PORT.
+# shellcheck disable=SC2120
+endpoint_add()
+{
+	nvme-autodisc add "${1:-$TARGET}" --port "${2:-8009}" \
+		--name "${1:-$TARGET}:${2:-8009}" "${@:3}" >/dev/null
+}
+
+# These take a jq condition. NAME stands for the subsystem $NQN:NAME.
+endpoint_is() { status_is "any(.endpoints[]; $1)"; }
+path_is() { status_is "any(.controllers[]; .nqn == \"$NQN:$1\" and $2)"; }
+entry_is() { status_is "any(.controllers[].entries[]?; .nqn == \"$NQN:$1\" and $2)"; }
+log_has() { status_is "[.controllers[].entries[]?] | length == $1"; }
+
+# ctrl_id NAME: sets ID to something that no other controller will ever have.
+ctrl_id()
+{
+	ctrls "$1"
+	ID=$(stat -Lc %i "${CTRLS[@]/#//sys/class/nvme/}")
+}
+
+# ctrl_is_still NAME ID
+ctrl_is_still() { ctrl_id "$1" && [[ $ID == "$2" ]]; }
+
+# ctrl_attr NAME ATTRIBUTE: of its first controller.
+ctrl_attr()
+{
+	ctrls "$1"
+	echo "$(<"/sys/class/nvme/${CTRLS[0]}/$2")"
+}
+
+# by_hand NAME [OPTIONS [PORT]]: a connection that is not the module's.
+by_hand()
+{
+	echo "transport=tcp,traddr=$TARGET,trsvcid=${3:-8009},nqn=$NQN:$1,$2" \
+		>/dev/nvme-fabrics
+}
+
+# data_port NAME...: subsystems on port 4420, for a scripted log to list.
+data_port()
+{
+	subsys_add "$@"
+	port_add 1 $TARGET 4420
+	port_link 1 "$@"
+}
+
+# listed NAME...: prints their lines for a script.
+listed() { printf "entry $NQN:%s $TARGET 4420\n" "$@"; }
+
+# script PORT [LINE...]: see scripted.py. It takes effect with `scripted`.
+script()
+{
+	[[ -d $TMP/scripts ]] || mkdir "$TMP/scripts"
+	printf '%s\n' "${@:2}" >"$TMP/scripts/$1"
+}
+
+# scripted [PORT [LINE...]]: start or reload the scripted controllers.
+scripted()
+{
+	((!$#)) || script "$@"
+	if [[ $SCRIPTED_PID ]]; then
+		rm "$TMP/scripts/loaded"
+		kill -HUP "$SCRIPTED_PID"
+	else
+		require python3
+		modprobe nvme-tcp
+		spawn_in_target scripted python3 -S "$SELFTESTS/module/scripted.py" \
+			"$TMP/scripts"
+		SCRIPTED_PID=$PID
+	fi
+	wait_for test -e "$TMP/scripts/loaded"
+}
+
+# saw COUNT REGEX: so many lines from the scripted controllers match.
+saw() { (($(grep -Ec "$2" "$TMP/scripted.log") == $1)); }
+saw_at_least() { (($(grep -Ec "$2" "$TMP/scripted.log") >= $1)); }
+
+# io_start NAME: verified I/O on its disk, until io_stop.
+io_start()
+{
+	wait_for has_data "$1"
+	spawn io verify-io "$DISK" "$TMP/progress"
+	IO_PID=$PID
+	wait_for test -s "$TMP/progress"
+	io_flows
+}
+
+io_passed()
+{
+	gone "$IO_PID" && fail "I/O failed: $(<"$TMP/io.log")"
+	(($(<"$TMP/progress") > $1))
+}
+
+io_flows() { wait_for io_passed $(($(<"$TMP/progress") + 20)); }
+
+io_stop()
+{
+	io_flows
+	kill "$IO_PID"
+	wait "$IO_PID" || fail "I/O failed: $(<"$TMP/io.log")"
+}
+
+backend_is() { [[ $(status .backend) == "$1" ]]; }

@@ -1,0 +1,109 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# runs-on: 6.1 6.12
+#
+# Following a log, with events and without.
+
+# shellcheck source=selftests/module/common.sh
+. "${0%/*}/common.sh"
+
+test_changes_in_a_row_are_all_applied()
+{
+	local name
+
+	target_add a
+	subsys_add s{1..8}
+	host_start
+	parameter poll_interval 3600
+	endpoint_add
+	wait_for has_ctrls 1
+	for name in s{1..8}; do
+		port_link 1 "$name"
+	done
+	wait_for has_ctrls 9
+}
+
+test_change_during_a_slow_connect_is_applied()
+{
+	local slow="entry $NQN:slow $TARGET 4421"
+
+	link_add 0
+	data_port a b
+	script 4421 stall
+	scripted 8009 "$slow"
+	host_start
+	parameter poll_interval 3600
+	endpoint_add
+	wait_for saw 1 '^4421 connect'
+	scripted 8009 "$slow" "$(listed a)"
+	wait_for log_has 2
+	scripted 8009 "$slow" "$(listed a b)"
+	wait_for log_has 3
+	scripted 4421
+	wait_for has_ctrls 3
+
+	# Of each read, just the last command lets go of the event.
+	expect_eq "$(sed -n 's/^8009 read.*rae=//p' "$TMP/scripted.log" | tr -d '\n')" \
+		110110110
+}
+
+test_controllers_that_send_no_events_are_polled()
+{
+	link_add 0
+	data_port a b
+	script 8009 no-events "entry $NQN:x $TARGET none"
+	scripted 8010 mute
+	host_start
+	parameter poll_interval 1
+	endpoint_add $TARGET 8009
+	endpoint_add $TARGET 8010
+	wait_for status_is '[.endpoints[].state] == ["live", "live"]'
+
+	script 8009 no-events "$(listed a)"
+	scripted 8010 mute "$(listed b)"
+	wait_for has_ctrls 2
+	expect_eq "$(counter log-events)" 0
+}
+
+test_controller_that_keeps_no_connection_is_read_again()
+{
+	link_add 0
+	data_port a b
+	scripted 8009 no-keep-alive hang-up "$(listed a)"
+	host_start
+	parameter poll_interval 3600
+	endpoint_add
+	wait_for has_data a
+	ctrl_id a
+	scripted 8009 no-keep-alive hang-up "$(listed a b)"
+	wait_for has_data b
+	ctrl_is_still a "$ID"
+}
+
+test_one_discovery_connection_under_either_name()
+{
+	local unique=$NQN:discovery i
+
+	link_add 0
+	script 8009 "accept $DISCOVERY_NQN"
+	scripted 8010 "subnqn $unique"
+	host_start
+	endpoint_add $TARGET 8009 --nqn "$unique"
+	endpoint_add $TARGET 8010
+	nvme-autodisc add $TARGET --port 8010 --nqn "$unique" --name twin
+	wait_for status_is '[.endpoints[].state] == ["live", "live", "live"]'
+
+	for i in {1..50}; do
+		script 8009 "accept $DISCOVERY_NQN" "entry $NQN:$i $TARGET none" \
+			"entry $DISCOVERY_NQN $TARGET 8009 subtype=3"
+		script 8010 "subnqn $unique" "entry $NQN:$i $TARGET none" \
+			"entry $unique $TARGET 8010 subtype=3"
+		scripted
+	done
+	wait_for status_is '[.controllers[].entries[]?.nqn |
+		select(endswith(":50"))] | length == 2'
+	has_ctrls 2 discovery
+	status_is '.counters.connects == 2 and (.endpoints | length) == 3'
+}
+
+run_tests "$@"

@@ -1,0 +1,51 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# runs-on: 6.1 6.12
+#
+# Discovery Information Management.
+
+# shellcheck source=selftests/module/common.sh
+. "${0%/*}/common.sh"
+
+setup()
+{
+	link_add 0
+	data_port a
+}
+
+discovery_is() { status_is "any(.controllers[]; .discovery and $1)"; }
+
+test_host_registers_after_each_connect()
+{
+	local dim="dim task=0 sent=2076 tdl=2076 nument=1 entfmt=2 etype=1 ektype=0x5f"
+
+	dim+=" eid=$HOSTNQN trtype=3 adrfam=1 nqn=$HOSTNQN traddr=198.18.0.1"
+	dim+=" tel=1052 numexat=1 attr=1:$HOSTID"
+	scripted 8009 "dctype 2" "$(listed a)"
+	host_start
+	endpoint_add
+	wait_for discovery_is '.type == "centralized" and .registration == "accepted"'
+	saw 1 "^8009 $dim$"
+
+	ctrls discovery
+	echo 1 >"/sys/class/nvme/${CTRLS[0]}/reset_controller"
+	wait_for saw 2 "^8009 $dim$"
+	echo 1 >"/sys/class/nvme/${CTRLS[0]}/delete_controller"
+	wait_for saw 3 "^8009 $dim$"
+}
+
+test_refusal_does_not_stop_discovery()
+{
+	script 8010
+	scripted 8009 "dctype 1" "dim-status 1" "$(listed a)"
+	host_start
+	endpoint_add $TARGET 8010
+	endpoint_add $TARGET 8009
+	wait_for has_data a
+	wait_for discovery_is '.type == "direct" and .registration == "refused"'
+	discovery_is '.port == 8010 and .registration == "not-offered"'
+	status_is '[.endpoints[].state] == ["live", "live"]'
+	saw 0 '^8010 dim'
+}
+
+run_tests "$@"
