@@ -10,5 +10,5 @@ nvme-autodisc-y := attrs.o choose.o connect.o counters.o ctrl.o discovery.o \
 		   portal.o probe.o psk.o registration.o report.o retire.o \
 		   route.o status.o fabrics/intree.o fabrics/sysfs.o
 
-nvme-autodisc-$(CONFIG_NVME_AUTODISC_KUNIT_TEST) += \
-		   tests/log.o tests/options.o tests/policy.o
+nvme-autodisc-$(if $(CONFIG_NVME_AUTODISC_KUNIT_TEST),y) += tests/exports.o
+obj-$(CONFIG_NVME_AUTODISC_KUNIT_TEST) += tests/

@@ -74,6 +74,7 @@ struct ad_ctrl *ad_ctrl_find(const struct ad_route *route, const char *nqn,
 	hash_for_each_possible(ad_ctrls_by_name, ctrl, by_name,
 			       ad_ctrl_key(route, nqn, discovery))
 		if ((!found || (ctrl->handle && !found->handle)) &&
+		    ctrl->status.state != AD_STATE(DELETING) &&
 		    ad_ctrl_has_name(ctrl, nqn, discovery) &&
 		    ad_ctrl_serves(ctrl, route))
 			found = ctrl;

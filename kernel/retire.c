@@ -10,6 +10,7 @@
 
 /* Nothing tells us when the last opener of a disk has gone. */
 #define AD_RETIRE_RETRY		(2 * HZ)
+#define AD_RETIRE_PING_MS	2000
 
 /*
  * The driver looks its interface up by name, so after a rename it could never
@@ -56,6 +57,17 @@ static bool ad_retire_is_in_use(struct ad_ctrl *ctrl)
 	return in_use;
 }
 
+/*
+ * Deleting begins with a shutdown command, which waits 60 s on a dead link. A
+ * command of our own can time out sooner, and the driver then skips that one.
+ */
+static void ad_retire_ping(struct ad_handle *h)
+{
+	struct nvme_command cmd = { .common.opcode = nvme_admin_keep_alive };
+
+	ad_fabrics_command(h, &cmd, NULL, 0, AD_RETIRE_PING_MS);
+}
+
 void ad_retire_job(struct ad_ctrl *ctrl)
 {
 	static const struct ad_status idle = { AD_STATE(IDLE) };
@@ -72,6 +84,8 @@ void ad_retire_job(struct ad_ctrl *ctrl)
 
 	ad_ctrl_set_status(ctrl, &deleting);
 	mutex_unlock(&ad_lock);
+	if (ctrl->disc)
+		ad_retire_ping(ctrl->handle);
 	err = ad_fabrics_delete(ctrl->handle);
 	mutex_lock(&ad_lock);
 
