@@ -35,6 +35,9 @@ def checkpatch(name: str) -> None:
         options = ["--file", "--ignore=LINUX_VERSION_CODE,CONSTANT_COMPARISON"]
     elif name.startswith(("kernel/", "uapi/")):
         options = ["--file"]
+    elif name == "selftests/lib/client.h":
+        # Its macros are lists of initializers, which take no parentheses.
+        options = ["--file", "--ignore=COMPLEX_MACRO"]
     else:
         options = ["--file", f"--ignore={KERNEL_ONLY}"]
     # Given a repository, it takes every file in it for source.

@@ -77,10 +77,10 @@ static void traffic_announce(struct traffic_packet *packet,
 	traffic_add(&writer, names.instance, DNS_TYPE_TXT, data, end - data);
 	traffic_add(&writer, names.instance, DNS_TYPE_SRV, data,
 		    dns_record_make_srv(data, &srv));
-	traffic_add(&writer, names.host, DNS_TYPE_A, (uint8_t[]){ 198, 18, 0, 2 }, 4);
+	traffic_add(&writer, names.host, DNS_TYPE_A, (uint8_t[]) { 198, 18, 0, 2 }, 4);
 	if (service != &nvme)
 		traffic_add(&writer, names.host, DNS_TYPE_AAAA,
-			    (uint8_t[16]){ 0xfe, 0x80, [15] = number + 3 }, 16);
+			    (uint8_t[16]) { 0xfe, 0x80, [15] = number + 3 }, 16);
 	packet->len = writer.len;
 	packet->ours = service == &nvme;
 }

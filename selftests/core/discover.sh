@@ -53,7 +53,7 @@ test_ipv6_target_becomes_a_disk() { expect_found_at 2001:db8::2 use-ipv4=no; }
 # Prints the name of each task that has opened the device.
 fabrics_openers()
 {
-	sed -n 's/^ *\(.*\)-[0-9]* .* autodisc_open: .*/\1/p' $TRACING/trace
+	sed -n 's/^ *\(.*\)-[0-9]* .* autodisc_open: .*/\1/p' "$TRACING/trace"
 }
 
 test_no_program_opens_the_fabrics_device()
@@ -61,18 +61,18 @@ test_no_program_opens_the_fabrics_device()
 	target_add a
 	advertise array
 	avahi_start
-	[[ -e $TRACING/trace ]] || mount -t tracefs tracefs $TRACING || :
-	[[ -e $TRACING/kprobe_events ]] || skip "no CONFIG_KPROBE_EVENTS"
-	echo p:autodisc_open nvmf_dev_open >>$TRACING/kprobe_events
+	[[ -e "$TRACING/trace" ]] || mount -t tracefs tracefs "$TRACING" || :
+	[[ -e "$TRACING/kprobe_events" ]] || skip "no CONFIG_KPROBE_EVENTS"
+	echo p:autodisc_open nvmf_dev_open >>"$TRACING/kprobe_events"
 	defer eval "echo 0 >$TRACING/events/kprobes/autodisc_open/enable
 		echo -:autodisc_open >>$TRACING/kprobe_events"
-	echo 1 >$TRACING/events/kprobes/autodisc_open/enable
+	echo 1 >"$TRACING/events/kprobes/autodisc_open/enable"
 
 	# The probe does see a program that opens it.
-	: >$TRACING/trace
+	: >"$TRACING/trace"
 	: </dev/nvme-fabrics
 	expect_match "$(fabrics_openers)" '^discover'
-	: >$TRACING/trace
+	: >"$TRACING/trace"
 
 	daemon_start
 	nvme-autodisc wait --timeout 60 >/dev/null

@@ -139,7 +139,7 @@ static void oversized(struct nl_sock *opened)
 	REFUSES(POLICY_SET, POLICY_HOSTID, RAW(POLICY_HOSTID, "0123456789abcdefg"));
 
 	for (size_t i = 0; i < ARRAY_SIZE(bytes); i++) {
-		memcpy(bytes[i], (uint8_t[]){ 198, 18, 0, i + 2 }, 4);
+		memcpy(bytes[i], (uint8_t[]) { 198, 18, 0, i + 2 }, 4);
 		client_expect(__LINE__, 0, send_changed(CMD(ENDPOINT_ADD), 0, addrs));
 		addrs[i] = (struct attr)BYTES(ENDPOINT_ADDR, bytes[i], 4);
 	}

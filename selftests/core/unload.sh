@@ -79,7 +79,7 @@ test_unloading_at_any_moment_leaves_no_duplicate()
 	subsys_add c d e f
 	port_link 1 c d e f
 	for delay in 0 0.01 0.03 0.06 0.1 0.15 0.2 0.3; do
-		nap $delay
+		nap "$delay"
 		unload
 		has_ctrls 0 discovery
 		modprobe nvme-autodisc

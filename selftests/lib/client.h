@@ -26,9 +26,9 @@ struct attr {
 	const struct attr *nested;
 };
 
-#define LIST(...)		((const struct attr[]){ __VA_ARGS__, {} })
+#define LIST(...)		((const struct attr[]) { __VA_ARGS__, {} })
 #define BYTES(name, data, size)	{ A(name), size, data, NULL }
-#define NUMBER(name, type, n)	BYTES(name, &(const type){ n }, sizeof(type))
+#define NUMBER(name, type, n)	BYTES(name, &(const type) { n }, sizeof(type))
 #define U8(name, n)		NUMBER(name, uint8_t, n)
 #define U16(name, n)		NUMBER(name, uint16_t, n)
 #define U32(name, n)		NUMBER(name, uint32_t, n)
