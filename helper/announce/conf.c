@@ -18,13 +18,13 @@ static const struct {
 	const char *name;
 	const char *argument;
 } kinds[CONF_KINDS] = {
-	[CONF_ANNOUNCE]		= { "announce" },
-	[CONF_NVMET]		= { "nvmet" },
+	[CONF_ANNOUNCE]		= { "announce", NULL },
+	[CONF_NVMET]		= { "nvmet", NULL },
 	[CONF_PORT]		= { "port", "NUMBER" },
 	[CONF_CONTROLLER]	= { "controller", "NAME" },
 	[CONF_PROXY]		= { "proxy", "NAME" },
 	[CONF_SERVICE]		= { "service", "NAME" },
-	[CONF_UPDATE]		= { "update" },
+	[CONF_UPDATE]		= { "update", NULL },
 };
 
 struct parser {

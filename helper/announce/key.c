@@ -241,36 +241,43 @@ static const char *key_txt(struct conf_section *section, const struct key *key,
 	return fault;
 }
 
+#define TEXT(parser)		.parse = (parser)
+#define BOOL(value)		.parse = key_bool, .initial = (value)
+#define NUMBER(value, from, to)	.parse = key_number, .initial = (value), \
+				.min = (from), .max = (to)
+/* The first is the default. */
+#define CHOICE(words)		.parse = key_choice, .choices = (words), \
+				.max = ARRAY_SIZE(words) - 1
+
 static const struct key keys[CONF_KEYS] = {
-	[CONF_ADDRESS]		= { "address", LISTED, key_address },
-	[CONF_ADVERTISE]	= { "advertise", ADVERTISED, key_bool, true },
-	[CONF_ALWAYS_ANSWER]	= { "always-answer", NVMET | IN(CONTROLLER), key_bool },
+	[CONF_ADDRESS]		= { "address", LISTED, TEXT(key_address) },
+	[CONF_ADVERTISE]	= { "advertise", ADVERTISED, BOOL(true) },
+	[CONF_ALWAYS_ANSWER]	= { "always-answer", NVMET | IN(CONTROLLER), BOOL(false) },
 	[CONF_CHECK_LISTENING]	= { "check-listening", IN(CONTROLLER) | IN(SERVICE),
-				    key_bool, true },
-	[CONF_DAMPING]		= { "damping", IN(ANNOUNCE), key_number, 10, 0, 3600 },
+				    BOOL(true) },
+	[CONF_DAMPING]		= { "damping", IN(ANNOUNCE), NUMBER(10, 0, 3600) },
 	[CONF_DOMAIN]		= { "domain", IN(ANNOUNCE) | IN(PROXY) | IN(UPDATE),
-				    key_domain },
-	[CONF_HOOK]		= { "hook", IN(ANNOUNCE), key_path },
-	[CONF_INTERFACE]	= { "interface", IN(ANNOUNCE) | ADVERTISED, key_interface },
-	[CONF_KEY_FILE]		= { "key-file", IN(UPDATE), key_path },
-	[CONF_LEASE]		= { "lease", IN(UPDATE), key_number, 3600, 30, 7 * DAY },
-	[CONF_MDNS]		= { "mdns", IN(ANNOUNCE), key_bool, true },
-	[CONF_NAME]		= { "name", ADVERTISED, key_instance },
-	[CONF_NQN]		= { "nqn", IN(CONTROLLER) | IN(PROXY), key_nqn },
-	[CONF_PORT_NUMBER]	= { "port", LISTED | IN(UPDATE), key_number, 0, 1, UINT16_MAX },
-	[CONF_PRIORITY]		= { "priority", ADVERTISED, key_number, 0, 0, UINT16_MAX },
-	[CONF_ROLE]		= { "role", ADVERTISED & ~IN(SERVICE), key_choice,
-				    SERVICE_PLAIN, 0, SERVICE_ROLES - 1, service_roles },
-	[CONF_SERVER]		= { "server", IN(UPDATE), key_server },
-	[CONF_SUBTYPE]		= { "subtype", IN(SERVICE), key_subtype },
-	[CONF_TRANSPORT]	= { "transport", IN(CONTROLLER) | IN(PROXY), key_choice,
-				    OFFER_TCP, 0, SERVICE_TRANSPORTS - 1,
-				    service_transports },
-	[CONF_TTL]		= { "ttl", IN(UPDATE), key_number, 120, 1, DAY },
-	[CONF_TXT]		= { "txt", ADVERTISED, key_txt },
-	[CONF_TYPE]		= { "type", IN(SERVICE), key_type },
-	[CONF_WEIGHT]		= { "weight", ADVERTISED, key_number, 0, 0, UINT16_MAX },
-	[CONF_ZONE]		= { "zone", IN(UPDATE), key_domain },
+				    TEXT(key_domain) },
+	[CONF_HOOK]		= { "hook", IN(ANNOUNCE), TEXT(key_path) },
+	[CONF_INTERFACE]	= { "interface", IN(ANNOUNCE) | ADVERTISED,
+				    TEXT(key_interface) },
+	[CONF_KEY_FILE]		= { "key-file", IN(UPDATE), TEXT(key_path) },
+	[CONF_LEASE]		= { "lease", IN(UPDATE), NUMBER(3600, 30, 7 * DAY) },
+	[CONF_MDNS]		= { "mdns", IN(ANNOUNCE), BOOL(true) },
+	[CONF_NAME]		= { "name", ADVERTISED, TEXT(key_instance) },
+	[CONF_NQN]		= { "nqn", IN(CONTROLLER) | IN(PROXY), TEXT(key_nqn) },
+	[CONF_PORT_NUMBER]	= { "port", LISTED | IN(UPDATE), NUMBER(0, 1, UINT16_MAX) },
+	[CONF_PRIORITY]		= { "priority", ADVERTISED, NUMBER(0, 0, UINT16_MAX) },
+	[CONF_ROLE]		= { "role", ADVERTISED & ~IN(SERVICE), CHOICE(service_roles) },
+	[CONF_SERVER]		= { "server", IN(UPDATE), TEXT(key_server) },
+	[CONF_SUBTYPE]		= { "subtype", IN(SERVICE), TEXT(key_subtype) },
+	[CONF_TRANSPORT]	= { "transport", IN(CONTROLLER) | IN(PROXY),
+				    CHOICE(service_transports) },
+	[CONF_TTL]		= { "ttl", IN(UPDATE), NUMBER(120, 1, DAY) },
+	[CONF_TXT]		= { "txt", ADVERTISED, TEXT(key_txt) },
+	[CONF_TYPE]		= { "type", IN(SERVICE), TEXT(key_type) },
+	[CONF_WEIGHT]		= { "weight", ADVERTISED, NUMBER(0, 0, UINT16_MAX) },
+	[CONF_ZONE]		= { "zone", IN(UPDATE), TEXT(key_domain) },
 };
 
 const char *key_name(enum conf_key key)

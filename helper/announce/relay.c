@@ -96,7 +96,9 @@ static bool relay_read(const struct dnssd_view *view, struct service *service)
 	*service = (struct service){
 		.origin = SERVICE_RELAYED,
 		.port = view->srv.port,
-		.details = { view->srv.priority, view->srv.weight, txt_len },
+		.details.priority = view->srv.priority,
+		.details.weight = view->srv.weight,
+		.details.txt_len = txt_len,
 	};
 	memcpy(service->name, view->name + 1, view->name[0]);
 	memcpy(service->type, type, type_len);
