@@ -10,6 +10,7 @@
 
 #define QUEUE_MAX	SERVICES_MAX
 #define HOOK_TIMEOUT_MS	30000
+#define MINUTE_MS	60000
 #define VARIABLES	9
 
 const struct finding_rule finding_rules[FINDING_KINDS] = {
@@ -85,6 +86,20 @@ static bool finding_is_sound(const struct finding *finding)
 	       !nqn_check(finding->nqn);
 }
 
+/* Every controller of a large fabric gets its line, but a flood does not. */
+static bool finding_may_log(void)
+{
+	static struct log_limit beyond;
+	static unsigned int lines;
+	static uint64_t minute;
+
+	if (minute != loop_now() / MINUTE_MS) {
+		minute = loop_now() / MINUTE_MS;
+		lines = 0;
+	}
+	return lines++ < SERVICES_MAX || log_limit_allows(&beyond);
+}
+
 void finding_report(const struct finding *finding, const char *hook)
 {
 	char name[4 * SERVICE_LABEL_SIZE], addr[INET6_ADDRSTRLEN];
@@ -100,10 +115,11 @@ void finding_report(const struct finding *finding, const char *hook)
 	dnssd_addr_format(addr, &finding->addr);
 	if_indextoname(finding->ifindex, ifname);
 
-	log_print(finding->kind == FINDING_SECOND_CDC && !finding->gone ?
-		  LOG_WARNING : LOG_INFO, "%s: %s \"%s\" at %s port %u%s",
-		  finding->ifindex ? ifname : "DNS", rule->words, name, addr,
-		  finding->port, finding->gone ? " is gone" : "");
+	if (finding_may_log())
+		log_print(finding->kind == FINDING_SECOND_CDC && !finding->gone ?
+			  LOG_WARNING : LOG_INFO, "%s: %s \"%s\" at %s port %u%s",
+			  finding->ifindex ? ifname : "DNS", rule->words, name, addr,
+			  finding->port, finding->gone ? " is gone" : "");
 	if (!hook)
 		return;
 	if (queued == QUEUE_MAX) {

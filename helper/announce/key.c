@@ -15,16 +15,12 @@
 #define LIST_SEPARATORS	" \t,"
 #define DAY		(24L * 60 * 60)
 
-struct key;
-
-/* Returns what is wrong with the value, as words that follow "it", or NULL. */
-typedef const char *key_parser(struct conf_section *section,
-			       const struct key *key, char *value);
-
 struct key {
 	const char *name;
 	unsigned int sections;
-	key_parser *parse;
+	/* Returns what is wrong with the value, as words that follow "it". */
+	const char *(*parse)(struct conf_section *section, const struct key *key,
+			     char *value);
 	long initial, min, max;
 	const char *const *choices;	/* max + 1 of them */
 };

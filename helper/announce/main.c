@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "announce/supervisor.h"
+#include "announce/announcer.h"
 #include "announce/worker.h"
 #include "common/log.h"
 
@@ -80,7 +80,7 @@ int main(int argc, char **argv)
 	if (!conf)
 		return EXIT_USAGE;
 	if (!check)
-		return supervisor_run(conf, path);
+		return announcer_run(conf, path);
 	conf_free(conf);
 	return EXIT_SUCCESS;
 }

@@ -5,8 +5,10 @@
 
 #include "announce/responder.h"
 
-#define SHARED_DELAY_MS		20, 120
-#define TRUNCATED_DELAY_MS	400, 500
+/* The least delays. Up to DELAY_SPREAD_MS are added at random. */
+#define SHARED_DELAY_MS		20
+#define TRUNCATED_DELAY_MS	400
+#define DELAY_SPREAD_MS		100
 #define DEFENCE_QUIET_MS	250
 /* However many more known answers are promised. */
 #define TRUNCATED_MAX_MS	2000
@@ -164,7 +166,7 @@ static void query_finish(struct responder *responder, unsigned int slot,
 static void query_continue(struct responder *responder, struct dns_reader *reader,
 			   const struct dnssd_addr *source, uint64_t now)
 {
-	uint64_t later = now + responder_delay(responder, TRUNCATED_DELAY_MS);
+	uint64_t later = now + responder_delay(responder, TRUNCATED_DELAY_MS, DELAY_SPREAD_MS);
 	struct reading reading = {};
 
 	for (unsigned int slot = 0; slot < SPARE; slot++) {
@@ -187,10 +189,10 @@ static uint64_t query_delay(struct responder *responder,
 	if (reading->probe || reading->direct)
 		return 0;
 	if (reader->flags & DNS_FLAG_TRUNCATED)
-		return responder_delay(responder, TRUNCATED_DELAY_MS);
+		return responder_delay(responder, TRUNCATED_DELAY_MS, DELAY_SPREAD_MS);
 	/* Section 6.3: others may be answering the rest of the questions. */
 	if (reading->shared || reader->count[DNS_QUESTION] > 1)
-		return responder_delay(responder, SHARED_DELAY_MS);
+		return responder_delay(responder, SHARED_DELAY_MS, DELAY_SPREAD_MS);
 	return 0;
 }
 

@@ -67,9 +67,9 @@ void responder_stop(struct responder *responder, uint64_t now);
 /* The rest is for the responder's own files. */
 
 static inline uint64_t responder_delay(struct responder *responder,
-				       unsigned int least, unsigned int most)
+				       unsigned int least, unsigned int spread)
 {
-	return dnssd_random_between(&responder->seed, least, most);
+	return dnssd_random_between(&responder->seed, least, least + spread);
 }
 
 void responder_probe(struct responder *responder, struct claim *claim,

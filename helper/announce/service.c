@@ -204,11 +204,12 @@ bool service_on_link(const struct service *service,
 	for (unsigned int i = 0; i < service->n_addrs; i++) {
 		const struct service_addr *wanted = &service->addrs[i];
 
+		/* On its own link it can speak for itself. */
+		if (service->origin == SERVICE_RELAYED &&
+		    dnssd_link_reaches(link, &wanted->addr))
+			return false;
 		if (service->origin == SERVICE_LOCAL)
 			service_pick_local(wanted, link, out);
-		else if (service->origin == SERVICE_RELAYED &&
-			 dnssd_link_reaches(link, &wanted->addr))
-			return false;	/* It can speak for itself here. */
 		else
 			service_add_addr(out, &wanted->addr, 0);
 	}

@@ -170,6 +170,8 @@ static void station_changed(void)
 			station_gather(&here, &worker_plan.services, link);
 			station_gather(&here, &relayed, link);
 		}
+		log_debug("%s: %zu of %zu services belong here", link->name, here.count,
+			  worker_plan.services.count + relayed.count);
 		if (here.count)
 			station_update(link, &here);
 		else

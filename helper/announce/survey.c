@@ -29,6 +29,8 @@ static void survey_rdma_port(struct survey *survey, const struct service *common
 		survey->rdma = nvmet_rdma_links(&survey->n_rdma);
 	survey->rdma_read = true;
 	survey->holds = MIN(survey->holds, RDMA_POLL_MS);
+	if (!survey->n_rdma)
+		log_debug("nvmet port %u has no RoCE or iWARP device", port->id);
 
 	for (size_t i = 0; i < survey->n_rdma; i++) {
 		const struct nvmet_rdma_link *link = &survey->rdma[i];
@@ -54,7 +56,7 @@ static void survey_tcp_port(struct survey *survey, struct service *service,
 	if (listening_narrow(&survey->listening, service))
 		service_list_add(survey->services, service);
 	else
-		log_debug("nvmet port %u does not listen in this network namespace",
+		log_debug("nvmet port %u has no socket in this network namespace that other hosts can reach",
 			  port->id);
 }
 

@@ -98,16 +98,15 @@ static size_t update_compose(const struct update *update, uint8_t *bytes)
 
 	update_put_name(&message, CHANGES, names->instance, DNS_CLASS_ANY);
 	update_put_name(&message, CHANGES, names->host, DNS_CLASS_ANY);
-	if (update->old) {
+	if (update->old)
 		records_each(update->old, names, update_delete_pointer, &message);
-	} else {
-		/* A run that crashed may have left it with another role. */
+	/* A run that crashed may have left it with another role. */
+	if (str_after((const char *)names->type, "\12_nvme-disc")) {
 		struct service roles = { .hidden = true };
 
 		service_set_role(&roles, SERVICE_CDC);
 		service_set_role(&roles, SERVICE_PULL);
-		if (str_after((const char *)names->type + 1, "_nvme-disc"))
-			records_each(&roles, names, update_delete_pointer, &message);
+		records_each(&roles, names, update_delete_pointer, &message);
 	}
 
 	if (update->new) {

@@ -30,7 +30,7 @@ void worker_wake(uint64_t when)
 
 bool worker_uses(const struct dnssd_link *link)
 {
-	return !link->gone && (link->flags & (IFF_RUNNING | IFF_LOOPBACK)) == IFF_RUNNING &&
+	return !link->gone && link->flags & IFF_RUNNING &&
 	       service_globs_match(worker_plan.options.interfaces, link->name);
 }
 

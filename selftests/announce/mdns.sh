@@ -15,7 +15,7 @@ test_avahi_browse_resolves_it_and_sees_it_go()
 	announce_start '[controller Rack 4 array]' 'address = 198.18.0.2' \
 		"nqn = $NQN:discovery" 'check-listening = no'
 	avahi_client_start
-	spawn browse avahi-browse --parsable --resolve $TYPE
+	spawn browse avahi-browse --parsable --resolve "$TYPE"
 	wait_for file_has "$TMP/browse.log" \
 		"=;host0;IPv4;Rack.0324.032array;$TYPE;local;[^;]*;198.18.0.2;8009;\"nqn=$NQN:discovery\" \"p=tcp\""
 	announce_stop
@@ -40,14 +40,14 @@ test_dig_gets_every_record_in_both_families()
 	announce_start "${ARRAY[@]}" 'priority = 3' 'weight = 7'
 	wait_for advertises array
 	for AT in 198.18.0.2 2001:db8::2; do
-		expect_eq "$(mdns $TYPE PTR)" "array.$TYPE.local."
-		expect_match "$(mdns array.$TYPE SRV)" '^3 7 8009 array-[0-9a-f]{8}\.local\.$'
-		expect_eq "$(mdns array.$TYPE TXT)" "\"p=tcp\" \"nqn=$DISCOVERY_NQN\""
-		expect_eq "$(addresses mdns array.$TYPE)" '198.18.0.2|2001:db8::2 fe80::2'
+		expect_eq "$(mdns "$TYPE" PTR)" "array.$TYPE.local."
+		expect_match "$(mdns "array.$TYPE" SRV)" '^3 7 8009 array-[0-9a-f]{8}\.local\.$'
+		expect_eq "$(mdns "array.$TYPE" TXT)" "\"p=tcp\" \"nqn=$DISCOVERY_NQN\""
+		expect_eq "$(addresses mdns "array.$TYPE")" '198.18.0.2|2001:db8::2 fe80::2'
 	done
 	expect_eq "$(mdns _services._dns-sd._udp PTR)" "$TYPE.local."
-	expect_eq "$(mdns array.$TYPE HINFO)" ''
-	expect_match "$(mdns array.$TYPE HINFO +noshort +noall +additional)" 'NSEC.* TXT SRV$'
+	expect_eq "$(mdns "array.$TYPE" HINFO)" ''
+	expect_match "$(mdns "array.$TYPE" HINFO +noshort +noall +additional)" 'NSEC.* TXT SRV$'
 }
 
 test_service_type_follows_the_transport()
@@ -57,9 +57,9 @@ test_service_type_follows_the_transport()
 	wait_for advertises a
 	expect_eq "$(mdns _nvme-disc._udp PTR)" a._nvme-disc._udp.local.
 	expect_match "$(mdns a._nvme-disc._udp TXT)" '^"p=roce" '
-	expect_eq "$(mdns $TYPE PTR)" "b.$TYPE.local."
-	expect_match "$(mdns b.$TYPE TXT)" '^"p=iwarp" '
-	expect_match "$(mdns b.$TYPE SRV)" '^0 0 4420 '
+	expect_eq "$(mdns "$TYPE" PTR)" "b.$TYPE.local."
+	expect_match "$(mdns "b.$TYPE" TXT)" '^"p=iwarp" '
+	expect_match "$(mdns "b.$TYPE" SRV)" '^0 0 4420 '
 }
 
 test_only_addresses_that_listen_are_advertised()
@@ -70,12 +70,12 @@ test_only_addresses_that_listen_are_advertised()
 	wait_for said '"array" waits until something listens'
 	listen 198.18.1.2
 	wait_for said 'target1: advertising "array"'
-	expect_eq "$(AT=198.18.1.2 addresses mdns array.$TYPE)" '198.18.1.2|'
+	expect_eq "$(AT=198.18.1.2 addresses mdns "array.$TYPE")" '198.18.1.2|'
 	not said target0
 	kill "$PID"
 	wait_for said 'target1: no longer advertising'
 	listen
-	wait_for answers '198.18.0.2|2001:db8::2 fe80::2' addresses mdns array.$TYPE
+	wait_for answers '198.18.0.2|2001:db8::2 fe80::2' addresses mdns "array.$TYPE"
 }
 
 test_each_link_hears_its_own_addresses()
@@ -86,7 +86,7 @@ test_each_link_hears_its_own_addresses()
 	wait_for advertises array
 	link_add 1
 	wait_for said 'target1: advertising'
-	expect_eq "$(AT=198.18.1.2 addresses mdns array.$TYPE)" \
+	expect_eq "$(AT=198.18.1.2 addresses mdns "array.$TYPE")" \
 		'198.18.1.2|2001:db8:1::2 fe80::1:2'
 	not said target2
 }
@@ -98,8 +98,8 @@ test_query_from_off_the_link_gets_no_answer()
 	in_target ip route add default via 198.18.0.1
 	in_target ping -qc1 198.19.0.1 >/dev/null
 	announce_start "${ARRAY[@]}"
-	wait_for answers "array.$TYPE.local." mdns $TYPE PTR -b 198.18.0.1
-	expect_eq "$(mdns $TYPE PTR -b 198.19.0.1)" ''
+	wait_for answers "array.$TYPE.local." mdns "$TYPE" PTR -b 198.18.0.1
+	expect_eq "$(mdns "$TYPE" PTR -b 198.19.0.1)" ''
 }
 
 test_probes_again_when_the_link_returns()
@@ -122,7 +122,7 @@ test_name_held_by_avahi_is_left_to_it()
 	NETNS=rival wait_for avahi_established array
 	announce_start "${ARRAY[@]}"
 	wait_for advertises 'array \(2\)'
-	expect_match "$(AT=198.18.0.3 mdns array.$TYPE SRV)" '0 0 8009 rival.local'
+	expect_match "$(AT=198.18.0.3 mdns "array.$TYPE" SRV)" '0 0 8009 rival.local'
 }
 
 test_name_is_defended_against_avahi()
@@ -133,7 +133,7 @@ test_name_is_defended_against_avahi()
 	NETNS=rival advertise array
 	NETNS=rival avahi_start
 	wait_for file_has "$TMP/avahi-rival.log" 'retrying with "array #2"'
-	expect_eq "$(mdns $TYPE PTR)" "array.$TYPE.local."
+	expect_eq "$(mdns "$TYPE" PTR)" "array.$TYPE.local."
 }
 
 test_two_interfaces_on_one_segment_offer_two_paths()
@@ -213,7 +213,7 @@ test_bad_reload_keeps_the_running_settings()
 	wait_for advertises array
 	announce_reload '[controller array]' 'port = many'
 	wait_for said 'target.conf:2: port = many.*keeping the running settings'
-	expect_eq "$(mdns $TYPE PTR)" "array.$TYPE.local."
+	expect_eq "$(mdns "$TYPE" PTR)" "array.$TYPE.local."
 }
 
 test_packets_are_read_without_privileges()
@@ -238,7 +238,7 @@ test_responder_that_dies_is_started_again()
 	wait_for advertises array
 	kill -KILL "$(pgrep -P "$ANNOUNCE_PID" -x responder)"
 	wait_for said_times 2 'advertising "array"'
-	expect_eq "$(mdns $TYPE PTR)" "array.$TYPE.local."
+	expect_eq "$(mdns "$TYPE" PTR)" "array.$TYPE.local."
 }
 
 run_tests "$@"

@@ -19,7 +19,7 @@ test_ports_are_followed_from_before_the_module_is_loaded()
 	port_add 2 198.18.0.2
 	port_link 1 a
 	wait_for said "target1: advertising \"target-nvmet1\" as $TYPE at 198.18.1.2 port 4420"
-	expect_eq "$(AT=198.18.1.2 mdns target-nvmet1.$TYPE TXT +timeout=9)" \
+	expect_eq "$(AT=198.18.1.2 mdns "target-nvmet1.$TYPE" TXT +timeout=9)" \
 		"\"p=tcp\" \"nqn=$DISCOVERY_NQN\""
 	not said 'nvmet2|target0'
 
@@ -44,7 +44,7 @@ test_wildcard_port_is_advertised_on_every_link()
 	announce_start
 	wait_for said 'target0: advertising "target-nvmet1-target0" .* at 198.18.0.2 port 8009'
 	wait_for said 'target1: advertising "target-nvmet1-target1" .* at 198.18.1.2 port 8009'
-	wait_for answers '198.18.0.2|2001:db8::2 fe80::2' addresses mdns target-nvmet2-target0.$TYPE
+	wait_for answers '198.18.0.2|2001:db8::2 fe80::2' addresses mdns "target-nvmet2-target0.$TYPE"
 	not said nvmet3
 }
 
@@ -61,14 +61,14 @@ test_settings_shape_and_hide_ports()
 	announce_start '[nvmet]' 'txt = pri=5 rack=4' 'weight = 9' 'role = cdc' \
 		'[port 1]' 'name = main' 'txt = pri=1' '[port 2]' 'advertise = no'
 	wait_for answers "main.$TYPE.local." mdns "_cdc._sub.$TYPE" PTR
-	expect_match "$(mdns main.$TYPE SRV +timeout=9)" '^0 9 8009 '
+	expect_match "$(mdns "main.$TYPE" SRV +timeout=9)" '^0 9 8009 '
 
 	if [[ -e $NVMET/discovery_nqn ]]; then
 		nqn=$NQN:unique
 		defer sh -c "echo $DISCOVERY_NQN >$NVMET/discovery_nqn"
 		echo "$nqn" >"$NVMET/discovery_nqn"
 	fi
-	wait_for answers "\"p=tcp\" \"nqn=$nqn\" \"pri=1\" \"rack=4\"" mdns main.$TYPE TXT
+	wait_for answers "\"p=tcp\" \"nqn=$nqn\" \"pri=1\" \"rack=4\"" mdns "main.$TYPE" TXT
 }
 
 # nvmet-rdma always listens in the initial namespace.

@@ -38,7 +38,7 @@ test_plain_controller_ignores_a_cdc()
 	avahi_cdc_start
 	NETNS=peer wait_for avahi_established central
 	controller_start array plain
-	wait_for answers "array.$TYPE.local." mdns $TYPE PTR
+	wait_for answers "array.$TYPE.local." mdns "$TYPE" PTR
 	expect_eq "$(mdns "_ddcpull._sub.$TYPE" PTR)" ''
 	not said CDC
 }
@@ -52,7 +52,7 @@ test_push_controller_steps_back_while_a_cdc_is_present()
 	avahi_cdc_start
 	wait_for hook_got "ADDRESS=198.18.0.3 EVENT=cdc INTERFACE=eth0 NAME=central NQN=$DISCOVERY_NQN PORT=8009 ROLE=push TRANSPORT=tcp"
 	wait_for zeroconf_saw 'removed array'
-	expect_eq "$(mdns $TYPE PTR)" ''
+	expect_eq "$(mdns "$TYPE" PTR)" ''
 
 	avahi_stop
 	wait_for hook_got 'EVENT=cdc-gone .*NAME=central '
@@ -76,7 +76,7 @@ test_always_answer_keeps_it_listed_beside_a_cdc()
 	NETNS=peer controller_start central cdc
 	controller_start array push 'always-answer = yes'
 	wait_for said 'eth0: CDC "central" at 198.18.0.3'
-	wait_for answers "array.$TYPE.local." mdns $TYPE PTR
+	wait_for answers "array.$TYPE.local." mdns "$TYPE" PTR
 }
 
 test_pull_controller_is_reported_by_the_cdc()
@@ -86,7 +86,7 @@ test_pull_controller_is_reported_by_the_cdc()
 	wait_for hook_got "ADDRESS=198.18.0.2 EVENT=pull INTERFACE=eth0 NAME=array NQN=$NQN:array PORT=4420 ROLE=cdc TRANSPORT=tcp"
 	wait_for hook_got 'EVENT=cdc [^'$'\n'']*NAME=central [^'$'\n'']*ROLE=pull'
 	expect_eq "$(mdns "_ddcpull._sub.$TYPE" PTR)" "array.$TYPE.local."
-	expect_eq "$(mdns $TYPE PTR)" ''
+	expect_eq "$(mdns "$TYPE" PTR)" ''
 	announce_stop
 	wait_for hook_got 'EVENT=pull-gone '
 }
@@ -95,7 +95,7 @@ test_cdc_answers_for_both_names_and_reports_a_second_one()
 {
 	controller_start first cdc
 	wait_for answers "first.$TYPE.local." mdns "_cdc._sub.$TYPE" PTR
-	expect_eq "$(mdns $TYPE PTR)" "first.$TYPE.local."
+	expect_eq "$(mdns "$TYPE" PTR)" "first.$TYPE.local."
 	avahi_cdc_start second
 	wait_for said 'warning: eth0: second CDC "second" at 198.18.0.3 port 8009'
 	wait_for hook_got 'EVENT=second-cdc .*NAME=second '
@@ -125,7 +125,7 @@ test_cdc_is_found_in_a_unicast_domain()
 	wait_for said 'DNS: CDC "far" at 198.19.0.9'
 	dns_change "delete _cdc._sub.$TYPE.$ZONE"
 	wait_for said 'CDC "far" .* is gone'
-	wait_for answers "array.$TYPE.local." mdns $TYPE PTR
+	wait_for answers "array.$TYPE.local." mdns "$TYPE" PTR
 }
 
 test_proxy_answers_for_a_controller_in_its_settings()
@@ -133,7 +133,7 @@ test_proxy_answers_for_a_controller_in_its_settings()
 	zeroconf_browse "_cdc._sub.$TYPE"
 	announce_start '[proxy far]' 'address = 198.19.0.9' 'role = cdc'
 	wait_for zeroconf_saw 'has far 198.19.0.9 8009 0 0 p=tcp '
-	expect_eq "$(mdns $TYPE PTR)" "far.$TYPE.local."
+	expect_eq "$(mdns "$TYPE" PTR)" "far.$TYPE.local."
 }
 
 test_two_proxies_share_one_name()
@@ -158,7 +158,7 @@ test_proxy_follows_a_unicast_domain()
 	announce_start '[proxy site]' "domain = $ZONE"
 	wait_for zeroconf_saw "has far 198.19.0.9 8009 1 2 p=tcp nqn=$NQN:far"
 	wait_for answers "far.$TYPE.local." mdns "_cdc._sub.$TYPE" PTR
-	expect_eq "$(mdns $TYPE PTR)" "far.$TYPE.local."
+	expect_eq "$(mdns "$TYPE" PTR)" "far.$TYPE.local."
 	dns_change "delete $TYPE.$ZONE" "delete _cdc._sub.$TYPE.$ZONE"
 	wait_for zeroconf_saw 'removed far'
 }

@@ -16,7 +16,7 @@ setup()
 	ARRAY=('[controller array]' 'check-listening = no')
 }
 
-zone() { dig +noall +answer +onesoa @198.18.0.1 $ZONE AXFR | grep -v SOA | sort; }
+zone() { dig +noall +answer +onesoa @198.18.0.1 "$ZONE" AXFR | grep -v SOA | sort; }
 
 test_records_are_registered_kept_current_and_removed()
 {
@@ -28,15 +28,15 @@ test_records_are_registered_kept_current_and_removed()
 	expect_match "$before" other
 	announce_start "${UPDATE[@]}" "${ARRAY[@]}" 'role = cdc' 'txt = load=1'
 	wait_for said 'registered "array" in example.test; the server grants no lease'
-	expect_eq "$(dns $TYPE PTR)" "array.$TYPE.$ZONE. other.$TYPE.$ZONE."
+	expect_eq "$(dns "$TYPE" PTR)" "array.$TYPE.$ZONE. other.$TYPE.$ZONE."
 	expect_eq "$(dns "_cdc._sub.$TYPE" PTR)" "array.$TYPE.$ZONE. other.$TYPE.$ZONE."
-	expect_eq "$(dns array.$TYPE TXT)" "\"p=tcp\" \"nqn=$DISCOVERY_NQN\" \"load=1\""
-	expect_eq "$(addresses dns array.$TYPE)" '198.18.0.2|2001:db8::2'
+	expect_eq "$(dns "array.$TYPE" TXT)" "\"p=tcp\" \"nqn=$DISCOVERY_NQN\" \"load=1\""
+	expect_eq "$(addresses dns "array.$TYPE")" '198.18.0.2|2001:db8::2'
 
 	in_target ip address del 2001:db8::2/64 dev target0
-	wait_for answers '198.18.0.2|' addresses dns array.$TYPE
+	wait_for answers '198.18.0.2|' addresses dns "array.$TYPE"
 	announce_reload "${UPDATE[@]}" "${ARRAY[@]}" 'txt = load=2'
-	wait_for answers "\"p=tcp\" \"nqn=$DISCOVERY_NQN\" \"load=2\"" dns array.$TYPE TXT
+	wait_for answers "\"p=tcp\" \"nqn=$DISCOVERY_NQN\" \"load=2\"" dns "array.$TYPE" TXT
 	expect_eq "$(dns "_cdc._sub.$TYPE" PTR)" "other.$TYPE.$ZONE."
 
 	announce_stop
@@ -51,9 +51,17 @@ test_service_that_leaves_the_settings_leaves_the_zone()
 	wait_for answers "edge._cats._tcp.lab.$ZONE." dns _cats._tcp.lab PTR
 	announce_reload "${UPDATE[@]}" "domain = lab.$ZONE" "${ARRAY[@]}"
 	wait_for answers '' dns _cats._tcp.lab PTR
-	expect_eq "$(dns $TYPE.lab PTR)" "array.$TYPE.lab.$ZONE."
+	expect_eq "$(dns "$TYPE.lab" PTR)" "array.$TYPE.lab.$ZONE."
 	announce_reload "${ARRAY[@]}"
-	wait_for answers '' dns $TYPE.lab PTR
+	wait_for answers '' dns "$TYPE.lab" PTR
+}
+
+test_routed_address_on_the_loopback_interface_is_registered()
+{
+	bind_start
+	in_target ip address add 198.19.0.9/32 dev lo
+	announce_start "${UPDATE[@]}" '[announce]' 'interface = lo' "${ARRAY[@]}"
+	wait_for answers '198.19.0.9|' addresses dns "array.$TYPE"
 }
 
 test_instance_of_another_machine_is_left_alone()
@@ -62,8 +70,8 @@ test_instance_of_another_machine_is_left_alone()
 	announce_start "${UPDATE[@]}" "${ARRAY[@]}"
 	wait_for said 'registered "array \(2\)"'
 	announce_stop
-	expect_eq "$(dns $TYPE PTR)" "array.$TYPE.$ZONE."
-	expect_eq "$(dns array.$TYPE SRV)" "0 0 1 ns.$ZONE."
+	expect_eq "$(dns "$TYPE" PTR)" "array.$TYPE.$ZONE."
+	expect_eq "$(dns "array.$TYPE" SRV)" "0 0 1 ns.$ZONE."
 }
 
 test_own_records_are_taken_over_after_a_crash()
@@ -74,7 +82,7 @@ test_own_records_are_taken_over_after_a_crash()
 	kill -KILL "$ANNOUNCE_PID"
 	announce_start "${UPDATE[@]}" "${ARRAY[@]}" 'port = 9'
 	wait_for said_times 2 'registered "array"'
-	expect_match "$(dns array.$TYPE SRV)" '^0 0 9 [^ ]*$'
+	expect_match "$(dns "array.$TYPE" SRV)" '^0 0 9 [^ ]*$'
 	expect_eq "$(dns "_ddcpull._sub.$TYPE" PTR)" ''
 }
 
@@ -84,9 +92,9 @@ test_wrong_key_is_reported_and_a_reload_mends_it()
 	key_make "$TMP/wrong"
 	announce_start "${UPDATE[@]}" "key-file = $TMP/wrong" "${ARRAY[@]}"
 	wait_for said 'cannot register "array" in example.test at 198.18.0.1: the server has another secret'
-	expect_eq "$(dns $TYPE PTR)" ''
+	expect_eq "$(dns "$TYPE" PTR)" ''
 	announce_reload "${UPDATE[@]}" "${ARRAY[@]}"
-	wait_for answers "array.$TYPE.$ZONE." dns $TYPE PTR
+	wait_for answers "array.$TYPE.$ZONE." dns "$TYPE" PTR
 }
 
 test_server_that_is_down_at_first_is_tried_again()
@@ -95,7 +103,7 @@ test_server_that_is_down_at_first_is_tried_again()
 	announce_start "${UPDATE[@]}" "${ARRAY[@]}"
 	wait_for said 'the server does not answer'
 	bind_start
-	wait_for answers "array.$TYPE.$ZONE." dns $TYPE PTR
+	wait_for answers "array.$TYPE.$ZONE." dns "$TYPE" PTR
 	said_times 1 'does not answer'
 }
 

@@ -177,7 +177,7 @@ void segment_establish(void)
 void segment_inject(struct stranger stranger)
 {
 	uint8_t bytes[DNSSD_PACKET_MAX], name[DNS_NAME_SIZE];
-	const char *questions[] = { stranger.ask, stranger.also_ask };
+	const char *const questions[] = { stranger.ask, stranger.also_ask };
 	struct dnssd_packet packet = {
 		.bytes = bytes,
 		.port = stranger.port ?: DNSSD_PORT,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The process that keeps its privileges. It reads the settings and configfs,
- * keeps the workers running and their plans current, and runs the hook.
+ * The supervisor, which alone keeps its privileges. It reads the settings and
+ * configfs, keeps the workers running and their plans current, and runs the hook.
  */
 #include <errno.h>
 #include <signal.h>
@@ -11,9 +11,9 @@
 #include <sys/socket.h>
 #include <sys/wait.h>
 
+#include "announce/announcer.h"
 #include "announce/child.h"
 #include "announce/finding.h"
-#include "announce/supervisor.h"
 #include "announce/survey.h"
 #include "announce/worker.h"
 #include "common/log.h"
@@ -47,7 +47,7 @@ static struct loop_watch configfs;
 static struct loop_timer timer;
 static bool stopping;
 
-static void supervisor_on_finding(struct loop_watch *watch, uint32_t events)
+static void announcer_on_finding(struct loop_watch *watch, uint32_t events)
 {
 	struct finding finding;
 	ssize_t len = recv(watch->fd, &finding, sizeof(finding), MSG_DONTWAIT);
@@ -58,9 +58,9 @@ static void supervisor_on_finding(struct loop_watch *watch, uint32_t events)
 		loop_watch_del(watch);
 }
 
-static int supervisor_start(struct post *post)
+static int announcer_start(struct post *post)
 {
-	char *arguments[] = {
+	char *const arguments[] = {
 		program_invocation_name, "--worker", (char *)post->worker->name,
 		log_verbose ? "--verbose" : NULL, NULL
 	};
@@ -78,12 +78,12 @@ static int supervisor_start(struct post *post)
 	post->pid = pid;
 	post->started = loop_now();
 	post->current = false;
-	post->channel.ready = supervisor_on_finding;
+	post->channel.ready = announcer_on_finding;
 	return loop_watch_add(&post->channel, ends[0], EPOLLIN);
 }
 
 /* Starts the worker if it is needed, and brings its plan up to date. */
-static int supervisor_brief(struct post *post)
+static int announcer_brief(struct post *post)
 {
 	struct plan_options options;
 	int err = 0;
@@ -95,7 +95,7 @@ static int supervisor_brief(struct post *post)
 			return 0;
 		if (post->started && loop_now() < post->started + RESTART_MS)
 			return -EAGAIN;
-		err = supervisor_start(post);
+		err = announcer_start(post);
 	}
 
 	options = conf->options;
@@ -111,7 +111,7 @@ static int supervisor_brief(struct post *post)
 	return err;
 }
 
-static void supervisor_update(struct loop_timer *unused)
+static void announcer_update(struct loop_timer *unused)
 {
 	struct service_list found = {};
 	uint64_t holds = survey_take(&found, conf, configfs.fd);
@@ -123,27 +123,27 @@ static void supervisor_update(struct loop_timer *unused)
 	services = found;
 	for_each_post(post) {
 		post->current &= !changed;
-		if (supervisor_brief(post))
+		if (announcer_brief(post))
 			holds = MIN(holds, RESTART_MS);
 	}
 	loop_timer_at(&timer, holds == LOOP_NEVER ? holds : loop_now() + holds);
 }
 
-static void supervisor_update_soon(void)
+static void announcer_update_soon(void)
 {
 	if (!stopping && (!loop_timer_armed(&timer) || timer.when > loop_now() + SETTLE_MS))
 		loop_timer_after(&timer, SETTLE_MS);
 }
 
-static void supervisor_on_configfs(struct loop_watch *watch, uint32_t events)
+static void announcer_on_configfs(struct loop_watch *watch, uint32_t events)
 {
 	char ignored[4096];
 
 	if (read(watch->fd, ignored, sizeof(ignored)) > 0)
-		supervisor_update_soon();
+		announcer_update_soon();
 }
 
-static void supervisor_reload(int signo)
+static void announcer_reload(int signo)
 {
 	struct conf *fresh;
 
@@ -156,7 +156,7 @@ static void supervisor_reload(int signo)
 		conf = fresh;
 		for_each_post(post)
 			post->current = false;
-		supervisor_update(NULL);
+		announcer_update(NULL);
 		log_info("reloaded the settings");
 	} else {
 		log_warn("keeping the running settings");
@@ -164,7 +164,7 @@ static void supervisor_reload(int signo)
 	notify_send("READY=1");
 }
 
-static void supervisor_exit_when_alone(void)
+static void announcer_exit_when_alone(void)
 {
 	for_each_post(post)
 		if (post->pid)
@@ -173,7 +173,7 @@ static void supervisor_exit_when_alone(void)
 		loop_exit(EXIT_SUCCESS);
 }
 
-static void supervisor_reap(int signo)
+static void announcer_reap(int signo)
 {
 	int status;
 	pid_t pid;
@@ -189,19 +189,19 @@ static void supervisor_reap(int signo)
 			loop_watch_del(&post->channel);
 			close(post->channel.fd);
 			post->pid = 0;
-			supervisor_update_soon();
+			announcer_update_soon();
 		}
 	}
-	supervisor_exit_when_alone();
+	announcer_exit_when_alone();
 }
 
-static void supervisor_give_up(struct loop_timer *unused)
+static void announcer_give_up(struct loop_timer *unused)
 {
 	log_warn("stopping before all records were taken back");
 	loop_exit(EXIT_FAILURE);
 }
 
-static void supervisor_stop(int signo)
+static void announcer_stop(int signo)
 {
 	if (stopping)
 		return;
@@ -210,12 +210,12 @@ static void supervisor_stop(int signo)
 	for_each_post(post)
 		if (post->pid)
 			shutdown(post->channel.fd, SHUT_WR);
-	timer.expired = supervisor_give_up;
+	timer.expired = announcer_give_up;
 	loop_timer_after(&timer, STOP_MS);
-	supervisor_exit_when_alone();
+	announcer_exit_when_alone();
 }
 
-int supervisor_run(struct conf *initial, const char *path)
+int announcer_run(struct conf *initial, const char *path)
 {
 	int status, inotify = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
 
@@ -223,16 +223,16 @@ int supervisor_run(struct conf *initial, const char *path)
 	conf_path = path;
 	signal(SIGPIPE, SIG_IGN);
 	signal(SIGCHLD, SIG_DFL);
-	loop_signal(SIGHUP, supervisor_reload);
-	loop_signal(SIGINT, supervisor_stop);
-	loop_signal(SIGTERM, supervisor_stop);
-	loop_signal(SIGCHLD, supervisor_reap);
+	loop_signal(SIGHUP, announcer_reload);
+	loop_signal(SIGINT, announcer_stop);
+	loop_signal(SIGTERM, announcer_stop);
+	loop_signal(SIGCHLD, announcer_reap);
 
 	/* Without inotify, the survey asks to be taken again and again. */
-	configfs.ready = supervisor_on_configfs;
+	configfs.ready = announcer_on_configfs;
 	loop_watch_add(&configfs, inotify, EPOLLIN);
-	timer.expired = supervisor_update;
-	supervisor_update(NULL);
+	timer.expired = announcer_update;
+	announcer_update(NULL);
 	if (!posts[0].pid)
 		return EXIT_FAILURE;
 	if (!services.count && !*conf->options.relays[0].domain)
