@@ -6,9 +6,9 @@
 #include <linux/jiffies.h>
 #include <linux/kfifo.h>
 #include <linux/notifier.h>
-#include <linux/nvme_autodisc.h>
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
+#include <nvme_autodisc.h>
 
 #include "../../host/nvme.h"
 #include "../../host/fabrics.h"
@@ -65,6 +65,9 @@ static int ad_intree_notify(struct notifier_block *nb, unsigned long action,
 		break;
 	case NVME_CTRL_EVENT_DISC_CHANGED:
 		event.type = AD_FABRICS_LOG_CHANGED;
+		break;
+	case NVME_CTRL_EVENT_REDISCOVER:
+		event.type = AD_FABRICS_REDISCOVER;
 		break;
 	case NVME_CTRL_EVENT_REMOVED:
 		event.type = AD_FABRICS_REMOVED;
