@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Linked into the driver for the tests' sake. Kept apart from the functions,
+ * which also build for kernels that have no <kunit/visibility.h>.
+ */
+
+#include <kunit/visibility.h>
+#include <linux/export.h>
+
+#include "../logpage.h"
+#include "../options.h"
+#include "../policy.h"
+
+EXPORT_SYMBOL_IF_KUNIT(ad_logpage_parse);
+EXPORT_SYMBOL_IF_KUNIT(ad_logpage_read);
+EXPORT_SYMBOL_IF_KUNIT(ad_options_build);
+EXPORT_SYMBOL_IF_KUNIT(ad_policy_judge);
+EXPORT_SYMBOL_IF_KUNIT(ad_policy_params);
