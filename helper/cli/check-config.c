@@ -95,7 +95,7 @@ static void check_print(const struct config *config)
 	table_print(&table);
 }
 
-static void check_describe_key(json_object *object, const struct config *config,
+static void check_describe_key(struct json_object *object, const struct config *config,
 			       const struct settings_scope *scope, enum setting id)
 {
 	const struct setting_key *key = &setting_keys[id];
@@ -113,7 +113,7 @@ static void check_describe_key(json_object *object, const struct config *config,
 	names_clear(&values);
 }
 
-static void check_describe_scope(json_object *object, const struct config *config,
+static void check_describe_scope(struct json_object *object, const struct config *config,
 				 const struct settings_scope *scope)
 {
 	for (int key = 0; key < SETTING_COUNT; key++)
@@ -124,7 +124,7 @@ static void check_describe_scope(json_object *object, const struct config *confi
 static void check_print_json(const struct config *config)
 {
 	const struct settings *settings = &config->settings;
-	json_object *top = json_object_new_object(), *part;
+	struct json_object *top = json_object_new_object(), *part;
 
 	check_describe_scope(json_add_object(top, "settings"), config, &settings->global);
 	part = json_add_object(top, "subsystems");
@@ -176,7 +176,7 @@ static int check_get(const struct config *config, const char *name, bool json)
 	}
 
 	if (json) {
-		json_object *top = json_object_new_object();
+		struct json_object *top = json_object_new_object();
 
 		describe_names(top, name, &values);
 		json_print(top);

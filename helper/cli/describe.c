@@ -4,17 +4,17 @@
 #include "cli/words.h"
 
 /* The module leaves out what does not apply, and JSON has null for that. */
-static void describe_number(json_object *object, const char *key, uint32_t value)
+static void describe_number(struct json_object *object, const char *key, uint32_t value)
 {
 	json_add(object, key, value ? json_object_new_int64(value) : NULL);
 }
 
-static void describe_text(json_object *object, const char *key, const char *text)
+static void describe_text(struct json_object *object, const char *key, const char *text)
 {
 	json_add_string(object, key, *text ? text : NULL);
 }
 
-static void describe_address(json_object *object, const char *key,
+static void describe_address(struct json_object *object, const char *key,
 			     const struct address *address)
 {
 	char text[ADDRESS_TEXT_SIZE];
@@ -22,13 +22,13 @@ static void describe_address(json_object *object, const char *key,
 	json_add_string(object, key, address_format(address, 0, text));
 }
 
-static void describe_reason(json_object *object, const struct module_status *status)
+static void describe_reason(struct json_object *object, const struct module_status *status)
 {
 	json_add_string(object, "reason", words_reason(status->reason));
 	describe_text(object, "message", status->message);
 }
 
-static void describe_status(json_object *object, const struct module_status *status)
+static void describe_status(struct json_object *object, const struct module_status *status)
 {
 	json_add_string(object, "state", words_state(status->state));
 	describe_reason(object, status);
@@ -36,15 +36,15 @@ static void describe_status(json_object *object, const struct module_status *sta
 	describe_number(object, "retry_ms", status->retry_ms);
 }
 
-void describe_names(json_object *object, const char *key, const struct names *names)
+void describe_names(struct json_object *object, const char *key, const struct names *names)
 {
-	json_object *array = json_add_array(object, key);
+	struct json_object *array = json_add_array(object, key);
 
 	for (size_t i = 0; i < names->count; i++)
 		json_add_string(array, NULL, names->items[i]);
 }
 
-void describe_info(json_object *object, const struct module_info *info)
+void describe_info(struct json_object *object, const struct module_info *info)
 {
 	char id[UUID_TEXT_SIZE];
 
@@ -55,9 +55,9 @@ void describe_info(json_object *object, const struct module_info *info)
 	describe_text(object, "hostid", info->generation ? uuid_format(info->hostid, id) : "");
 }
 
-void describe_endpoint(json_object *object, const struct module_endpoint *endpoint)
+void describe_endpoint(struct json_object *object, const struct module_endpoint *endpoint)
 {
-	json_object *addresses;
+	struct json_object *addresses;
 
 	json_add_int(object, "id", endpoint->id);
 	json_add_string(object, "name", endpoint->name);
@@ -77,7 +77,7 @@ void describe_endpoint(json_object *object, const struct module_endpoint *endpoi
 	describe_status(object, &endpoint->status);
 }
 
-void describe_ctrl(json_object *object, const struct module_ctrl *ctrl)
+void describe_ctrl(struct json_object *object, const struct module_ctrl *ctrl)
 {
 	struct names devices = {};
 
@@ -107,7 +107,7 @@ void describe_ctrl(json_object *object, const struct module_ctrl *ctrl)
 	names_clear(&devices);
 }
 
-void describe_entry(json_object *object, const struct module_entry *entry)
+void describe_entry(struct json_object *object, const struct module_entry *entry)
 {
 	json_add_int(object, "index", entry->index);
 	json_add_string(object, "type", words_subtype(entry->subtype));
@@ -120,12 +120,12 @@ void describe_entry(json_object *object, const struct module_entry *entry)
 	describe_reason(object, &entry->status);
 }
 
-void describe_problems(json_object *object, const struct diagnosis *diagnosis)
+void describe_problems(struct json_object *object, const struct diagnosis *diagnosis)
 {
-	json_object *array = json_add_array(object, "problems");
+	struct json_object *array = json_add_array(object, "problems");
 
 	for (size_t i = 0; i < diagnosis->count; i++) {
-		json_object *problem = json_add_object(array, NULL);
+		struct json_object *problem = json_add_object(array, NULL);
 
 		json_add_string(problem, "code", diagnosis->problems[i].code);
 		json_add_string(problem, "message", diagnosis->problems[i].message);

@@ -6,11 +6,11 @@
 #include "cli/diagnose.h"
 #include "cli/json.h"
 
-void describe_info(json_object *object, const struct module_info *info);
-void describe_endpoint(json_object *object, const struct module_endpoint *endpoint);
-void describe_ctrl(json_object *object, const struct module_ctrl *ctrl);
-void describe_entry(json_object *object, const struct module_entry *entry);
-void describe_problems(json_object *object, const struct diagnosis *diagnosis);
-void describe_names(json_object *object, const char *key, const struct names *names);
+void describe_info(struct json_object *object, const struct module_info *info);
+void describe_endpoint(struct json_object *object, const struct module_endpoint *endpoint);
+void describe_ctrl(struct json_object *object, const struct module_ctrl *ctrl);
+void describe_entry(struct json_object *object, const struct module_entry *entry);
+void describe_problems(struct json_object *object, const struct diagnosis *diagnosis);
+void describe_names(struct json_object *object, const char *key, const struct names *names);
 
 #endif

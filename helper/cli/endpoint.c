@@ -51,7 +51,7 @@ static void endpoint_split_port(char *address, struct fixed_words *words)
 static void endpoint_print_added(struct netlink *netlink,
 				 const struct module_endpoint *added)
 {
-	json_object *object = json_object_new_object();
+	struct json_object *object = json_object_new_object();
 	const struct module_endpoint *found = added;
 	struct module_endpoint *endpoints;
 	size_t count;
@@ -79,6 +79,7 @@ int cmd_add(int argc, char **argv)
 		{ "json", no_argument, NULL, 'j' },
 		{}
 	};
+	static const struct text origin = { .path = "add" };
 	struct fixed_words words = { .transport = "tcp" };
 	struct module_endpoint endpoint;
 	const char *name = NULL;
@@ -104,7 +105,7 @@ int cmd_add(int argc, char **argv)
 	}
 	cli_expect_arguments(argc, argv, "the address");
 	endpoint_split_port(argv[optind], &words);
-	if (fixed_parse(&endpoint, &words, &(struct text){ .path = "add" }))
+	if (fixed_parse(&endpoint, &words, &origin))
 		return EXIT_USAGE;
 	endpoint.source = NVME_AUTODISC_SOURCE_MANUAL;
 	if (name && !str_copy(endpoint.name, name, sizeof(endpoint.name)))
@@ -147,7 +148,7 @@ int cmd_remove(int argc, char **argv)
 	bool json = cli_only_json(argc, argv, remove_usage);
 	struct module_endpoint *endpoints;
 	struct netlink netlink;
-	json_object *removed;
+	struct json_object *removed;
 	size_t count;
 	int err;
 

@@ -5,7 +5,7 @@
 #include "cli/json.h"
 #include "common/log.h"
 
-json_object *json_add(json_object *parent, const char *key, json_object *value)
+struct json_object *json_add(struct json_object *parent, const char *key, struct json_object *value)
 {
 	if (key ? json_object_object_add(parent, key, value) :
 		  json_object_array_add(parent, value))
@@ -13,27 +13,27 @@ json_object *json_add(json_object *parent, const char *key, json_object *value)
 	return value;
 }
 
-json_object *json_add_object(json_object *parent, const char *key)
+struct json_object *json_add_object(struct json_object *parent, const char *key)
 {
 	return json_add(parent, key, json_object_new_object());
 }
 
-json_object *json_add_array(json_object *parent, const char *key)
+struct json_object *json_add_array(struct json_object *parent, const char *key)
 {
 	return json_add(parent, key, json_object_new_array());
 }
 
-void json_add_int(json_object *parent, const char *key, int64_t value)
+void json_add_int(struct json_object *parent, const char *key, int64_t value)
 {
 	json_add(parent, key, json_object_new_int64(value));
 }
 
-void json_add_bool(json_object *parent, const char *key, bool value)
+void json_add_bool(struct json_object *parent, const char *key, bool value)
 {
 	json_add(parent, key, json_object_new_boolean(value));
 }
 
-void json_add_bytes(json_object *parent, const char *key, const void *bytes,
+void json_add_bytes(struct json_object *parent, const char *key, const void *bytes,
 		    size_t len)
 {
 	char *safe = xcalloc(len + 1, 4);
@@ -43,7 +43,7 @@ void json_add_bytes(json_object *parent, const char *key, const void *bytes,
 	free(safe);
 }
 
-void json_add_string(json_object *parent, const char *key, const char *text)
+void json_add_string(struct json_object *parent, const char *key, const char *text)
 {
 	if (text)
 		json_add_bytes(parent, key, text, strlen(text));
@@ -51,7 +51,7 @@ void json_add_string(json_object *parent, const char *key, const char *text)
 		json_add(parent, key, NULL);
 }
 
-static void json_write(json_object *value, int flags)
+static void json_write(struct json_object *value, int flags)
 {
 	puts(json_object_to_json_string_ext(value,
 					    flags | JSON_C_TO_STRING_NOSLASHESCAPE));
@@ -59,12 +59,12 @@ static void json_write(json_object *value, int flags)
 	json_object_put(value);
 }
 
-void json_print(json_object *value)
+void json_print(struct json_object *value)
 {
 	json_write(value, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED);
 }
 
-void json_print_line(json_object *value)
+void json_print_line(struct json_object *value)
 {
 	json_write(value, JSON_C_TO_STRING_PLAIN);
 }

@@ -11,18 +11,18 @@
 #include "common/util.h"
 
 /* Takes over the value, which is NULL for null, and returns it. */
-json_object *json_add(json_object *parent, const char *key, json_object *value);
-json_object *json_add_object(json_object *parent, const char *key);
-json_object *json_add_array(json_object *parent, const char *key);
-void json_add_int(json_object *parent, const char *key, int64_t value);
-void json_add_bool(json_object *parent, const char *key, bool value);
+struct json_object *json_add(struct json_object *parent, const char *key, struct json_object *value);
+struct json_object *json_add_object(struct json_object *parent, const char *key);
+struct json_object *json_add_array(struct json_object *parent, const char *key);
+void json_add_int(struct json_object *parent, const char *key, int64_t value);
+void json_add_bool(struct json_object *parent, const char *key, bool value);
 /* NULL gives null. Bytes that are not UTF-8 text become \xNN. */
-void json_add_string(json_object *parent, const char *key, const char *text);
-void json_add_bytes(json_object *parent, const char *key, const void *bytes,
+void json_add_string(struct json_object *parent, const char *key, const char *text);
+void json_add_bytes(struct json_object *parent, const char *key, const void *bytes,
 		    size_t len);
 
 /* Prints the value, indented or on one line, flushes, and frees it. */
-void json_print(json_object *value);
-void json_print_line(json_object *value);
+void json_print(struct json_object *value);
+void json_print_line(struct json_object *value);
 
 #endif

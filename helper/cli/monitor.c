@@ -19,9 +19,9 @@ static const char usage[] =
 static struct netlink netlink;
 static bool json;
 
-static json_object *monitor_new(const char *event)
+static struct json_object *monitor_new(const char *event)
 {
-	json_object *object = json_object_new_object();
+	struct json_object *object = json_object_new_object();
 	struct timespec now;
 
 	clock_gettime(CLOCK_REALTIME, &now);
@@ -31,7 +31,7 @@ static json_object *monitor_new(const char *event)
 }
 
 /* Prints the object or the words, and frees the object. */
-static void __printf(2, 3) monitor_print(json_object *object, const char *format, ...)
+static void __printf(2, 3) monitor_print(struct json_object *object, const char *format, ...)
 {
 	char text[2048], clock[16];
 	struct table table = {};
@@ -56,7 +56,7 @@ static void __printf(2, 3) monitor_print(json_object *object, const char *format
 
 static void monitor_info(const struct nlmsghdr *message)
 {
-	json_object *object = monitor_new("info");
+	struct json_object *object = monitor_new("info");
 	struct module_info info;
 
 	module_parse_info(message, &info);
@@ -67,7 +67,7 @@ static void monitor_info(const struct nlmsghdr *message)
 
 static void monitor_endpoint(const struct nlmsghdr *message, bool removed)
 {
-	json_object *object = monitor_new(removed ? "endpoint-removed" : "endpoint");
+	struct json_object *object = monitor_new(removed ? "endpoint-removed" : "endpoint");
 	struct module_endpoint endpoint;
 	const char *why;
 
@@ -83,7 +83,7 @@ static void monitor_endpoint(const struct nlmsghdr *message, bool removed)
 
 static void monitor_ctrl(const struct nlmsghdr *message, bool removed)
 {
-	json_object *object = monitor_new(removed ? "controller-removed" : "controller");
+	struct json_object *object = monitor_new(removed ? "controller-removed" : "controller");
 	const char *state, *why;
 	struct module_ctrl ctrl;
 

@@ -80,7 +80,7 @@ int cmd_owns(int argc, char **argv)
 	status = loop_run();
 
 	if (json) {
-		json_object *object = json_object_new_object();
+		struct json_object *object = json_object_new_object();
 
 		json_add_string(object, "device", name);
 		json_add_bool(object, "owned", status == EXIT_SUCCESS);

@@ -234,10 +234,10 @@ static void status_print(const struct snapshot *snapshot,
 	table_print(&table);
 }
 
-static void status_describe_ctrl(json_object *object, const struct snapshot *snapshot,
+static void status_describe_ctrl(struct json_object *object, const struct snapshot *snapshot,
 				 const struct module_ctrl *ctrl)
 {
-	json_object *entries;
+	struct json_object *entries;
 
 	describe_ctrl(object, ctrl);
 	if (!ctrl->discovery)
@@ -251,8 +251,8 @@ static void status_describe_ctrl(json_object *object, const struct snapshot *sna
 static void status_print_json(const struct snapshot *snapshot,
 			      const struct diagnosis *diagnosis)
 {
-	json_object *top = json_object_new_object();
-	json_object *part = json_add_object(top, "daemon");
+	struct json_object *top = json_object_new_object();
+	struct json_object *part = json_add_object(top, "daemon");
 
 	json_add_bool(part, "running", snapshot->has_daemon);
 	json_add(part, "pid", snapshot->daemon ? json_object_new_int(snapshot->daemon) : NULL);

@@ -217,7 +217,7 @@ static void wait_print(bool ready, bool json)
 		log_error("%s", diagnosis.problems[i].message);
 
 	if (json) {
-		json_object *top = json_object_new_object();
+		struct json_object *top = json_object_new_object();
 
 		json_add_bool(top, "ready", ready);
 		describe_names(top, "block_devices", &devices);

@@ -97,53 +97,55 @@ const char *words_trtype(uint8_t trtype)
 	return trtype == 254 ? "loop" : LOOK_UP(names, trtype);
 }
 
-static const struct problem_kind {
+struct problem_kind {
 	const char *code, *phrase;
-} pending = { "connecting", "not connected yet" },
-  policy = { "policy", "refused by policy" },
-  unusable = { "unusable", "cannot be used" },
-  unreachable = { "unreachable", "cannot be reached" },
-  refused = { "target-refused", "refused by the target" },
-  failed = { "failed", "failed" };
+};
 
-#define REASON(id, name, kind)	[NVME_AUTODISC_REASON_##id] = { name, &(kind) }
+static const struct problem_kind pending = { "connecting", "not connected yet" };
+static const struct problem_kind policy = { "policy", "refused by policy" };
+static const struct problem_kind unusable = { "unusable", "cannot be used" };
+static const struct problem_kind unreached = { "unreachable", "cannot be reached" };
+static const struct problem_kind refused = { "target-refused", "refused by the target" };
+static const struct problem_kind failed = { "failed", "failed" };
+
+#define REASON(id)	NVME_AUTODISC_REASON_##id
 
 static const struct reason {
 	const char *name;
 	const struct problem_kind *kind;
 } reasons[] = {
-	REASON(NONE, NULL, pending),
-	REASON(NO_POLICY, "no-policy", pending),
-	REASON(POLICY_INTERFACE, "policy-interface", policy),
-	REASON(POLICY_SUBNET, "policy-subnet", policy),
-	REASON(POLICY_FAMILY, "policy-family", policy),
-	REASON(POLICY_SUBSYSTEM, "policy-subsystem", policy),
-	REASON(EXCLUDED, "excluded", policy),
-	REASON(BAD_ENTRY, "bad-entry", unusable),
-	REASON(BAD_ADDRESS, "bad-address", unusable),
-	REASON(NOT_IP, "not-ip", unusable),
-	REASON(SAME_LOG, "same-log", unusable),
-	REASON(TOO_DEEP, "too-deep", unusable),
-	REASON(LIMIT, "limit", unusable),
-	REASON(NO_TRANSPORT, "no-transport", unusable),
-	REASON(NO_AUTH, "no-auth", unusable),
-	REASON(NO_TLS, "no-tls", unusable),
-	REASON(NO_KEY, "no-key", unusable),
-	REASON(NO_INTERFACE, "no-interface", unreachable),
-	REASON(UNREACHABLE, "unreachable", unreachable),
-	REASON(PORT_CLOSED, "port-closed", unreachable),
-	REASON(SILENT, "silent", unreachable),
-	REASON(NOT_NVME, "not-nvme", failed),
-	REASON(STALLED, "stalled", failed),
-	REASON(TARGET_REFUSED, "target-refused", refused),
-	REASON(AUTH_FAILED, "auth-failed", refused),
-	REASON(TLS_FAILED, "tls-failed", failed),
-	REASON(WRONG_SUBSYSTEM, "wrong-subsystem", failed),
-	REASON(LOST, "lost", unreachable),
-	REASON(LOG_UNREADABLE, "log-unreadable", failed),
-	REASON(LOG_INCOMPLETE, "log-incomplete", failed),
-	REASON(IN_USE, "in-use", failed),
-	REASON(OTHER, "other", failed),
+	[REASON(NONE)] = { NULL, &pending },
+	[REASON(NO_POLICY)] = { "no-policy", &pending },
+	[REASON(POLICY_INTERFACE)] = { "policy-interface", &policy },
+	[REASON(POLICY_SUBNET)] = { "policy-subnet", &policy },
+	[REASON(POLICY_FAMILY)] = { "policy-family", &policy },
+	[REASON(POLICY_SUBSYSTEM)] = { "policy-subsystem", &policy },
+	[REASON(EXCLUDED)] = { "excluded", &policy },
+	[REASON(BAD_ENTRY)] = { "bad-entry", &unusable },
+	[REASON(BAD_ADDRESS)] = { "bad-address", &unusable },
+	[REASON(NOT_IP)] = { "not-ip", &unusable },
+	[REASON(SAME_LOG)] = { "same-log", &unusable },
+	[REASON(TOO_DEEP)] = { "too-deep", &unusable },
+	[REASON(LIMIT)] = { "limit", &unusable },
+	[REASON(NO_TRANSPORT)] = { "no-transport", &unusable },
+	[REASON(NO_AUTH)] = { "no-auth", &unusable },
+	[REASON(NO_TLS)] = { "no-tls", &unusable },
+	[REASON(NO_KEY)] = { "no-key", &unusable },
+	[REASON(NO_INTERFACE)] = { "no-interface", &unreached },
+	[REASON(UNREACHABLE)] = { "unreachable", &unreached },
+	[REASON(PORT_CLOSED)] = { "port-closed", &unreached },
+	[REASON(SILENT)] = { "silent", &unreached },
+	[REASON(NOT_NVME)] = { "not-nvme", &failed },
+	[REASON(STALLED)] = { "stalled", &failed },
+	[REASON(TARGET_REFUSED)] = { "target-refused", &refused },
+	[REASON(AUTH_FAILED)] = { "auth-failed", &refused },
+	[REASON(TLS_FAILED)] = { "tls-failed", &failed },
+	[REASON(WRONG_SUBSYSTEM)] = { "wrong-subsystem", &failed },
+	[REASON(LOST)] = { "lost", &unreached },
+	[REASON(LOG_UNREADABLE)] = { "log-unreadable", &failed },
+	[REASON(LOG_INCOMPLETE)] = { "log-incomplete", &failed },
+	[REASON(IN_USE)] = { "in-use", &failed },
+	[REASON(OTHER)] = { "other", &failed },
 };
 
 static const struct reason *words_find_reason(uint32_t reason)

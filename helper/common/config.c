@@ -199,7 +199,7 @@ static void config_check_secret_files(const struct names *files)
 	struct stat st;
 
 	for (size_t i = 0; i < files->count; i++)
-		if (!stat(files->items[i], &st) && (st.st_mode & S_IROTH))
+		if (!stat(files->items[i], &st) && (st.st_mode & 0004))
 			log_warn("%s has secrets, but every user may read it; run chmod 600 on it",
 				 files->items[i]);
 }

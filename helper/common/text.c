@@ -82,7 +82,7 @@ static uint32_t text_simplify(uint32_t code)
  * Stands for a byte that is not UTF-8, and is never UTF-8 itself. In a comment
  * it does no harm, so it is only refused once the comments are known.
  */
-#define BROKEN_BYTE	'\xff'
+#define BROKEN_BYTE	((char)0xff)
 
 static int text_check(struct text *text)
 {

@@ -15,6 +15,7 @@
 
 #include "common/log.h"
 #include "daemon/lend.h"
+#include "daemon/stub/stub.h"
 
 #ifndef MFD_EXEC
 #define MFD_EXEC	0x10U
@@ -22,11 +23,9 @@
 
 #define STUB_NAME	"nvme-autodisc-stub"
 
-extern const char lend_stub[], lend_stub_end[];
-
 static int lend_create_file(void)
 {
-	ssize_t size = (ssize_t)((uintptr_t)lend_stub_end - (uintptr_t)lend_stub);
+	ssize_t size = (ssize_t)((uintptr_t)stub_image_end - (uintptr_t)stub_image);
 	int fd = memfd_create(STUB_NAME, MFD_CLOEXEC | MFD_EXEC);
 
 	/* Before Linux 6.3, which added the flag, all were executable. */
@@ -34,7 +33,7 @@ static int lend_create_file(void)
 		fd = memfd_create(STUB_NAME, MFD_CLOEXEC);
 	if (fd < 0)
 		return -errno;
-	if (write(fd, lend_stub, size) == size)
+	if (write(fd, stub_image, size) == size)
 		return fd;
 	close(fd);
 	return -ENOSPC;
@@ -42,7 +41,7 @@ static int lend_create_file(void)
 
 static void __noreturn lend_exec(int file, pid_t parent, int report)
 {
-	char *argv[] = { STUB_NAME, NULL };
+	char name[] = STUB_NAME, *argv[] = { name, NULL };
 	int err;
 
 	prctl(PR_SET_PDEATHSIG, SIGKILL, 0, 0, 0);

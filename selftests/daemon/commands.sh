@@ -33,7 +33,7 @@ test_wait_says_how_far_the_way_to_the_disk_goes()
 	subsys_add b
 	port_add 1 198.18.0.2
 	port_link 1 b
-	wait_for gives_reason "$NQN:a is not listed for host NQN $(<$RUN/hostnqn)" -s "$NQN:a"
+	wait_for gives_reason "$NQN:a is not listed for host NQN $(<"$RUN/hostnqn")" -s "$NQN:a"
 	gives_reason "$NQN:b at 198.18.0.2:8009: refused by policy" -s "$NQN:b"
 	status_is '[.problems[].code] == ["not-listed"] and
 		any(.controllers[0].entries[]; .reason == "policy-subsystem")'
@@ -74,7 +74,7 @@ test_wait_starts_first_and_ends_when_every_subsystem_has_a_disk()
 	a=$DISK
 
 	port_link 1 b
-	wait $waiter
+	wait "$waiter"
 	has_data b
 	expect_eq "$(<"$TMP/disks")" "$a"$'\n'"$DISK"
 }

@@ -43,6 +43,7 @@ daemon_reload()
 }
 
 # has_listener [OLD]: there is a confined one other than OLD. Sets LISTENER.
+# shellcheck disable=SC2120
 has_listener()
 {
 	LISTENER=$(<"/proc/$DAEMON_PID/task/$DAEMON_PID/children")
@@ -52,6 +53,7 @@ has_listener()
 } 2>/dev/null
 
 # proc_field PID NAME: set FIELD to its value in /proc/PID/status.
+# shellcheck disable=SC2034
 proc_field()
 {
 	local name

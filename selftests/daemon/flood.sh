@@ -22,7 +22,7 @@ test_flood_of_bogus_instances_costs_little_and_hides_no_real_target()
 
 	# Avahi need not read all that.
 	kill -STOP "$AVAHI_PID"
-	in_target bogus-instances 198.18.0.2 100000 $RUN/counters
+	in_target bogus-instances 198.18.0.2 100000 "$RUN/counters"
 	kill -CONT "$AVAHI_PID"
 	status_is '.counters."instances-evicted" + .counters."records-refused" > 80000'
 

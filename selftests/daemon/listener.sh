@@ -18,7 +18,7 @@ test_listener_has_no_privileges_and_is_under_seccomp()
 		expect_eq "$name $FIELD" "$name 0000000000000000"
 	done
 	for name in Uid Gid; do
-		proc_field "$LISTENER" $name
+		proc_field "$LISTENER" "$name"
 		expect_match "$FIELD" '^(65534.?){4}$'
 	done
 	proc_field "$LISTENER" Groups && expect_eq "$FIELD" ""
@@ -64,7 +64,7 @@ test_no_process_keeps_a_secret_after_reload_or_restart()
 
 	nvme-autodisc status --verbose >"$TMP/said"
 	nvme-autodisc check-config &>>"$TMP/said"
-	expect_status 1 grep -rF "$SECRET_PART" "$TMP"/{said,daemon.log} $RUN
+	expect_status 1 grep -rF "$SECRET_PART" "$TMP"/{said,daemon.log} "$RUN"
 }
 
 test_restarted_listener_finds_its_endpoints_without_a_reconnect()

@@ -99,7 +99,7 @@ udev_start()
 	spawn udev unshare --mount sh -ec '
 		mount --bind "$0/rules" /usr/lib/udev/rules.d
 		mount --bind "$0/systemctl" /usr/bin/systemctl
-		exec "$1"' "$TMP" $UDEVD
+		exec "$1"' "$TMP" "$UDEVD"
 	wait_for test -e /run/udev/control
 	udevadm control --ping
 }
@@ -175,8 +175,9 @@ keys_prepare()
 	modprobe nvme-tcp
 	grep -q ' \.nvme:' /proc/keys || skip "no NVMe over TLS"
 	defer keys_clear
-	nvme gen-tls-key --hostnqn=$HOST --subsysnqn="$NQN:a" --identity=1 \
-		--insert --keyfile=/etc/nvme/tls-keys >/dev/null
+	nvme check-tls-key --insert --keyfile=/etc/nvme/tls-keys --identity=1 \
+		--hostnqn="$HOST" --subsysnqn="$NQN:a" \
+		--keydata="NVMeTLSkey-1:01:${SECRET#*:00:}" >/dev/null
 	nvme tls-key --export >"$TMP/exported"
 	keys_clear
 }
@@ -197,29 +198,54 @@ test_key_file_is_imported_as_nvme_cli_would_and_only_once()
 	expect_eq "$(serials)" "$serial"
 
 	# Without our rule, nvme-cli does replace it.
-	rm $RUN/keys-imported
+	rm "$RUN/keys-imported"
 	udevadm trigger --settle --action=add /sys/module/nvme_tcp
 	[[ $(serials) != "$serial" ]]
 }
 
-test_key_is_found_by_description_or_serial()
+test_key_is_found_by_its_exact_description_or_its_serial()
 {
 	local line name
 
 	keys_prepare
 	line=$(<"$TMP/exported")
-	settings "[subsystem $NQN:a]" "tls-key = ${line% *}" 'keyring = .nvme'
-	daemon_ready --hostnqn=$HOST
-	for name in "$(serials)" "$((16#$(serials)))"; do
-		settings "[subsystem $NQN:a]" "tls-key = $name"
+	daemon_ready
+	for name in "${line% *}" "$(serials)" "$((16#$(serials)))"; do
+		settings '[connect]' "tls-key = $name" 'keyring = .nvme'
 		daemon_reload
 		daemon_said ': reloaded; '
 	done
 
 	# The kernel would take this for the key that starts with it.
-	settings "[subsystem $NQN:a]" "tls-key = NVMe1R01 $HOST"
+	settings '[connect]' "tls-key = NVMe1R01 $HOST"
 	daemon_reload
 	daemon_said 'is not in the keyring .nvme.*not reloaded'
+}
+
+test_named_key_from_the_file_secures_the_connection()
+{
+	local line serial
+
+	require tlshd
+	keys_prepare
+	line=$(<"$TMP/exported")
+	link_add 0
+	subsys_add a
+	printf '%s\n' '[authenticate]' 'keyrings=.nvme' >"$TMP/tlshd.conf"
+	spawn tlshd tlshd -s -c "$TMP/tlshd.conf"
+	spawn_in_target target-tlshd tlshd -s -c "$TMP/tlshd.conf"
+	daemon_ready --hostnqn="$HOST" --tls-key="${line% *}"
+	serial=$(serials)
+
+	# A key is good in one network namespace.
+	in_target nvme tls-key --import --keyfile /etc/nvme/tls-keys
+	port_add 1 198.18.0.2
+	echo tls1.3 >"$NVMET/ports/1/addr_tsas"
+	port_link 1 a
+	nvme-autodisc add 198.18.0.2
+	wait_for has_data a
+	has_ctrls 1 a
+	expect_eq "$(<"/sys/class/nvme/${CTRLS[0]}/tls_key")" "$serial"
 }
 
 run_tests "$@"

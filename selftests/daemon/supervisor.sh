@@ -25,7 +25,7 @@ test_second_daemon_is_turned_away()
 	daemon_ready
 	expect_status 1 nvme-autodiscd
 	expect_match "$OUTPUT" "already running as process $DAEMON_PID"
-	expect_eq "$(<$RUN/pid)" "$DAEMON_PID"
+	expect_eq "$(<"$RUN/pid")" "$DAEMON_PID"
 	status_is '.generation == 1 and .listener'
 }
 
@@ -142,8 +142,8 @@ test_random_identity_lasts_until_reboot()
 	fi
 	daemon_ready
 	daemon_said 'random until reboot'
-	first=$(<$RUN/hostnqn)
-	expect_eq "$first" "nqn.2014-08.org.nvmexpress:uuid:$(<$RUN/hostid)"
+	first=$(<"$RUN/hostnqn")
+	expect_eq "$first" "nqn.2014-08.org.nvmexpress:uuid:$(<"$RUN/hostid")"
 
 	daemon_kill
 	rmmod nvme-autodisc

@@ -101,7 +101,7 @@ static bool is_denied(long result)
 /* Returns the position of the first check that fails, counting from 1. */
 static int try_in_sandbox(void)
 {
-	char *argv[] = { "false", NULL };
+	char name[] = "false", *argv[] = { name, NULL };
 	int err = sandbox_drop_privileges() ?: sandbox_filter_syscalls(NULL, 0);
 	const bool checks[] = {
 		!err,

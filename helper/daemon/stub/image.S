@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The stub's executable, as data for lend.c. */
 	.section .rodata
-	.globl lend_stub, lend_stub_end
-	.hidden lend_stub, lend_stub_end
-lend_stub:
+	.globl stub_image, stub_image_end
+	.hidden stub_image, stub_image_end
+stub_image:
 	.incbin STUB
-lend_stub_end:
+stub_image_end:
 
 	.section .note.GNU-stack, "", %progbits
