@@ -46,19 +46,21 @@ static void owns_ask(struct loop_timer *timer)
 	size_t count;
 
 	module_get_ctrls(&netlink, &ctrls, &count);
-	for (size_t i = 0; i < count && !known; i++) {
-		known = ctrls[i].exists && ctrls[i].instance == instance;
-		owned = known && ctrls[i].owned;
+	for (size_t i = 0; i < count; i++) {
+		if (ctrls[i].exists && ctrls[i].instance == instance) {
+			known = true;
+			owned |= ctrls[i].owned;
+		}
 		undecided |= owns_may_become(&ctrls[i]);
 	}
 	free(ctrls);
 
-	if (known)
-		loop_exit(owned ? EXIT_SUCCESS : EXIT_NOT_FOUND);
-	else if (undecided && loop_now() < deadline)
+	if (!owned && undecided && loop_now() < deadline)
 		loop_timer_after(timer, POLL_INTERVAL_MS);
+	else if (known ? owned : run_find_controller(instance) != 0)
+		loop_exit(EXIT_SUCCESS);
 	else
-		loop_exit(run_find_controller(instance) ? EXIT_SUCCESS : EXIT_NOT_FOUND);
+		loop_exit(EXIT_NOT_FOUND);
 }
 
 int cmd_owns(int argc, char **argv)

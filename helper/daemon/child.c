@@ -97,16 +97,18 @@ static char **child_environment(void)
 /* The event loop has the lowest descriptors, so these cannot get in each other's way. */
 static int child_spawn(int counters)
 {
-	char **envp = child_environment(), **argv = NULL, started[24];
+	char **envp = child_environment(), **argv = NULL, parent[16], started[24];
 	posix_spawn_file_actions_t actions;
 	posix_spawnattr_t attributes;
 	sigset_t blocked;
 	size_t argc = 0;
 	int err;
 
+	snprintf(parent, sizeof(parent), "%d", getpid());
 	snprintf(started, sizeof(started), "%" PRIu64, started_at);
 	*array_append(argv, argc) = program_invocation_short_name;
 	*array_append(argv, argc) = LISTENER_FLAG;
+	*array_append(argv, argc) = parent;
 	*array_append(argv, argc) = started;
 	*array_append(argv, argc) = log_verbose ? "1" : "0";
 	for (size_t i = 0; i < keys.count; i++)

@@ -166,8 +166,8 @@ static void listener_configure(int argc, char **argv)
 {
 	static struct settings_scope scope;
 
-	log_verbose = *argv[3] == '1';
-	for (int i = 4; i < argc; i++) {
+	log_verbose = *argv[LISTENER_ARG_VERBOSE] == '1';
+	for (int i = LISTENER_ARG_KEYS; i < argc; i++) {
 		char *equals = strchr(argv[i], '='), name[32] = "";
 		int key;
 
@@ -179,7 +179,7 @@ static void listener_configure(int argc, char **argv)
 	}
 
 	config = discovery_config_from(&scope);
-	config.dnssd.started = strtoull(argv[2], NULL, 10);
+	config.dnssd.started = strtoull(argv[LISTENER_ARG_STARTED], NULL, 10);
 }
 
 int listener_main(int argc, char **argv)
@@ -194,7 +194,7 @@ int listener_main(int argc, char **argv)
 
 	shared_counters = mmap(NULL, sizeof(*shared_counters), PROT_READ | PROT_WRITE,
 			       MAP_SHARED, LISTENER_COUNTERS_FD, 0);
-	if (argc < 4 || shared_counters == MAP_FAILED)
+	if (argc < LISTENER_ARG_KEYS || shared_counters == MAP_FAILED)
 		log_die(EXIT_USAGE, LISTENER_FLAG " is only for the daemon's own use");
 	closefrom(LISTENER_COUNTERS_FD);
 	prctl(PR_SET_NAME, program_invocation_short_name, 0, 0, 0);
@@ -210,7 +210,10 @@ int listener_main(int argc, char **argv)
 	loop_signal(LISTENER_ATTACH_SIGNAL, listener_attach);
 	netlink_events_open(&events);
 
-	if (sandbox_drop_privileges() || sandbox_filter_syscalls(NULL, 0))
+	/* From here on it dies with the supervisor, unless that is dead already. */
+	if (sandbox_drop_privileges() ||
+	    getppid() != strtol(argv[LISTENER_ARG_PARENT], NULL, 10) ||
+	    sandbox_filter_syscalls(NULL, 0))
 		return EXIT_FAILURE;
 	discovery = discovery_new(&config, &ops, NULL);
 	return discovery ? loop_run() : EXIT_FAILURE;

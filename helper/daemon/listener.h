@@ -3,7 +3,7 @@
  * The process that reads DNS packets. It is the daemon's program run afresh,
  * so that nothing of the supervisor's memory is in it:
  *
- *	nvme-autodiscd --listener STARTED VERBOSE KEY=VALUE...
+ *	nvme-autodiscd --listener PARENT STARTED VERBOSE KEY=VALUE...
  */
 #ifndef DAEMON_LISTENER_H
 #define DAEMON_LISTENER_H
@@ -17,6 +17,13 @@
 #define LISTENER_COUNTERS_FD	4
 /* A module now knows that socket, and wants to hear of every endpoint. */
 #define LISTENER_ATTACH_SIGNAL	SIGUSR1
+
+enum {
+	LISTENER_ARG_PARENT = 2,
+	LISTENER_ARG_STARTED,
+	LISTENER_ARG_VERBOSE,
+	LISTENER_ARG_KEYS,
+};
 
 int listener_main(int argc, char **argv);
 
