@@ -18,6 +18,9 @@
 #include "compat.h"
 #include "probe.h"
 
+/* Not an iWARP port itself: siw stops listening if a peer hangs up early. */
+#define AD_PROBE_DISCARD_PORT	9
+
 union ad_probe_sockaddr {
 	struct sockaddr sa;
 	struct ad_sockaddr any;
@@ -84,7 +87,9 @@ static int ad_probe_open(struct socket **sock, int type,
 		err = kernel_bind(*sock, &sa.any, len);
 	}
 	if (!err) {
-		len = ad_probe_sockaddr(&sa, &route->addr, route->port);
+		len = ad_probe_sockaddr(&sa, &route->addr,
+					route->transport == AD_RDMA ?
+					AD_PROBE_DISCARD_PORT : route->port);
 		err = kernel_connect(*sock, &sa.any, len, O_NONBLOCK);
 	}
 	if (!err || err == -EINPROGRESS)

@@ -82,4 +82,12 @@ test_each_subsystem_gets_its_own_key_and_none_is_shown()
 		"$TMP"/{*.log,kernel,netlink}
 }
 
+# Which is why only TLS proves who the target is.
+test_target_that_asks_for_nothing_is_connected_despite_secrets()
+{
+	host_start "dhchap-secret = $KEY" "dhchap-ctrl-secret = $OTHER"
+	endpoint_add
+	wait_for has_data a
+}
+
 run_tests "$@"

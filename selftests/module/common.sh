@@ -86,7 +86,7 @@ by_hand()
 data_port()
 {
 	subsys_add "$@"
-	port_add 1 $TARGET 4420
+	port_add 1 "$TARGET" 4420
 	port_link 1 "$@"
 }
 

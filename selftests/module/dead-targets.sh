@@ -19,10 +19,10 @@ test_silent_targets_never_get_a_connect()
 	script 4421 silent
 	scripted 8009 "$(printf "entry $NQN:dead%s $TARGET 4421\n" {1..20})" "$(listed a)"
 	host_start
-	endpoint_add $TARGET 8001
-	endpoint_add $TARGET 8002
-	endpoint_add $TARGET 8003
-	endpoint_add $TARGET 8009
+	endpoint_add "$TARGET" 8001
+	endpoint_add "$TARGET" 8002
+	endpoint_add "$TARGET" 8003
+	endpoint_add "$TARGET" 8009
 	wait_for has_data a
 	wait_for path_is dead20 '.reason == "silent"'
 	status_is '[.endpoints[].reason] == ["silent", "silent", "silent", null]'
@@ -32,7 +32,7 @@ test_silent_targets_never_get_a_connect()
 test_subsystems_of_one_port_share_a_probe()
 {
 	subsys_add s{1..10}
-	port_add 1 $TARGET
+	port_add 1 "$TARGET"
 	port_link 1 s{1..10}
 	host_start
 	endpoint_add
@@ -57,7 +57,7 @@ test_endpoint_takes_the_address_that_answers()
 test_target_that_listens_late_is_connected()
 {
 	subsys_add a
-	port_add 1 $TARGET
+	port_add 1 "$TARGET"
 	host_start
 	endpoint_add
 	wait_for endpoint_is '.reason == "port-closed" and .retry_ms > 1000'

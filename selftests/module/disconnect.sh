@@ -29,8 +29,8 @@ test_it_stays_while_another_log_lists_it()
 	script 8010 "$(listed a)"
 	scripted 8009 "$(listed a b)"
 	host_start 'disconnect = unused'
-	endpoint_add $TARGET 8009
-	endpoint_add $TARGET 8010
+	endpoint_add "$TARGET" 8009
+	endpoint_add "$TARGET" 8010
 	wait_for log_has 3
 	wait_for has_ctrls 2
 	scripted 8009
@@ -38,7 +38,7 @@ test_it_stays_while_another_log_lists_it()
 	has_data a
 
 	# Forgetting that log is not the same as reading one without the entry.
-	nvme-autodisc remove $TARGET:8010
+	nvme-autodisc remove "$TARGET:8010"
 	wait_for has_ctrls 1 discovery
 	stays 1 has_data a
 }
@@ -47,7 +47,7 @@ test_last_path_stays_until_nothing_has_it_open()
 {
 	local disk generic
 
-	port_add 2 $TARGET 4421
+	port_add 2 "$TARGET" 4421
 	port_link 2 a
 	scripted 8009 "$(listed a b)" "entry $NQN:a $TARGET 4421"
 	host_start 'disconnect = unused'

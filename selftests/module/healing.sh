@@ -15,7 +15,7 @@ two_paths()
 	port_add 2 198.18.1.2
 	port_link 2 a
 	host_start 'keep-alive-tmo = 2'
-	endpoint_add $TARGET 8009 --interface host0
+	endpoint_add "$TARGET" 8009 --interface host0
 	endpoint_add 198.18.1.2 8009 --interface host1
 	wait_for has_ctrls 2 a
 }
@@ -27,10 +27,10 @@ test_io_goes_on_with_either_link_cut()
 	two_paths
 	io_start a
 	for n in 0 1; do
-		in_target ip link set target$n down
+		in_target ip link set "target$n" down
 		wait_for path_is a ".interface == \"host$n\" and .state == \"reconnecting\""
 		io_flows
-		in_target ip link set target$n up
+		in_target ip link set "target$n" up
 		wait_for has_ctrls 2 a
 	done
 	io_stop
@@ -41,7 +41,7 @@ test_link_event_restarts_the_retries()
 	link_add 0
 	host_start
 	spawn monitor nvme-autodisc monitor --json
-	endpoint_add $TARGET 8009 --interface host0
+	endpoint_add "$TARGET" 8009 --interface host0
 	wait_for file_has "$TMP/monitor.log" '"retry_ms": ?[1-9][0-9]{3}'
 
 	# An event tells the whole pause, and left alone that would only grow.
@@ -53,7 +53,7 @@ test_link_event_restarts_the_retries()
 test_interface_may_appear_later()
 {
 	host_start
-	endpoint_add $TARGET 8009 --interface host0
+	endpoint_add "$TARGET" 8009 --interface host0
 	wait_for endpoint_is '.reason == "no-interface"'
 	target_add a
 	wait_for has_data a
@@ -78,7 +78,7 @@ test_interface_made_anew_keeps_its_controller()
 {
 	target_add a
 	host_start 'keep-alive-tmo = 2'
-	endpoint_add $TARGET 8009 --interface host0
+	endpoint_add "$TARGET" 8009 --interface host0
 	io_start a
 	ctrl_id a
 	ip link delete host0

@@ -97,11 +97,11 @@ test_connections_of_others_count_and_are_left_alone()
 	by_hand stranger "hostnqn=$NQN:other,hostid=${HOSTID/aa/bb}" 4420
 	scripted 8009 "$(listed loose pinned stranger ours)"
 	host_start 'disconnect = unused'
-	endpoint_add $TARGET 8009 --interface host0
+	endpoint_add "$TARGET" 8009 --interface host0
 	wait_for path_is ours '.state == "live" and .owned'
 	has_ctrls 4
 	for name in loose pinned stranger; do
-		path_is $name '.state == "live" and .owned == false'
+		path_is "$name" '.state == "live" and .owned == false'
 	done
 
 	# When theirs goes, the path is ours to make.
@@ -114,6 +114,41 @@ test_connections_of_others_count_and_are_left_alone()
 	has_ctrls 2
 	has_data pinned
 	has_data stranger
+}
+
+# The limit of stock kernels: the mounts are lost, but the disk comes back.
+test_controller_deleted_for_do_not_retry_returns_with_its_subsystem()
+{
+	target_add a other
+	host_start
+	endpoint_add
+	wait_for has_ctrls 2
+	port_unlink 1 a other
+	wait_for path_is a '.state == "reconnecting"'
+	port_link 1 other
+	! backend_is stock || wait_for not has_disk a
+	port_link 1 a
+	wait_for has_data a
+}
+
+test_local_drive_is_left_alone()
+{
+	local drive
+
+	modprobe nvme || skip "no driver for PCIe drives"
+	defer rmmod nvme
+	drive=(/sys/bus/pci/drivers/nvme/0*)
+	((${#drive[@]})) || skip "no PCIe drive"
+	wait_for compgen -G "${drive[0]}/nvme/nvme*/nvme*n1"
+	target_add a b
+	host_start 'disconnect = unused'
+	endpoint_add
+	wait_for has_ctrls 2
+	port_unlink 1 b
+	wait_for has_ctrls 1
+	status_is '.controllers | length == 2'
+	rmmod nvme-autodisc
+	expect_eq "$(cat "${drive[0]}"/nvme/nvme*/state)" live
 }
 
 run_tests "$@"

@@ -55,8 +55,8 @@ test_controllers_that_send_no_events_are_polled()
 	scripted 8010 mute
 	host_start
 	parameter poll_interval 1
-	endpoint_add $TARGET 8009
-	endpoint_add $TARGET 8010
+	endpoint_add "$TARGET" 8009
+	endpoint_add "$TARGET" 8010
 	wait_for status_is '[.endpoints[].state] == ["live", "live"]'
 
 	script 8009 no-events "$(listed a)"
@@ -88,9 +88,9 @@ test_one_discovery_connection_under_either_name()
 	script 8009 "accept $DISCOVERY_NQN"
 	scripted 8010 "subnqn $unique"
 	host_start
-	endpoint_add $TARGET 8009 --nqn "$unique"
-	endpoint_add $TARGET 8010
-	nvme-autodisc add $TARGET --port 8010 --nqn "$unique" --name twin
+	endpoint_add "$TARGET" 8009 --nqn "$unique"
+	endpoint_add "$TARGET" 8010
+	nvme-autodisc add "$TARGET" --port 8010 --nqn "$unique" --name twin
 	wait_for status_is '[.endpoints[].state] == ["live", "live", "live"]'
 
 	for i in {1..50}; do
@@ -104,6 +104,41 @@ test_one_discovery_connection_under_either_name()
 		select(endswith(":50"))] | length == 2'
 	has_ctrls 2 discovery
 	status_is '.counters.connects == 2 and (.endpoints | length) == 3'
+}
+
+# The module's workers are confined to a processor that a real-time task holds,
+# while the other one fills their socket.
+overrun_events()
+{
+	local mask=/sys/devices/virtual/workqueue/cpumask all
+
+	all=$(<$mask)
+	echo 2 >$mask
+	# shellcheck disable=SC2016
+	taskset 1 bash -c '
+		taskset 2 chrt -f 1 bash -c "while :; do :; done" &
+		for ((i = 0; i < 3000; i++)); do
+			echo "change $1 PAD=$2" >/sys/class/net/lo/uevent
+		done
+		kill $!' - "$HOSTID" "$(printf %01500d 0)"
+	echo "$all" >$mask
+	status_is '.counters["event-overruns"] > 0'
+}
+
+test_logs_are_read_again_when_events_were_lost()
+{
+	(($(nproc) > 1)) || skip "needs two processors"
+	link_add 0
+	data_port a
+	scripted 8009 mute
+	host_start
+	backend_is stock || skip "only the stock back end reads uevents"
+	parameter poll_interval 3600
+	endpoint_add
+	wait_for endpoint_is '.state == "live"'
+	scripted 8009 mute "$(listed a)"
+	wait_for overrun_events
+	wait_for has_data a
 }
 
 run_tests "$@"

@@ -43,7 +43,7 @@ test_logs_of_any_length_are_read_whole()
 	for n in 3 4 1000; do
 		scripted 8009 "mdts 1" "$(eval "listed x{2..$n}")" "$(listed "last$n")"
 		wait_for entry_is "last$n" ".index == $n - 1"
-		log_has $n
+		log_has "$n"
 	done
 	scripted 8009 "mdts 1" "$(listed x{1..999} a)"
 	wait_for has_data a

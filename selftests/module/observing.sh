@@ -13,7 +13,7 @@ test_changes_of_state_are_traced_and_failures_logged_once()
 
 	link_add 0
 	subsys_add a
-	port_add 1 $TARGET
+	port_add 1 "$TARGET"
 	host_start
 	mkdir "$tracing"
 	mount -t tracefs tracefs "$tracing"

@@ -66,8 +66,8 @@ test_exclusions_need_every_key_to_match()
 		"exclusion = nqn=$NQN:d;host-traddr=198.18.0.1" \
 		"exclusion = trsvcid=8010" >/etc/nvme/exclusions.conf
 	host_start
-	endpoint_add $TARGET 8010
-	endpoint_add $TARGET 8009 --interface host0
+	endpoint_add "$TARGET" 8010
+	endpoint_add "$TARGET" 8009 --interface host0
 	wait_for has_data b
 	wait_for path_is d '.reason == "excluded"'
 	entry_is a '.reason == "excluded"'
@@ -117,7 +117,7 @@ test_subsystem_posing_as_a_discovery_controller_is_refused()
 {
 	target_add a b
 	host_start '[allow]' "subsystem = $NQN:b"
-	endpoint_add $TARGET 8009 --nqn "$NQN:a"
+	endpoint_add "$TARGET" 8009 --nqn "$NQN:a"
 	wait_for kernel_said 'is not a discovery controller'
 	not has_disk a
 }

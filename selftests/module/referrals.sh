@@ -15,7 +15,7 @@ refer()
 	mkdir "$path"
 	echo tcp >"$path/addr_trtype"
 	echo ipv4 >"$path/addr_adrfam"
-	echo $TARGET >"$path/addr_traddr"
+	echo "$TARGET" >"$path/addr_traddr"
 	echo $((8000 + $2)) >"$path/addr_trsvcid"
 	echo 1 >"$path/enable"
 }
@@ -27,14 +27,14 @@ test_ring_is_read_once_and_comes_apart()
 	link_add 0
 	subsys_add s1 s2 s3
 	for i in 1 2 3; do
-		port_add $i $TARGET $((8000 + i))
-		port_link $i s$i
+		port_add "$i" "$TARGET" $((8000 + i))
+		port_link "$i" "s$i"
 	done
 	refer 1 2
 	refer 2 1
 	refer 3 1
 	host_start
-	endpoint_add $TARGET 8001
+	endpoint_add "$TARGET" 8001
 	wait_for has_ctrls 2
 	expect_eq "$(counter log-reads)" 2
 
@@ -43,7 +43,7 @@ test_ring_is_read_once_and_comes_apart()
 	has_ctrls 3 discovery
 	expect_eq "$(counter log-reads)" 4
 
-	nvme-autodisc remove $TARGET:8001
+	nvme-autodisc remove "$TARGET:8001"
 	wait_for has_ctrls 0 discovery
 	status_is '.endpoints == []'
 	has_ctrls 3
@@ -89,7 +89,7 @@ test_chain_ends_after_eight_hops()
 	done
 	scripted
 	host_start
-	endpoint_add $TARGET 8000
+	endpoint_add "$TARGET" 8000
 	wait_for status_is 'any(.controllers[].entries[]?; .reason == "too-deep")'
 	has_ctrls 9 discovery
 	saw 0 '^8009'

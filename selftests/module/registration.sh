@@ -39,8 +39,8 @@ test_refusal_does_not_stop_discovery()
 	script 8010
 	scripted 8009 "dctype 1" "dim-status 1" "$(listed a)"
 	host_start
-	endpoint_add $TARGET 8010
-	endpoint_add $TARGET 8009
+	endpoint_add "$TARGET" 8010
+	endpoint_add "$TARGET" 8009
 	wait_for has_data a
 	wait_for discovery_is '.type == "direct" and .registration == "refused"'
 	discovery_is '.port == 8010 and .registration == "not-offered"'

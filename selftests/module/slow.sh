@@ -46,7 +46,7 @@ test_target_that_listens_20_seconds_after_its_advertisement()
 {
 	link_add 0
 	subsys_add a
-	port_add 1 $TARGET
+	port_add 1 "$TARGET"
 	advertise array
 	avahi_start
 	host_start
@@ -71,7 +71,7 @@ test_at_the_limit_what_never_worked_makes_room()
 	status_is '(.controllers | length) == 4096 and
 		.counters["limit-log-entries"] > 0 and .counters["limit-controllers"] > 0'
 
-	endpoint_add $TARGET 8010
+	endpoint_add "$TARGET" 8010
 	wait_for has_data b
 	ctrl_is_still a "$ID"
 	status_is '(.controllers | length) == 4096'

@@ -41,9 +41,9 @@ toggle_subsystem()
 	local name=s$((RANDOM % 3 + 1))
 
 	if [[ -e $NVMET/ports/1$1/subsystems/$NQN:$name ]]; then
-		port_unlink "1$1" $name
+		port_unlink "1$1" "$name"
 	else
-		port_link "1$1" $name
+		port_link "1$1" "$name"
 	fi
 }
 
@@ -62,10 +62,10 @@ test_random_upheaval_ends_with_exactly_the_right_controllers()
 	subsys_add io s{1..3}
 	host_start 'keep-alive-tmo = 3'
 	for n in 0 1; do
-		link_add $n
-		port_add 1$n "$(address $n)"
-		port_link 1$n io
-		add $n
+		link_add "$n"
+		port_add "1$n" "$(address "$n")"
+		port_link "1$n" io
+		add "$n"
 	done
 	io_start io
 
@@ -74,15 +74,15 @@ test_random_upheaval_ends_with_exactly_the_right_controllers()
 	for ((i = 0; i < STEPS; i++)); do
 		action=${actions[RANDOM % ${#actions[@]}]} n=$((RANDOM % 2))
 		echo "$action $n" >>"$TMP/steps.log"
-		$action $n
+		$action "$n"
 		nap "0.$((RANDOM % 3))"
 	done
 
 	for n in 0 1; do
-		add $n
+		add "$n"
 		for name in s{1..3}; do
 			[[ -e $NVMET/ports/1$n/subsystems/$NQN:$name ]] ||
-				port_link 1$n "$name"
+				port_link "1$n" "$name"
 		done
 	done
 	WAIT=90 wait_for status_is '[.controllers[] | select(.state == "live")] |

@@ -29,7 +29,7 @@ keys_clear()
 # tls_port ID PORT NAME...
 tls_port()
 {
-	port_add "$1" $TARGET "$2"
+	port_add "$1" "$TARGET" "$2"
 	echo tls1.3 >"$NVMET/ports/$1/addr_tsas"
 	port_link "$1" "${@:3}"
 }
@@ -54,11 +54,11 @@ test_discovery_and_io_use_tls_and_a_plain_twin_is_never_connected()
 	key_add "$DISCOVERY_NQN" 1
 	key_add "$NQN:a" 2
 	tls_port 1 8009 a
-	port_add 2 $TARGET 8010
+	port_add 2 "$TARGET" 8010
 	port_link 2 a
 	host_start 'tls = yes'
-	endpoint_add $TARGET 8010
-	endpoint_add $TARGET 8009
+	endpoint_add "$TARGET" 8010
+	endpoint_add "$TARGET" 8009
 	wait_for has_data a
 	wait_for endpoint_is '.port == 8010 and .reason != null'
 	has_ctrls 1 a
@@ -90,7 +90,7 @@ test_plain_connection_does_not_satisfy_tls()
 {
 	tlshd_start
 	key_add "$NQN:a" 2
-	port_add 1 $TARGET
+	port_add 1 "$TARGET"
 	echo tls1.3 >"$NVMET/ports/1/addr_tsas"
 	echo 'not required' >"$NVMET/ports/1/addr_treq"
 	port_link 1 a
