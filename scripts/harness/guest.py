@@ -124,6 +124,9 @@ class Guest:
             *(["-accel", "kvm", "-cpu", "host"] if has_kvm() else
               ["-accel", "tcg", "-cpu", "qemu64,+rdrand"]),
             "-uuid", "8009d15c-0000-4000-8000-000000000001",
+            # A local drive, seen only by a test that loads the PCI driver.
+            "-blockdev", "null-co,node-name=local,size=1048576,read-zeroes=on",
+            "-device", "nvme,serial=local,drive=local",
             "-kernel", kernel.image, "-initrd", make_initramfs(kernel, folder),
             "-append", f"{COMMAND_LINE} {self.append}",
             "-serial", f"file:{folder}/console", "-serial", "stdio"]

@@ -50,8 +50,7 @@ KERNEL_REPORT='WARNING:|BUG:|Oops|UBSAN:|Call Trace:|blocked for more than'
 # kernel_log: add what is new in the kernel's log to $TMP/kernel.
 kernel_log()
 {
-	[[ ! $KMSG ]] || dd bs=8192 iflag=nonblock <&"$KMSG" 2>/dev/null
-	return 0
+	[[ ! $KMSG ]] || dd bs=8192 iflag=nonblock <&"$KMSG" 2>/dev/null || :
 } >>"$TMP/kernel"
 
 # kernel_said REGEX: during this case.
