@@ -11,6 +11,9 @@
 #include "dns/txt.h"
 #include "dnssd/addr.h"
 
+/* Holds one character, even with each of its four bytes escaped. */
+#define PIECE_SIZE	17
+
 static const char usage[] =
 "Usage: nvme-autodisc decode [--json] FILE...\n"
 "Print the records of DNS messages, as the daemon's parser reads them.\n"
@@ -36,11 +39,44 @@ static void put_text(struct output *out, const char *key, const char *text)
 	fprintf(out->data, " %s", text);
 }
 
+/* Takes one character off the text. What a terminal can show is not escaped. */
+static char *escape_next(char out[PIECE_SIZE], struct dns_text *text, char special)
+{
+	uint32_t code;
+	size_t len = utf8_decode(text->bytes, text->len, &code);
+
+	if (*text->bytes == special) {
+		snprintf(out, PIECE_SIZE, "\\%c", special);
+	} else if (len < 2 || strlen(log_escape(out, PIECE_SIZE, text->bytes, len)) != len) {
+		len = 1;
+		dns_name_escape(out, PIECE_SIZE, text->bytes, len);
+	}
+	text->bytes += len;
+	text->len -= len;
+	return out;
+}
+
+static char *format_name(char out[DNS_NAME_TEXT_SIZE], const uint8_t *name)
+{
+	char piece[PIECE_SIZE], *end = out;
+
+	str_copy(out, ".", DNS_NAME_TEXT_SIZE);
+	for (; *name; name = dns_name_parent(name)) {
+		struct dns_text label = { (const char *)name + 1, *name };
+
+		if (end != out)
+			*end++ = '.';
+		while (label.len)
+			end = stpcpy(end, escape_next(piece, &label, '.'));
+	}
+	return out;
+}
+
 static void put_name(struct output *out, const char *key, const uint8_t *name)
 {
 	char text[DNS_NAME_TEXT_SIZE];
 
-	put_text(out, key, dns_name_format(text, name));
+	put_text(out, key, format_name(text, name));
 }
 
 static void put_number(struct output *out, const char *key, uint32_t number)
@@ -68,15 +104,14 @@ static void put_srv(struct output *out, struct dns_srv srv)
 static void put_strings(struct output *out, struct dns_cursor txt)
 {
 	json_object *array = json_add_array(out->json, "strings");
-	char text[4 * DNS_TXT_STRING_MAX + 1];
+	char piece[PIECE_SIZE];
 	struct dns_text string;
 
 	while (dns_txt_next_string(&txt, &string)) {
 		json_add_bytes(array, NULL, string.bytes, string.len);
-		dns_name_escape(text, sizeof(text), string.bytes, string.len);
 		fputs(" \"", out->data);
-		for (const char *at = text; *at; at++)
-			fprintf(out->data, *at == '"' ? "\\%c" : "%c", *at);
+		while (string.len)
+			fputs(escape_next(piece, &string, '"'), out->data);
 		fputc('"', out->data);
 	}
 }
@@ -174,7 +209,7 @@ static void add_record(json_object *records, struct table *table,
 		log_die(EXIT_FAILURE, "out of memory");
 
 	json_add_string(out.json, "section", sections[record->section]);
-	json_add_string(out.json, "name", readable ? dns_name_format(name, record->name) : NULL);
+	json_add_string(out.json, "name", readable ? format_name(name, record->name) : NULL);
 	json_add_string(out.json, "type", type_name(type, record->type));
 	json_add_int(out.json, "class", record->class);
 	json_add_bool(out.json, top_bit, record->flush);
