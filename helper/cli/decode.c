@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
@@ -251,7 +252,7 @@ static bool is_capture(const uint8_t *bytes)
 static bool is_text(const uint8_t *bytes)
 {
 	for (size_t i = 0; i < DNS_HEADER_SIZE; i++)
-		if ((bytes[i] < ' ' && !memchr("\t\r\n", bytes[i], 3)) || bytes[i] > '~')
+		if (!isprint(bytes[i]) && !isspace(bytes[i]))
 			return false;
 	return true;
 }

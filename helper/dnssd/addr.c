@@ -74,7 +74,9 @@ bool dnssd_addr_is_link_local(const struct dnssd_addr *addr)
 
 void dnssd_addr_unmap(struct dnssd_addr *addr)
 {
-	if (WITHIN(addr, 16, 96, [10] = 0xff, 0xff))
+	static const struct dnssd_addr mapped = { 16, { [10] = 0xff, 0xff } };
+
+	if (dnssd_addr_in_subnet(addr, &mapped, 96))
 		*addr = dnssd_addr_make(addr->bytes + 12, 4);
 }
 

@@ -203,7 +203,7 @@ void dnssd_engine_retry(struct dnssd_engine *engine, uint64_t now)
 			dnssd_schedule_start(engine, &browse->ptr, now);
 	list_for_each(instance, &engine->unicast.instances, entry)
 		for (size_t i = dnssd_instance_sets(instance, sets); i--;)
-			if (sets[i]->problem)
+			if (sets[i]->wanted && sets[i]->problem)
 				dnssd_schedule_start(engine, sets[i], now);
 }
 

@@ -100,6 +100,17 @@ static void adopt(struct offer *offer, const struct offer *reading)
 	offer->nqn = reading->nqn;
 }
 
+static void reject(struct discovery *discovery, struct offer *offer)
+{
+	uint64_t hash = dns_name_hash_bytes((const uint8_t *)offer->reason,
+					    strlen(offer->reason), 0);
+
+	drop(discovery, offer, offer->declined);
+	if (hash != offer->reported)
+		notify(discovery, rejected, offer);
+	offer->reported = hash;
+}
+
 static void on_changed(void *data, struct dnssd_instance *instance)
 {
 	struct discovery *discovery = data;
@@ -121,15 +132,13 @@ static void on_changed(void *data, struct dnssd_instance *instance)
 	notify(discovery, changed, offer);
 
 	if (offer->state == OFFER_USABLE) {
-		offer->was_rejected = false;
+		offer->reported = 0;
 		if (moved)
 			offer->invalid_until = 0;
 		if (offer->chosen ? moved : !discovery->config.select_best)
 			use(discovery, offer);
-	} else if (offer->state == OFFER_REJECTED && !offer->was_rejected) {
-		offer->was_rejected = true;
-		drop(discovery, offer, offer->declined);
-		notify(discovery, rejected, offer);
+	} else if (offer->state == OFFER_REJECTED) {
+		reject(discovery, offer);
 	}
 	select_soon(discovery);
 }

@@ -34,7 +34,7 @@ struct discovery_ops {
 	 * select_best has moved on to another.
 	 */
 	void (*drop)(void *data, const struct offer *offer, bool replaced);
-	/* Once for an instance, and again only if it was usable in between. */
+	/* Once for each new reason. */
 	void (*rejected)(void *data, const struct offer *offer);
 	/* For whoever shows them all: any change, the end, and a batch is over. */
 	void (*changed)(void *data, const struct offer *offer);

@@ -56,7 +56,8 @@ struct offer {
 	uint32_t luck;
 	uint64_t invalid_until;
 	unsigned int failures;
-	bool chosen, working, was_rejected;
+	uint64_t reported;	/* a hash of the reason, until it is usable again */
+	bool chosen, working;
 };
 
 /* As TXT records spell it. */

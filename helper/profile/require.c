@@ -9,7 +9,7 @@
 
 enum outcome {
 	LESS = 1,
-	EQUAL = 2,
+	SAME = 2,
 	GREATER = 4,
 	UNLIKE = 8,	/* different, and in no order */
 };
@@ -20,13 +20,13 @@ static const struct operator {
 	unsigned int accepts;
 } operators[] = {
 	{ "!=", LESS | GREATER | UNLIKE },
-	{ "<=", LESS | EQUAL },
-	{ ">=", GREATER | EQUAL },
-	{ "==", EQUAL },
+	{ "<=", LESS | SAME },
+	{ ">=", GREATER | SAME },
+	{ "==", SAME },
 	{ "<", LESS },
 	{ ">", GREATER },
-	{ "=", EQUAL },
-	{ "~", EQUAL },
+	{ "=", SAME },
+	{ "~", SAME },
 };
 
 #define OPERATOR_BYTES	"!<=>~"
@@ -74,7 +74,7 @@ static enum outcome compare_versions(const struct txt_version *a,
 	for (size_t i = 0; i < TXT_VERSION_PARTS; i++)
 		if (a->parts[i] != b->parts[i])
 			return a->parts[i] < b->parts[i] ? LESS : GREATER;
-	return EQUAL;
+	return SAME;
 }
 
 static enum outcome compare(const struct condition *condition, struct dns_text have)
@@ -89,14 +89,14 @@ static enum outcome compare(const struct condition *condition, struct dns_text h
 			return UNLIKE;
 		if (a < b)
 			return LESS;
-		return a > b ? GREATER : EQUAL;
+		return a > b ? GREATER : SAME;
 	}
 	if (txt_value_version(have, &have_version) &&
 	    txt_value_version(want, &want_version))
 		return compare_versions(&have_version, &want_version);
 	if (txt_value_string(have, string) &&
 	    !fnmatch(condition->value, string, FNM_CASEFOLD))
-		return EQUAL;
+		return SAME;
 	return UNLIKE;
 }
 

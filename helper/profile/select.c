@@ -105,7 +105,7 @@ uint64_t select_update(struct selection *selection, struct list *offers,
 
 	if (best && best != selection->current && should_move(selection, best, now))
 		move(selection, best, now);
-	if (selection->previous &&
+	if (selection->previous && selection->current &&
 	    (selection->current->working || !selection->previous->working))
 		selection->previous = NULL;
 

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""publish.py ADDRESS NAME...: advertise through python-zeroconf until SIGTERM."""
+"""Usage: ADDRESS NAME... Advertises through python-zeroconf until SIGTERM."""
 import asyncio
 import signal
 import sys

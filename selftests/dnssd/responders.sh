@@ -62,14 +62,14 @@ test_bad_advertisements_are_listed_with_their_reason()
 	local long=123456789012345678901234567890123456789012345678901234567890123
 
 	advertise 'Rack 4. Größe'
-	advertise $long 8009 p=tcp,nqn=nqn.comma pri=1
+	advertise "$long" 8009 p=tcp,nqn=nqn.comma pri=1
 	advertise no-p 8009 nqn=nqn.a
 	advertise no-nqn 8009 p=tcp nqn=disk
 	SERVICE=_nvme-disc._udp advertise odd 4420 p=tcp
 	avahi_start
 	watch_start
 	wait_for shows '(.instances + .rejected) | length' 5
-	wait_for lists $long 'Rack 4. Größe'
+	wait_for lists "$long" 'Rack 4. Größe'
 
 	expect_status 0 nvme-autodisc browse
 	expect_match "$OUTPUT" "1 +$long"'\._nvme.* host0 +198.18.0.2 .* p=tcp nqn=nqn.comma'

@@ -191,7 +191,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t len)
 	while (n_lookups)
 		dnssd_engine_no_answer(lookups[--n_lookups], "the end", now);
 	inspect_advance(engine, &now, 120001);
-	assert(!inspect_listed && !engine->counters.records && !engine->memory);
+	assert(!inspect_listed && !n_lookups);
+	assert(!engine->counters.records && !engine->memory);
 	dnssd_engine_free(engine);
 	return 0;
 }

@@ -11,9 +11,9 @@
 #define COUNTERS	dnssd_engine_counters(sim.engine)
 
 /* Of the sanitizers. GCC ships no header for them. */
-size_t heap_in_use(void) __asm__("__sanitizer_get_current_allocated_bytes");
-int heap_watch(void (*on_malloc)(void *, size_t), void (*on_free)(void *))
-	__asm__("__sanitizer_install_malloc_and_free_hooks");
+size_t __sanitizer_get_current_allocated_bytes(void);
+int __sanitizer_install_malloc_and_free_hooks(void (*on_malloc)(void *object, size_t size),
+					      void (*on_free)(void *object));
 
 static void records_resolve_in_any_order_and_any_packets(void **state)
 {
@@ -38,7 +38,7 @@ static void records_resolve_in_any_order_and_any_packets(void **state)
 		}
 		for (size_t i = 0, n; i < ARRAY_SIZE(rrs); i += n) {
 			n = dnssd_random_between(&random, 1, ARRAY_SIZE(rrs) - i);
-			sim_message(DNS_FLAG_RESPONSE, rrs + i, n);
+			sim_message(DNS_FLAG_RESPONSE, (struct rrs) { rrs + i, n });
 			sim_advance(dnssd_random_between(&random, 0, 90));
 		}
 		assert_string_equal(sim_state(A_NAME),
@@ -238,7 +238,7 @@ static void neighbours_traffic_allocates_nothing(void **state)
 {
 	size_t before;
 
-	assert_true(heap_watch(on_malloc, on_free));
+	assert_true(__sanitizer_install_malloc_and_free_hooks(on_malloc, on_free));
 	sim_announce("a", "192.0.2.1", 0);
 	assert_true(allocations);
 	before = allocations;
@@ -268,7 +268,7 @@ static void flood(int count, const char *txt)
 
 static void a_flood_is_bounded_and_spares_what_works(void **state)
 {
-	size_t before = heap_in_use();
+	size_t before = __sanitizer_get_current_allocated_bytes();
 	char large[8000];
 
 	memset(large, 'x', sizeof(large));
@@ -281,7 +281,7 @@ static void a_flood_is_bounded_and_spares_what_works(void **state)
 	flood(20000, NULL);
 	flood(20000, "p=tcp");
 	flood(2000, large);
-	assert_true(heap_in_use() - before < 8 << 20);
+	assert_true(__sanitizer_get_current_allocated_bytes() - before < 8 << 20);
 	assert_string_equal(sim_state(A_NAME), USABLE);
 
 	sim_announce("real", "192.0.2.2", 0);

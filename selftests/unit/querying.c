@@ -147,12 +147,12 @@ static void a_short_ttl_does_not_flap(void **state)
 }
 
 /* Our queries leave just after 0, 1, 3 and 7 s. Returns whether the last did. */
-static bool asks_after(uint16_t flags, const struct rr *rrs, size_t count)
+static bool asks_after(uint16_t flags, struct rrs rrs)
 {
 	sim_start((struct dnssd_config) {}, 1);
 	sim_announce("a", "192.0.2.1", 0);
 	sim_advance(SECONDS(6));
-	sim_message(flags, rrs, count);
+	sim_message(flags, rrs);
 	sim.n_sent = 0;
 	sim_advance(SECONDS(2));
 	return sim_count_asked(SERVICE, DNS_TYPE_PTR);

@@ -8,7 +8,6 @@
 #include "dnssd/random.h"
 #include "support/message.h"
 
-#define BYTES(literal)	(const uint8_t *)(literal), sizeof(literal) - 1
 #define HEADER(answers)	"\0\0\x84\0\0\0\0" answers "\0\0\0\0"
 #define FIXED(type)	"\0" type "\0\1\0\0\0\x78\0"
 #define GOOD_A		"\1h\0" FIXED("\1") "\4\xc0\0\2\1"
@@ -27,6 +26,9 @@ static void assert_reads(const uint8_t *bytes, size_t len, const char *expected)
 	free(exact);
 	assert_string_equal(steps, expected);
 }
+
+#define assert_skips(literal) \
+	assert_reads((const uint8_t *)(literal), sizeof(literal) - 1, "SOE")
 
 static void names_ignore_ascii_case_and_nothing_else(void **state)
 {
@@ -83,20 +85,20 @@ static void bad_names_are_refused(void **state)
 static void an_unreadable_record_is_skipped_by_its_length(void **state)
 {
 	/* A pointer in NSEC data that a reflector left pointing ahead. */
-	assert_reads(BYTES(HEADER("\2") "\1h\0" FIXED("\x2f") "\5\xc0\xff\0\1\x40" GOOD_A), "SOE");
+	assert_skips(HEADER("\2") "\1h\0" FIXED("\x2f") "\5\xc0\xff\0\1\x40" GOOD_A);
 	/* An address of five bytes, a TXT string past its record, a short SRV. */
-	assert_reads(BYTES(HEADER("\2") "\1h\0" FIXED("\1") "\5\1\2\3\4\5" GOOD_A), "SOE");
-	assert_reads(BYTES(HEADER("\2") "\1h\0" FIXED("\x10") "\2\5x" GOOD_A), "SOE");
-	assert_reads(BYTES(HEADER("\2") "\1h\0" FIXED("\x21") "\3\0\0\0" GOOD_A), "SOE");
+	assert_skips(HEADER("\2") "\1h\0" FIXED("\1") "\5\1\2\3\4\5" GOOD_A);
+	assert_skips(HEADER("\2") "\1h\0" FIXED("\x10") "\2\5x" GOOD_A);
+	assert_skips(HEADER("\2") "\1h\0" FIXED("\x21") "\3\0\0\0" GOOD_A);
 	/* A name that runs on into the next record. */
-	assert_reads(BYTES(HEADER("\2") "\1h\0" FIXED("\x0c") "\2\1x" GOOD_A), "SOE");
+	assert_skips(HEADER("\2") "\1h\0" FIXED("\x0c") "\2\1x" GOOD_A);
 }
 
 static void pointers_cannot_loop(void **state)
 {
-	assert_reads(BYTES(HEADER("\2") "\xc0\x0c" FIXED("\1") "\4\1\2\3\4" GOOD_A), "SOE");
-	assert_reads(BYTES(HEADER("\2") "\1x\xc0\x0c" FIXED("\1") "\4\1\2\3\4" GOOD_A), "SOE");
-	assert_reads(BYTES(HEADER("\2") "\xc0\x02" FIXED("\1") "\4\1\2\3\4" GOOD_A), "SOE");
+	assert_skips(HEADER("\2") "\xc0\x0c" FIXED("\1") "\4\1\2\3\4" GOOD_A);
+	assert_skips(HEADER("\2") "\1x\xc0\x0c" FIXED("\1") "\4\1\2\3\4" GOOD_A);
+	assert_skips(HEADER("\2") "\xc0\x02" FIXED("\1") "\4\1\2\3\4" GOOD_A);
 }
 
 static void a_message_cut_anywhere_keeps_its_whole_records(void **state)

@@ -59,13 +59,12 @@ static size_t make_data(uint8_t *data, size_t size, const struct rr *rr)
 	}
 }
 
-size_t message_build(uint8_t *bytes, size_t size, uint16_t flags,
-		     const struct rr *rrs, size_t count)
+size_t message_build(uint8_t *bytes, size_t size, uint16_t flags, struct rrs rrs)
 {
 	struct dns_writer writer;
 
 	dns_writer_init(&writer, bytes, size, 0, flags);
-	for (const struct rr *rr = rrs; rr < rrs + count; rr++) {
+	for (const struct rr *rr = rrs.items; rr < rrs.items + rrs.count; rr++) {
 		bool long_lived = rr->type == DNS_TYPE_PTR || rr->type == DNS_TYPE_TXT;
 		enum dns_section section = rr->authority ? DNS_AUTHORITY : DNS_ANSWER;
 		uint8_t data[8192];

@@ -35,16 +35,19 @@ struct rr {
 #define A(host, ...)		RR(A, host, .top_bit = true, .data = __VA_ARGS__)
 #define AAAA(host, ...)		RR(AAAA, host, .top_bit = true, .data = __VA_ARGS__)
 
-/* An array and its length, as two arguments. */
-#define RRS(...) \
-	(struct rr[]) { __VA_ARGS__ }, sizeof((struct rr[]) { __VA_ARGS__ }) / sizeof(struct rr)
+struct rrs {
+	const struct rr *items;
+	size_t count;
+};
+
+#define RRS(...)	((struct rrs) { (struct rr[]) { __VA_ARGS__ }, \
+					ARRAY_SIZE(((struct rr[]) { __VA_ARGS__ })) })
 
 /* Good until it has been called a few times more. */
 const uint8_t *message_name(const char *text);
 size_t message_txt(uint8_t *data, size_t size, const char *strings);
 
 /* Those without data are questions. Returns the length. */
-size_t message_build(uint8_t *bytes, size_t size, uint16_t flags,
-		     const struct rr *rrs, size_t count);
+size_t message_build(uint8_t *bytes, size_t size, uint16_t flags, struct rrs rrs);
 
 #endif

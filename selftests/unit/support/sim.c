@@ -143,11 +143,11 @@ void sim_deliver(const uint8_t *bytes, size_t len)
 	sim_advance(0);
 }
 
-void sim_message(uint16_t flags, const struct rr *rrs, size_t count)
+void sim_message(uint16_t flags, struct rrs rrs)
 {
 	uint8_t bytes[DNSSD_PACKET_MAX];
 
-	sim_deliver(bytes, message_build(bytes, sizeof(bytes), flags, rrs, count));
+	sim_deliver(bytes, message_build(bytes, sizeof(bytes), flags, rrs));
 }
 
 void sim_announce(const char *label, const char *address, uint32_t ttl)
@@ -231,16 +231,14 @@ struct dnssd_lookup *sim_take_lookup(const char *name, uint16_t type)
 	return NULL;
 }
 
-void sim_answer(const char *name, uint16_t type, uint16_t flags,
-		const struct rr *rrs, size_t count)
+void sim_answer(const char *name, uint16_t type, uint16_t flags, struct rrs rrs)
 {
 	struct dnssd_lookup *lookup = sim_take_lookup(name, type);
 	uint8_t bytes[DNSSD_PACKET_MAX];
 
 	assert_non_null(lookup);
 	dnssd_engine_answer(lookup, bytes,
-			    message_build(bytes, sizeof(bytes), DNS_FLAG_RESPONSE | flags,
-					  rrs, count),
+			    message_build(bytes, sizeof(bytes), DNS_FLAG_RESPONSE | flags, rrs),
 			    sim.now);
 	sim_advance(0);
 }

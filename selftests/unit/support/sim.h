@@ -39,7 +39,7 @@ int sim_teardown(void **state);
 void sim_link(unsigned int ifindex, unsigned int families);
 void sim_advance(uint64_t ms);
 void sim_deliver(const uint8_t *bytes, size_t len);
-void sim_message(uint16_t flags, const struct rr *rrs, size_t count);
+void sim_message(uint16_t flags, struct rrs rrs);
 #define sim_respond(...)	sim_message(DNS_FLAG_RESPONSE, RRS(__VA_ARGS__))
 #define sim_peer_asks(...)	sim_message(0, RRS(__VA_ARGS__))
 
@@ -58,7 +58,6 @@ size_t sim_count_known_answers(void);
 
 /* The lookup that is out for this, which the caller must end; or NULL. */
 struct dnssd_lookup *sim_take_lookup(const char *name, uint16_t type);
-void sim_answer(const char *name, uint16_t type, uint16_t flags,
-		const struct rr *rrs, size_t count);
+void sim_answer(const char *name, uint16_t type, uint16_t flags, struct rrs rrs);
 
 #endif
