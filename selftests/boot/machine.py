@@ -1,0 +1,121 @@
+# SPDX-License-Identifier: GPL-2.0
+"""A QEMU guest, driven through its serial console as a person would."""
+
+import re
+import socket
+import subprocess
+import threading
+import time
+from pathlib import Path
+from typing import Sequence
+
+import builder
+from harness.guest import has_kvm
+
+PATIENCE = 240
+PARAMETERS = ("console=ttyS0 quiet panic_on_warn=1 no_timer_check tsc=reliable "
+              "cryptomgr.notests")
+DMI_UUID = "8009d15c-0000-4000-8000-0000000000b0"
+
+
+class Machine:
+    def __init__(self, name: str, folder: Path, image: Path, parameters: str,
+                 devices: Sequence[str], unplugged: Sequence[int] = ()) -> None:
+        self.name = name
+        self.text = ""
+        self.seen = self.commands = 0
+        self.ended = False
+        self.changed = threading.Condition()
+        self.monitor, theirs = socket.socketpair()
+        with theirs:
+            self.process = subprocess.Popen([
+                "qemu-system-x86_64", "-nodefaults", "-display", "none", "-S",
+                "-no-reboot", "-nic", "none", "-smp", "1", "-m", "1024",
+                *(["-accel", "kvm", "-cpu", "host"] if has_kvm() else
+                  ["-accel", "tcg", "-cpu", "qemu64,+rdrand"]),
+                "-uuid", DMI_UUID, "-kernel", builder.kernel(), "-initrd", image,
+                "-append", f"{parameters} {PARAMETERS}", "-serial", "stdio",
+                "-chardev", f"socket,id=monitor,fd={theirs.fileno()}",
+                "-mon", "monitor", *devices],
+                cwd=folder, pass_fds=[theirs.fileno()], bufsize=0,
+                stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT)
+        threading.Thread(target=self.listen, daemon=True).start()
+        self.await_monitor()
+        for link in unplugged:
+            self.plug(link, False)
+        self.tell_monitor("cont")
+
+    def listen(self) -> None:
+        assert self.process.stdout
+        while not self.ended:
+            data = self.process.stdout.read(4096)
+            with self.changed:
+                self.text += data.decode(errors="replace").replace("\r", "")
+                self.ended = not data
+                self.changed.notify_all()
+
+    def await_monitor(self) -> None:
+        reply = b""
+        while not reply.endswith(b"(qemu) "):
+            data = self.monitor.recv(4096)
+            assert data, f"QEMU has ended: {self.text}"
+            reply += data
+
+    def tell_monitor(self, command: str) -> None:
+        self.monitor.sendall(f"{command}\n".encode())
+        self.await_monitor()
+
+    def plug(self, link: int, plugged: bool = True) -> None:
+        self.tell_monitor(f"set_link nic{link} {'on' if plugged else 'off'}")
+
+    def expect(self, pattern: str, seconds: float = PATIENCE) -> re.Match[str]:
+        """Wait for the console to show this, after what was last expected."""
+        def search() -> re.Match[str] | None:
+            return re.compile(pattern, re.S).search(self.text, self.seen)
+
+        with self.changed:
+            self.changed.wait_for(lambda: search() or self.ended or
+                                  "Kernel panic" in self.text, seconds)
+            found = search()
+        assert found, f"the {self.name} did not show {pattern!r}"
+        self.seen = found.end()
+        return found
+
+    def type(self, line: str) -> None:
+        assert self.process.stdin
+        self.process.stdin.write(f"{line}\n".encode())
+
+    def await_shell(self) -> None:
+        self.expect(r"(# |\(initramfs\) )")
+        self.run("PS1= PS2=; export SYSTEMD_PAGER= SYSTEMD_COLORS=0 "
+                 "PATH=/usr/sbin:/usr/bin; echo 1 >/proc/sys/kernel/printk")
+
+    def log_in(self) -> None:
+        self.expect("login: ")
+        self.type("root")
+        self.await_shell()
+
+    def run(self, script: str, seconds: float = PATIENCE) -> str:
+        """Return the output of a script, in which every command must succeed."""
+        self.commands += 1
+        # The quotes keep the terminal's echo from matching.
+        self.type(f"echo '<'{self.commands}'<'; (set -e; {script}\n) 2>&1 "
+                  f"</dev/null; echo '>'{self.commands}'>'$?")
+        found = self.expect(rf"<{self.commands}<\n(.*)>{self.commands}>(\d+)\n",
+                            seconds)
+        assert found[2] == "0", f"status {found[2]} from: {script}\n{found[1]}"
+        return found[1].strip()
+
+    def until(self, condition: str) -> None:
+        self.run(f"until {condition}; do sleep 0.3; done")
+
+    def await_end(self) -> float:
+        start = time.monotonic()
+        self.process.wait(PATIENCE)
+        return time.monotonic() - start
+
+    def close(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self.monitor.close()
