@@ -20,7 +20,7 @@ MAN_PAGES	:= $(patsubst Documentation/%.rst,$(O)/%,$(wildcard Documentation/man/
 # $(call put,MODE,SOURCE,TARGET): the sources are written for the prefix /usr.
 define put
 	install -D -m $(1) $(2) $(DESTDIR)$(3)
-	@sed -i -e 's|/usr/sbin/nvme|$(sbindir)/nvme|g' \
+	@sed -i -e 's|/usr/sbin/nvme|$(sbindir)/nvme|g' -e 's|@sbindir@|$(sbindir)|g' \
 		-e 's|/usr/lib/nvme-autodisc|$(pkglibdir)|g' $(DESTDIR)$(3)
 
 endef
@@ -50,7 +50,7 @@ install-system:
 	$(call put_all,644,$(PKG)/systemd/*.service helper/announce/*.service,$(systemddir)/system)
 	$(call put_all,755,$(PKG)/systemd/*-generator,$(systemddir)/system-generators)
 	$(call put_all,755,$(PKG)/systemd/keep-network,$(pkglibdir))
-	$(call put_all,644,$(PKG)/udev/*.rules,$(udevdir)/rules.d)
+	$(call put,644,$(PKG)/udev/69-nvme-autodisc.rules.in,$(udevdir)/rules.d/69-nvme-autodisc.rules)
 	$(foreach program,$(notdir $(PROGRAMS)),\
 		$(call put,644,$(PKG)/completion.bash,$(completiondir)/$(program)))
 
