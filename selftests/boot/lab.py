@@ -185,6 +185,7 @@ def run_classes(classes: Sequence[type[unittest.TestCase]]) -> int:
                   if name.startswith("test_") and
                   any(word in f"{cls.__name__}.{name}" for word in sys.argv[1:] or [""])]
             for cls in classes}
+    builder.stage()
     print(f"KTAP version 1\n1..{sum(map(len, plan.values()))}", flush=True)
     number = failed = 0
     for cls, names in plan.items():
