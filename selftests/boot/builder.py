@@ -81,9 +81,11 @@ def shell(script: str, installed: bool = True) -> str:
 def image(generator: str, prepare: str = "", installed: bool = True) -> Path:
     """An initramfs, built after running the script `prepare`."""
     name = f"{generator}-{digest(prepare.encode())}.img"
-    if not (stage() / "out" / name).exists():
-        shell(f"""{prepare}
-            make_image {generator} /tmp/image
-            install -m 644 /tmp/image /out/{name}.new
-            mv /out/{name}.new /out/{name}""", installed)
-    return stage() / "out" / name
+    path = stage() / "out" / name
+    with cache.locked(name):
+        if not path.exists():
+            shell(f"""{prepare}
+                make_image {generator} /tmp/image
+                install -m 644 /tmp/image /out/{name}.new
+                mv /out/{name}.new /out/{name}""", installed)
+    return path

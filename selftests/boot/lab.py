@@ -12,6 +12,7 @@ import contextlib
 import json
 import sys
 import tempfile
+import time
 import traceback
 import unittest
 from pathlib import Path
@@ -137,6 +138,8 @@ class Lab(unittest.TestCase):
         cls.addClassCleanup(stack.close)
         cls.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         stack.enter_context(lock.turn())
+        start = time.monotonic()
+        stack.callback(lambda: comment(f"guests ran for {time.monotonic() - start:.0f} s"))
         Lab.machines = []
         stack.callback(lambda: [machine.close() for machine in Lab.machines])
 
@@ -161,7 +164,7 @@ class Lab(unittest.TestCase):
 
 def comment(text: str) -> None:
     for line in text.splitlines():
-        print("#", "".join(c if c.isprintable() else "?" for c in line))
+        print("#", "".join(c if c.isprintable() else "?" for c in line), flush=True)
 
 
 def attempt(step: Any) -> str | None:
@@ -194,6 +197,9 @@ def run_classes(classes: Sequence[type[unittest.TestCase]]) -> int:
             for name in names:
                 number += 1
                 result = broken or attempt(getattr(cls(name), name)) or "ok {}"
+                # The next test would only wait in vain for the same guest.
+                if any(machine.stuck for machine in Lab.machines):
+                    broken = result
                 failed += result.startswith("not")
                 print(result.replace("{}", f"{number} {cls.__name__}.{name[5:]}", 1),
                       flush=True)

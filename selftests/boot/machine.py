@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """A QEMU guest, driven through its serial console as a person would."""
 
+import os
 import re
 import socket
 import subprocess
@@ -12,7 +13,7 @@ from typing import Sequence
 import builder
 from harness.guest import has_kvm
 
-PATIENCE = 240
+PATIENCE = int(os.environ.get("PATIENCE", 240))  # seconds
 PARAMETERS = ("console=ttyS0 quiet panic_on_warn=1 no_timer_check tsc=reliable "
               "cryptomgr.notests")
 DMI_UUID = "8009d15c-0000-4000-8000-0000000000b0"
@@ -24,7 +25,7 @@ class Machine:
         self.name = name
         self.text = ""
         self.seen = self.commands = 0
-        self.ended = False
+        self.ended = self.stuck = False
         self.changed = threading.Condition()
         self.monitor, theirs = socket.socketpair()
         with theirs:
@@ -78,6 +79,7 @@ class Machine:
             self.changed.wait_for(lambda: search() or self.ended or
                                   "Kernel panic" in self.text, seconds)
             found = search()
+        self.stuck = not found
         assert found, f"the {self.name} did not show {pattern!r}"
         self.seen = found.end()
         return found
