@@ -37,9 +37,10 @@ static struct port *port_of(const struct dnssd_link *link, enum dnssd_family fam
 	return (struct port *)link->data + (family == DNSSD_IPV6);
 }
 
+/* Behind the timers that are due, so that a flood of packets starves none. */
 static void run_soon(struct dnssd_browser *browser)
 {
-	loop_timer_at(&browser->timer, 0);
+	loop_timer_after(&browser->timer, 0);
 }
 
 static bool is_news(struct limit *limit, uint64_t count)

@@ -160,6 +160,14 @@ static bool is_reply(const struct exchange *exchange, struct dns_reader *reader)
 	       dns_name_equal(question.name, exchange->lookup->name);
 }
 
+/* It looks like an empty answer, but only says whom else to ask. */
+static bool is_referral(const struct dns_reader *reader)
+{
+	return !reader->count[DNS_ANSWER] &&
+	       !(reader->flags & (DNS_FLAG_AUTHORITATIVE | DNS_FLAG_CAN_RECURSE |
+				  DNS_FLAG_RCODE));
+}
+
 static void on_reply(struct exchange *exchange, const uint8_t *bytes, size_t len)
 {
 	struct dns_reader reader;
@@ -178,6 +186,9 @@ static void on_reply(struct exchange *exchange, const uint8_t *bytes, size_t len
 		loop_timer_after(&exchange->timer, TCP_TIMEOUT_MS);
 		if (!dial(exchange))
 			try_next(exchange);
+	} else if (is_referral(&reader)) {
+		exchange->cause = "the DNS server neither has the domain nor recurses";
+		try_next(exchange);
 	} else {
 		exchange->resolver->favourite = exchange->server;
 		finish(exchange, bytes, len);

@@ -44,7 +44,7 @@ static void drop(struct discovery *discovery, struct offer *offer, bool replaced
 static void select_soon(struct discovery *discovery)
 {
 	if (discovery->config.select_best)
-		loop_timer_at(&discovery->selector, 0);
+		loop_timer_after(&discovery->selector, 0);
 }
 
 static void on_selector(struct loop_timer *timer)

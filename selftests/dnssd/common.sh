@@ -41,6 +41,23 @@ rejects()
 	shows "any(.rejected[]; .instance == \"$1\" and (.reason | test(\"$2\")))"
 }
 
+# switch_add: put host1 on the segment of host0, through the target's "switch".
+switch_add()
+{
+	link_add 1
+	in_target ip -batch - <<-EOF
+		link add name switch type bridge mcast_snooping 0
+		address flush dev target0
+		address flush dev target1
+		link set target0 master switch
+		link set target1 master switch
+		address add 198.18.0.2/24 dev switch
+		link set switch up
+	EOF
+	ip address flush dev host1
+	ip address add 198.18.0.3/24 dev host1
+}
+
 # script_start [OPTION...] <RECORDS: a scripted responder on target0.
 script_start()
 {
@@ -108,6 +125,17 @@ named_stop()
 {
 	kill "$NAMED_PID"
 	wait "$NAMED_PID"
+}
+
+# all_ctrls: sets ALL to the names of every controller, and their inodes.
+all_ctrls() { ALL=$(stat -Lc '%n %i' /sys/class/nvme-fabrics/ctl/nvme*); }
+
+same_ctrls()
+{
+	local before=$ALL
+
+	all_ctrls
+	[[ $ALL == "$before" ]]
 }
 
 # resolv_conf LINE...

@@ -83,17 +83,7 @@ test_a_link_local_address_heard_over_ipv4_gets_that_interface()
 
 test_two_ports_on_one_segment_each_list_the_instance()
 {
-	link_add 1
-	in_target ip -batch - <<-EOF
-		link add name switch type bridge mcast_snooping 0
-		address flush dev target0
-		address flush dev target1
-		link set target0 master switch
-		link set target1 master switch
-		address add 198.18.0.2/24 dev switch
-		link set switch up
-	EOF
-	ip address add 198.18.0.3/24 dev host1
+	switch_add
 	avahi_start allow-interfaces=switch
 	watch_start
 	wait_for heard_on host0 host1

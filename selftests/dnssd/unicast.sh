@@ -69,6 +69,14 @@ test_a_large_answer_comes_over_tcp()
 	file_has "$TMP/named.log" "query: _nvme-disc._tcp.$DOMAIN IN PTR \+E\(0\)T"
 }
 
+test_a_referral_is_not_taken_for_an_empty_answer()
+{
+	echo "rack NS ns.elsewhere.example." | zone_write
+	named_start
+	expect_status 3 nvme-autodisc browse --mode dns --domain "rack.$DOMAIN"
+	expect_match "$OUTPUT" "neither has the domain nor recurses"
+}
+
 test_a_silent_server_is_passed_over_for_one_on_a_link_local_address()
 {
 	resolv_conf "nameserver 198.18.0.9" "nameserver fe80::2%host0" "search $DOMAIN"

@@ -2,23 +2,12 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
 #
-# What advertisements and links do to the controllers of a real target.
+# The paths by which a real target is connected.
 
 # shellcheck source=common.sh
 . "${0%/*}/common.sh"
 
 setup() { target_add a; }
-
-# all_ctrls: sets ALL to the names of every controller, and their inodes.
-all_ctrls() { ALL=$(stat -Lc '%n %i' /sys/class/nvme-fabrics/ctl/nvme*); }
-
-same_ctrls()
-{
-	local before=$ALL
-
-	all_ctrls
-	[[ $ALL == "$before" ]]
-}
 
 # has_paths REGEX...: the I/O controllers are live, and one has each address.
 has_paths()
@@ -32,34 +21,6 @@ has_paths()
 			! file_has "/sys/class/nvme/$ctrl/address" "$regex" || break
 		done
 	done
-}
-
-test_a_goodbye_a_return_and_a_new_name_cause_no_reconnect()
-{
-	advertise array
-	avahi_start
-	daemon_start
-	wait_for has_data a
-	all_ctrls
-
-	unadvertise array
-	wait_for status_is '.endpoints[0].withdrawn'
-	advertise array
-	wait_for status_is '.endpoints[0].withdrawn | not'
-	unadvertise array
-	advertise array-2
-	wait_for status_is 'any(.endpoints[]; .state == "live" and (.name | test("-2")))'
-	stays 1 same_ctrls
-}
-
-test_a_bad_advertisement_is_logged_once_and_not_connected()
-{
-	advertise odd 8009 p=roce
-	avahi_start
-	daemon_start
-	wait_for file_has "$TMP/daemon.log" "odd.*belongs under _udp"
-	stays 3 has_ctrls 0 discovery
-	expect_eq "$(grep -c odd "$TMP/daemon.log")" 1
 }
 
 test_connections_use_the_interface_that_heard_despite_the_routes()
@@ -76,18 +37,7 @@ test_connections_use_the_interface_that_heard_despite_the_routes()
 
 test_two_ports_on_one_segment_give_two_paths_that_stay()
 {
-	link_add 1
-	in_target ip -batch - <<-EOF
-		link add name switch type bridge mcast_snooping 0
-		address flush dev target0
-		address flush dev target1
-		link set target0 master switch
-		link set target1 master switch
-		address add 198.18.0.2/24 dev switch
-		link set switch up
-	EOF
-	ip address flush dev host1
-	ip address add 198.18.0.3/24 dev host1
+	switch_add
 	sysctl -q net.ipv4.conf.host{0,1}.arp_ignore=1
 	advertise array
 	avahi_start allow-interfaces=switch
@@ -124,17 +74,6 @@ test_a_domain_that_appears_late_leads_to_a_disk()
 	resolv_conf "nameserver 198.18.0.2" "search $DOMAIN"
 	wait_for has_data a
 	status_is '.endpoints[0] | .source == "dns" and .interface == null'
-}
-
-test_a_target_that_vanishes_is_withdrawn_long_before_its_ttl()
-{
-	advertise array
-	avahi_start
-	daemon_start
-	wait_for has_data a
-	kill -KILL "$AVAHI_PID"
-	port_unlink 1 a
-	WAIT=60 wait_for status_is '.endpoints[0].withdrawn'
 }
 
 run_tests "$@"
