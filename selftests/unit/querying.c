@@ -133,6 +133,20 @@ static void records_are_refreshed_at_80_85_90_and_95_percent(void **state)
 	assert_string_equal(sim_state(A_NAME), "absent");
 }
 
+static void one_question_refreshes_records_that_age_together(void **state)
+{
+	char label[16];
+
+	quieten();
+	for (int i = 0; i < 50; i++) {
+		snprintf(label, sizeof(label), "n%d", i);
+		sim_announce(label, "192.0.2.1", 100);
+		sim_advance(2);
+	}
+	sim_advance(SECONDS(100));
+	assert_int_equal(sim_count_asked(SERVICE, DNS_TYPE_PTR), 4);
+}
+
 static void a_short_ttl_does_not_flap(void **state)
 {
 	sim_announce("a", "192.0.2.1", 10);
@@ -282,6 +296,7 @@ int main(void)
 		sim_test(answers_are_known_for_half_their_life),
 		sim_test(known_answers_continue_under_tc_within_the_mtu),
 		sim_test(records_are_refreshed_at_80_85_90_and_95_percent),
+		sim_test(one_question_refreshes_records_that_age_together),
 		sim_test(a_short_ttl_does_not_flap),
 		sim_test(a_peers_question_stands_in_for_ours),
 		sim_test(not_if_we_would_miss_an_answer),
