@@ -82,6 +82,8 @@ static bool finding_is_sound(const struct finding *finding)
 	       finding->transport < SERVICE_TRANSPORTS &&
 	       finding->label[0] <= DNS_LABEL_MAX &&
 	       (finding->addr.len == 4 || finding->addr.len == 16) &&
+	       memchr(finding->ifname, 0, sizeof(finding->ifname)) &&
+	       (!*finding->ifname || !ifname_check(finding->ifname)) &&
 	       memchr(finding->nqn, 0, sizeof(finding->nqn)) &&
 	       !nqn_check(finding->nqn);
 }
@@ -103,7 +105,6 @@ static bool finding_may_log(void)
 void finding_report(const struct finding *finding, const char *hook)
 {
 	char name[4 * SERVICE_LABEL_SIZE], addr[INET6_ADDRSTRLEN];
-	char ifname[IF_NAMESIZE] = "";
 	const struct finding_rule *rule;
 	struct job *job;
 
@@ -113,13 +114,12 @@ void finding_report(const struct finding *finding, const char *hook)
 	log_escape(name, sizeof(name), (const char *)finding->label + 1,
 		   finding->label[0]);
 	dnssd_addr_format(addr, &finding->addr);
-	if_indextoname(finding->ifindex, ifname);
 
 	if (finding_may_log())
 		log_print(finding->kind == FINDING_SECOND_CDC && !finding->gone ?
 			  LOG_WARNING : LOG_INFO, "%s: %s \"%s\" at %s port %u%s",
-			  finding->ifindex ? ifname : "DNS", rule->words, name, addr,
-			  finding->port, finding->gone ? " is gone" : "");
+			  *finding->ifname ? finding->ifname : "DNS", rule->words,
+			  name, addr, finding->port, finding->gone ? " is gone" : "");
 	if (!hook)
 		return;
 	if (queued == QUEUE_MAX) {
@@ -137,7 +137,7 @@ void finding_report(const struct finding *finding, const char *hook)
 				  finding->gone ? "-gone" : ""),
 			xasprintf("ANNOUNCE_ROLE=%s", service_roles[rule->role]),
 			xasprintf("ANNOUNCE_NAME=%s", name),
-			xasprintf("ANNOUNCE_INTERFACE=%s", ifname),
+			xasprintf("ANNOUNCE_INTERFACE=%s", finding->ifname),
 			xasprintf("ANNOUNCE_TRANSPORT=%s",
 				  service_transports[finding->transport]),
 			xasprintf("ANNOUNCE_ADDRESS=%s", addr),

@@ -32,7 +32,7 @@ struct finding {
 	char nqn[NQN_SIZE];
 	struct dnssd_addr addr;
 	uint16_t port;
-	unsigned int ifindex;			/* 0 for unicast DNS */
+	char ifname[IF_NAMESIZE];		/* empty for unicast DNS */
 };
 
 /* Logs it and, unless @hook is NULL, has that program run for it in its turn. */

@@ -65,7 +65,8 @@ static bool watch_read(const struct watch *watch, const struct dnssd_view *view,
 		finding->transport = offer.transport;
 		finding->addr = offer.addrs[0];
 		finding->port = offer.port;
-		finding->ifindex = view->ifindex;
+		if (view->ifindex)
+			str_copy(finding->ifname, watch->place, IF_NAMESIZE);
 		memcpy(finding->label, view->name, 1 + view->name[0]);
 		str_copy(finding->nqn, offer.nqn, sizeof(finding->nqn));
 	}

@@ -65,8 +65,9 @@ test_settings_shape_and_hide_ports()
 
 	if [[ -e $NVMET/discovery_nqn ]]; then
 		nqn=$NQN:unique
-		defer sh -c "echo $DISCOVERY_NQN >$NVMET/discovery_nqn"
-		echo "$nqn" >"$NVMET/discovery_nqn"
+		defer sh -c "printf $DISCOVERY_NQN >$NVMET/discovery_nqn"
+		# nvmet does not consume a newline, and then refuses it.
+		echo -n "$nqn" >"$NVMET/discovery_nqn"
 	fi
 	wait_for answers "\"p=tcp\" \"nqn=$nqn\" \"pri=1\" \"rack=4\"" mdns "main.$TYPE" TXT
 }
