@@ -11,7 +11,7 @@
 #define RECORDS_TTL_OTHER	4500
 
 /* Leaves room for a subtype or an instance, and a type, in front of it. */
-#define RECORDS_DOMAIN_MAX	160
+#define RECORDS_DOMAIN_MAX	152
 
 struct records_names {
 	char label[SERVICE_LABEL_SIZE];
