@@ -291,14 +291,18 @@ int module_del_endpoint(struct netlink *netlink,
 	return netlink_request(netlink, request, NULL, NULL);
 }
 
-bool module_is_loaded(void)
+bool module_is_live(void)
 {
+	char state[16];
+
+	if (file_read("/sys/module/nvme_autodisc/initstate", state, sizeof(state)))
+		return !strcmp(state, "live");
 	return !access("/sys/module/nvme_autodisc", F_OK);
 }
 
 const char *module_explain_absence(void)
 {
-	if (module_is_loaded())
+	if (module_is_live())
 		return "the module nvme-autodisc does not answer here; it serves only the initial network namespace";
 	return "the module nvme-autodisc is not loaded; start nvme-autodiscd, or run 'modprobe nvme-autodisc'";
 }

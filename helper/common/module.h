@@ -83,7 +83,8 @@ int module_add_endpoint(struct netlink *netlink,
 int module_del_endpoint(struct netlink *netlink,
 			const struct module_endpoint *endpoint, bool forget);
 
-bool module_is_loaded(void);
+/* By sysfs: built in, or loaded and neither coming nor going. */
+bool module_is_live(void);
 /* Why netlink_resolve() found nothing, and what to do about it. */
 const char *module_explain_absence(void);
 

@@ -53,9 +53,10 @@ static int supervisor_lock(void)
 	return -EBUSY;
 }
 
-static void supervisor_run_modprobe(void)
+static bool supervisor_run_modprobe(void)
 {
 	pid_t pid = fork();
+	int status;
 
 	if (!pid) {
 		loop_unblock_signals();
@@ -64,8 +65,7 @@ static void supervisor_run_modprobe(void)
 		log_error("cannot run modprobe: %m");
 		_exit(EXIT_FAILURE);
 	}
-	if (pid > 0)
-		waitpid(pid, NULL, 0);
+	return pid > 0 && waitpid(pid, &status, 0) == pid && !status;
 }
 
 static void supervisor_publish_list(const char *path, enum setting key)
@@ -163,6 +163,16 @@ static void supervisor_hangup(int signo)
 	notify_send("READY=1");
 }
 
+/* Then a failure means nothing, and an event about the module is on its way. */
+static bool supervisor_module_has_left(void)
+{
+	uint16_t known = module.family;
+	bool left = netlink_resolve(&module) || module.family != known;
+
+	module.family = known;
+	return left;
+}
+
 static void supervisor_presence(bool present)
 {
 	module_ready = false;
@@ -172,7 +182,8 @@ static void supervisor_presence(bool present)
 		return;
 	}
 	/* Only the files still have the secrets. */
-	if (secrets_wiped ? supervisor_reload() : supervisor_apply(&config))
+	if ((secrets_wiped ? supervisor_reload() : supervisor_apply(&config)) &&
+	    !supervisor_module_has_left())
 		log_error("the module has no policy, so nothing new connects; mend the cause and send SIGHUP");
 }
 
@@ -194,21 +205,30 @@ static void supervisor_quit(int signo)
 	loop_exit(EXIT_SUCCESS);
 }
 
+/* It may succeed without a module, if somebody unloads that at once. */
 static int supervisor_find_module(void)
 {
+	bool loaded, live;
+
 	netlink_open(&module);
 	netlink_events_open(&events);
 	if (!netlink_events_join(&events))
 		return 0;
 
-	supervisor_run_modprobe();
+	loaded = supervisor_run_modprobe();
+	live = module_is_live();
 	if (!netlink_events_join(&events))
 		return 0;
-	if (module_is_loaded())
+	if (live && module_is_live()) {
 		log_error("%s", module_explain_absence());
-	else
+		return -ENOENT;
+	}
+	if (!loaded && !live) {
 		log_error("cannot load the module nvme-autodisc; install it for the running kernel, and sign it if Secure Boot is on");
-	return -ENOENT;
+		return -ENOENT;
+	}
+	supervisor_presence(false);
+	return 0;
 }
 
 static int supervisor_serve(uint64_t started)
@@ -219,8 +239,10 @@ static int supervisor_serve(uint64_t started)
 	child_init(&module, started);
 	child_configure(&config.settings);
 
-	err = supervisor_find_module() ?: supervisor_apply(&config);
-	if (err)
+	if (supervisor_find_module())
+		return EXIT_FAILURE;
+	err = module.family ? supervisor_apply(&config) : 0;
+	if (err && !supervisor_module_has_left())
 		return err == -EINVAL ? EXIT_USAGE : EXIT_FAILURE;
 	supervisor_settle();
 	notify_send("READY=1");

@@ -174,7 +174,8 @@ keys_prepare()
 	require nvme keyctl
 	modprobe nvme-tcp
 	grep -q ' \.nvme:' /proc/keys || skip "no NVMe over TLS"
-	defer keys_clear
+	defer keyctl clear %:.nvme
+	keys_clear
 	nvme check-tls-key --insert --keyfile=/etc/nvme/tls-keys --identity=1 \
 		--hostnqn="$HOST" --subsysnqn="$NQN:a" \
 		--keydata="NVMeTLSkey-1:01:${SECRET#*:00:}" >/dev/null
