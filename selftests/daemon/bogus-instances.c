@@ -2,9 +2,10 @@
 /*
  * bogus-instances ADDRESS COUNT COUNTERS
  *
- * Announces COUNT complete NVMe instances from ADDRESS, all on closed ports of
- * that address. So that the listener misses none, it keeps pace with the number
- * of packets received, which is the first in the file COUNTERS.
+ * Announces COUNT complete NVMe instances from ADDRESS. Some are on closed ports
+ * of that address. Most are in the next /24, which a policy can refuse without
+ * the cost of probing. So that the listener misses none, it keeps pace with the
+ * number of packets received, which is the first in the file COUNTERS.
  */
 #include <arpa/inet.h>
 #include <err.h>
@@ -16,13 +17,14 @@
 #include <unistd.h>
 
 #define PER_PACKET	12
+#define NEAR_ONE_IN	64
 #define IN_FLIGHT	16
 #define PATIENCE_MS	60000
 
 enum { TYPE_A = 1, TYPE_PTR = 12, TYPE_TXT = 16, TYPE_SRV = 33 };
 
 static const char service[] = "\012_nvme-disc\004_tcp\005local";
-static const char host[] = "\005bogus\005local";
+static const char near[] = "\004near\005local", far[] = "\003far\005local";
 
 static uint8_t packet[1500];
 static size_t used;
@@ -67,7 +69,12 @@ static void build(long first, long count, struct in_addr address)
 	put16(0);
 
 	host_at = used;
-	put(host, sizeof(host));
+	if (first / PER_PACKET % NEAR_ONE_IN) {
+		put(far, sizeof(far));
+		address.s_addr = htonl(ntohl(address.s_addr) + 256);
+	} else {
+		put(near, sizeof(near));
+	}
 	put_fields(TYPE_A, sizeof(address));
 	put(&address, sizeof(address));
 
@@ -118,7 +125,7 @@ int main(int argc, char **argv)
 {
 	struct sockaddr_in own = { .sin_family = AF_INET, .sin_port = htons(5353) };
 	struct sockaddr_in group = own;
-	int fd = socket(AF_INET, SOCK_DGRAM, 0), on = 1, counters;
+	int fd = socket(AF_INET, SOCK_DGRAM, 0), on = 1, off = 0, counters;
 	uint64_t sent;
 	long count;
 
@@ -129,6 +136,7 @@ int main(int argc, char **argv)
 	inet_aton("224.0.0.251", &group.sin_addr);
 	if (fd < 0 || counters < 0 ||
 	    setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)) ||
+	    setsockopt(fd, IPPROTO_IP, IP_MULTICAST_LOOP, &off, sizeof(off)) ||
 	    setsockopt(fd, IPPROTO_IP, IP_MULTICAST_IF, &own.sin_addr, sizeof(own.sin_addr)) ||
 	    bind(fd, (struct sockaddr *)&own, sizeof(own)))
 		err(1, "cannot set up");

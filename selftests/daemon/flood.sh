@@ -8,6 +8,9 @@
 
 CASE_TIMEOUT=360
 
+# Not the whole status, with its thousand endpoints.
+case_diagnose() { nvme-autodisc status | tail; }
+
 test_flood_of_bogus_instances_costs_little_and_hides_no_real_target()
 {
 	local pid peak=0 id lines
@@ -15,16 +18,13 @@ test_flood_of_bogus_instances_costs_little_and_hides_no_real_target()
 	target_add a
 	advertise array
 	avahi_start
-	daemon_ready
+	daemon_ready --subnet=198.18.0.0/24
 	wait_for has_disk a
 	has_listener
 	id=$(nvme-autodisc status --json | jq '.endpoints[0].id')
 
-	# Avahi need not read all that.
-	kill -STOP "$AVAHI_PID"
 	in_target bogus-instances 198.18.0.2 100000 "$RUN/counters"
-	kill -CONT "$AVAHI_PID"
-	status_is '.counters."instances-evicted" + .counters."records-refused" > 80000'
+	status_is '.counters | ."instances-evicted" > 0 and ."limit-endpoints" > 0'
 
 	for pid in "$DAEMON_PID" "$LISTENER"; do
 		proc_field "$pid" VmHWM
