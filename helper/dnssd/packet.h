@@ -12,7 +12,7 @@ struct dnssd_packet {
 	const uint8_t *bytes;
 	size_t len;
 	unsigned int ifindex;
-	struct dnssd_addr source;
+	struct dnssd_addr source, destination;
 	uint16_t port;		/* the sender's */
 	bool multicast;		/* sent to the group, and so from this link */
 	bool oversize;		/* it was cut at DNSSD_PACKET_MAX */

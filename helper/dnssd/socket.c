@@ -21,23 +21,32 @@ static const struct dnssd_addr groups[] = {
 	[DNSSD_IPV6] = { 16, { 0xff, 0x02, [15] = 0xfb } },
 };
 
-static bool sent_to_group(const struct dnssd_socket *sock, struct msghdr *message)
-{
-	const struct dnssd_addr *group = &groups[sock->family];
-	struct cmsghdr *info = CMSG_FIRSTHDR(message);
-	size_t offset = sock->family == DNSSD_IPV4 ?
-			offsetof(struct in_pktinfo, ipi_addr) :
-			offsetof(struct in6_pktinfo, ipi6_addr);
+/* Where a family keeps this host's address in a control message. */
+static const struct pktinfo_layout {
+	int level, type;
+	size_t size, received_at, sent_from;
+} layouts[] = {
+	[DNSSD_IPV4] = {
+		IPPROTO_IP, IP_PKTINFO, sizeof(struct in_pktinfo),
+		offsetof(struct in_pktinfo, ipi_addr),
+		offsetof(struct in_pktinfo, ipi_spec_dst),
+	},
+	[DNSSD_IPV6] = {
+		IPPROTO_IPV6, IPV6_PKTINFO, sizeof(struct in6_pktinfo),
+		offsetof(struct in6_pktinfo, ipi6_addr),
+		offsetof(struct in6_pktinfo, ipi6_addr),
+	},
+};
 
-	return info && !memcmp(CMSG_DATA(info) + offset, group->bytes, group->len);
-}
+union control {
+	char bytes[CMSG_SPACE(sizeof(struct in6_pktinfo))];
+	struct cmsghdr header;
+};
 
 static bool receive(struct dnssd_socket *sock)
 {
-	union {
-		struct cmsghdr align;
-		char bytes[CMSG_SPACE(sizeof(struct in6_pktinfo))];
-	} control;
+	const struct dnssd_addr *group = &groups[sock->family];
+	union control control = {};
 	uint8_t bytes[DNSSD_PACKET_MAX];
 	struct dnssd_packet packet = { .bytes = bytes, .ifindex = sock->ifindex };
 	struct iovec iov = { bytes, sizeof(bytes) };
@@ -57,7 +66,9 @@ static bool receive(struct dnssd_socket *sock)
 
 	packet.len = len;
 	packet.oversize = message.msg_flags & MSG_TRUNC;
-	packet.multicast = sent_to_group(sock, &message);
+	packet.destination = dnssd_addr_make(CMSG_DATA(&control.header) +
+					     layouts[sock->family].received_at, group->len);
+	packet.multicast = !memcmp(&packet.destination, group, sizeof(*group));
 	if (sock->family == DNSSD_IPV4) {
 		packet.source = dnssd_addr_make(&from.v4.sin_addr, 4);
 		packet.port = ntohs(from.v4.sin_port);
@@ -157,17 +168,38 @@ int dnssd_socket_open(struct dnssd_socket *sock, unsigned int ifindex,
 	return err;
 }
 
-int dnssd_socket_send_to(struct dnssd_socket *sock, const void *bytes,
-			 size_t len, const struct dnssd_addr *addr, uint16_t port)
+int dnssd_socket_send_from(struct dnssd_socket *sock, const void *bytes, size_t len,
+			   const struct dnssd_addr *addr, uint16_t port,
+			   const struct dnssd_addr *from)
 {
+	const struct pktinfo_layout *layout = &layouts[sock->family];
+	struct iovec iov = { (void *)bytes, len };
+	union control control = {};
 	union dnssd_sockaddr to;
+	struct msghdr message = {
+		.msg_name = &to,
+		.msg_namelen = dnssd_addr_to_socket(&to, addr, port, sock->ifindex),
+		.msg_iov = &iov,
+		.msg_iovlen = 1,
+		.msg_control = &control,
+		.msg_controllen = CMSG_SPACE(layout->size),
+	};
 
 	if (!sock->open)
 		return -ENOTCONN;
-	if (sendto(sock->watch.fd, bytes, len, 0, &to.any,
-		   dnssd_addr_to_socket(&to, addr, port, sock->ifindex)) < 0)
-		return -errno;
-	return 0;
+	control.header.cmsg_level = layout->level;
+	control.header.cmsg_type = layout->type;
+	control.header.cmsg_len = CMSG_LEN(layout->size);
+	/* Left as zeroes, the source is for the kernel to choose. */
+	if (from)
+		memcpy(CMSG_DATA(&control.header) + layout->sent_from, from->bytes, from->len);
+	return sendmsg(sock->watch.fd, &message, 0) < 0 ? -errno : 0;
+}
+
+int dnssd_socket_send_to(struct dnssd_socket *sock, const void *bytes,
+			 size_t len, const struct dnssd_addr *addr, uint16_t port)
+{
+	return dnssd_socket_send_from(sock, bytes, len, addr, port, NULL);
 }
 
 int dnssd_socket_send(struct dnssd_socket *sock, const void *bytes, size_t len)

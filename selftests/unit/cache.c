@@ -4,16 +4,12 @@
 #include <string.h>
 
 #include "dnssd/random.h"
+#include "support/heap.h"
 #include "support/sim.h"
 
 #define A_NAME		INSTANCE("a")
 #define USABLE		"tcp 8009 192.0.2.1"
 #define COUNTERS	dnssd_engine_counters(sim.engine)
-
-/* Of the sanitizers. GCC ships no header for them. */
-size_t __sanitizer_get_current_allocated_bytes(void);
-int __sanitizer_install_malloc_and_free_hooks(void (*on_malloc)(void *object, size_t size),
-					      void (*on_free)(void *object));
 
 static void records_resolve_in_any_order_and_any_packets(void **state)
 {
