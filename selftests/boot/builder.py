@@ -22,9 +22,11 @@ GUIDE = (TOP / "Documentation/boot.rst").read_text()
 COMMAND_LINES = re.findall(r"^ +(root=.*)", GUIDE, re.M)
 UUID = COMMAND_LINES[0].split()[0].removeprefix("root=UUID=")
 
-INPUTS = ["Makefile", "Kbuild", "uapi", "kernel", "helper", "Documentation/man",
-          "scripts/packaging", "selftests/boot/builder.sh",
-          "selftests/boot/builder.packages", "selftests/boot/address-log.service"]
+INPUTS = [
+    "Makefile", "Kbuild", "uapi", "kernel", "helper", "Documentation/man",
+    "scripts/packaging", "selftests/boot/builder.sh",
+    "selftests/boot/builder.packages", "selftests/boot/address-log.service"
+]
 
 
 def digest(*parts: bytes) -> str:
@@ -40,8 +42,9 @@ def kernel() -> Path:
 
 
 def enter(layers: list[Path], keep: Path | str, out: Path, script: str) -> str:
-    return run(*as_root(HERE / "enter", ":".join(map(str, layers)), keep, TOP,
-                        out, script))
+    return run(
+        *as_root(HERE /
+                 "enter", ":".join(map(str, layers)), keep, TOP, out, script))
 
 
 def forget_old_stages() -> None:
@@ -62,9 +65,11 @@ def stage() -> Path:
             configure_system {UUID}
             make_disk {UUID} /out/disk.img""")
 
-    files = [path for name in INPUTS
-             for path in (TOP / name, *sorted((TOP / name).rglob("*")))
-             if path.is_file()]
+    files = [
+        path for name in INPUTS
+        for path in (TOP / name, *sorted((TOP / name).rglob("*")))
+        if path.is_file()
+    ]
     key = digest(UUID.encode(), *(path.read_bytes() for path in files))
     folder = cache.entry(f"boot-{key}", "Building and installing the packages",
                          fill)
@@ -84,7 +89,8 @@ def image(generator: str, prepare: str = "", installed: bool = True) -> Path:
     path = stage() / "out" / name
     with cache.locked(name):
         if not path.exists():
-            shell(f"""{prepare}
+            shell(
+                f"""{prepare}
                 make_image {generator} /tmp/image
                 install -m 644 /tmp/image /out/{name}.new
                 mv /out/{name}.new /out/{name}""", installed)

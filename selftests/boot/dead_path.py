@@ -21,19 +21,23 @@ class DeadPath(lab.Lab):
 
     @classmethod
     def time_to_root(cls):
-        """Seconds from loading the module to mounting root, by the guest's log."""
-        cls.boot(lab.DHCP + " fsck.mode=skip" + lab.SHELL, unplugged=()).await_shell()
+        """Seconds from loading the module to mounting root."""
+        cls.boot(lab.DHCP + " fsck.mode=skip" + lab.SHELL,
+                 unplugged=()).await_shell()
         log = cls.host.run("dmesg")
         start, end = (float(re.search(rf"\[ *([\d.]+)\] {text}", log)[1])
                       for text in ("nvme_autodisc: ", r"EXT4-fs \S+ mounted"))
         return end - start
 
     def check(self, dead):
-        self.target.run(f"ip link set eth{1 - dead} up; ip link set eth{dead} down")
+        self.target.run(
+            f"ip link set eth{1 - dead} up; ip link set eth{dead} down")
         # A busy machine slows some boots; a wait for the dead path slows all.
         for _ in range(ATTEMPTS):
             seconds = self.time_to_root()
-            lab.comment(f"{seconds:.1f} s, against {self.healthy:.1f} s with both paths")
+            lab.comment(
+                f"{seconds:.1f} s, against {self.healthy:.1f} s with both paths"
+            )
             if seconds <= self.healthy + ALLOWANCE:
                 break
         self.assertLessEqual(seconds, self.healthy + ALLOWANCE)

@@ -13,12 +13,14 @@ def encode(prefix: str, key: bytes) -> str:
 
 
 DHCHAP_SECRET = encode("DHHC-1:00", bytes(range(32)))
+TLS_KEY = encode("NVMeTLSkey-1:01", bytes(range(32, 64)))
 TLS_KEYS = "\n".join(
-    f"NVMe0R01 {HOSTNQN} {nqn} {encode('NVMeTLSkey-1:01', bytes(range(32, 64)))}"
+    f"NVMe0R01 {HOSTNQN} {nqn} {TLS_KEY}"
     for nqn in (NQN, "nqn.2014-08.org.nvmexpress.discovery"))
 
 SETTINGS = "/etc/nvme/autodisc.conf.d/keys.conf"
 DHCHAP_SETTINGS = f"""(umask 077
-    printf '[subsystem {NQN}]\\ndhchap-secret = {DHCHAP_SECRET}\\n' >{SETTINGS})"""
+    echo '[subsystem {NQN}]' >{SETTINGS}
+    echo dhchap-secret = {DHCHAP_SECRET} >>{SETTINGS})"""
 TLS_KEY_FILE = f"(umask 077; echo '{TLS_KEYS}' >/etc/nvme/tls-keys)"
 TLS_SETTINGS = f"{TLS_KEY_FILE}; printf '[connect]\\ntls = yes\\n' >{SETTINGS}"

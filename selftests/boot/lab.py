@@ -36,26 +36,31 @@ SHELL = " init=/bin/sh"
 
 
 def links(server: bool) -> list[str]:
-    return [word for link in (0, 1) for word in (
-        "-netdev", f"stream,id=link{link},server={'on' if server else 'off'},"
-        f"addr.type=unix,addr.path=link{link}",
-        "-device", f"virtio-net-pci,id=nic{link},netdev=link{link},romfile=,"
-        f"addr={link + 2},mac=52:54:00:00:0{link}:0{1 if server else 2}")]
+    return [
+        word for link in (0, 1) for word in (
+            "-netdev",
+            f"stream,id=link{link},server={'on' if server else 'off'},"
+            f"addr.type=unix,addr.path=link{link}", "-device",
+            f"virtio-net-pci,id=nic{link},netdev=link{link},romfile=,"
+            f"addr={link + 2},mac=52:54:00:00:0{link}:0{1 if server else 2}")
+    ]
 
 
 def drive(path: Path) -> list[str]:
-    return ["-drive", f"file={str(path).replace(',', ',,')},format=raw,"
-            "if=virtio,snapshot=on"]
+    return [
+        "-drive", f"file={str(path).replace(',', ',,')},format=raw,"
+        "if=virtio,snapshot=on"
+    ]
 
 
 class Target(Machine):
     """Runs from one copy of the disk, and exports another."""
-
     def __init__(self, folder: Path) -> None:
         disk = drive(builder.stage() / "out/disk.img")
-        super().__init__("target", folder, builder.image("initramfs-tools"),
-                         "root=/dev/vda rw fsck.mode=skip net.ifnames=0" + SHELL,
-                         links(server=True) + disk + disk)
+        super().__init__(
+            "target", folder, builder.image("initramfs-tools"),
+            "root=/dev/vda rw fsck.mode=skip net.ifnames=0" + SHELL,
+            links(server=True) + disk + disk)
 
     def set_up(self) -> None:
         self.await_shell()
@@ -100,15 +105,18 @@ class Host(Machine):
         return json.loads(self.run("nvme-autodisc status --json"))
 
     def paths(self) -> list[Any]:
-        return [ctrl for ctrl in self.status()["controllers"]
-                if not ctrl["discovery"] and ctrl["device"]]
+        return [
+            ctrl for ctrl in self.status()["controllers"]
+            if not ctrl["discovery"] and ctrl["device"]
+        ]
 
     def connections(self) -> int:
         """How many controllers for root the kernel has ever made."""
         return self.run("dmesg").count(f'new ctrl: NQN "{NQN}"')
 
     def root_subsystem(self) -> str:
-        return self.run("cat /sys/dev/block/$(mountpoint -d /)/device/subsysnqn")
+        return self.run(
+            "cat /sys/dev/block/$(mountpoint -d /)/device/subsysnqn")
 
 
 class Lab(unittest.TestCase):
@@ -139,7 +147,8 @@ class Lab(unittest.TestCase):
         cls.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         stack.enter_context(lock.turn())
         start = time.monotonic()
-        stack.callback(lambda: comment(f"guests ran for {time.monotonic() - start:.0f} s"))
+        stack.callback(
+            lambda: comment(f"guests ran for {time.monotonic() - start:.0f} s"))
         Lab.machines = []
         stack.callback(lambda: [machine.close() for machine in Lab.machines])
 
@@ -156,15 +165,17 @@ class Lab(unittest.TestCase):
              unplugged: Sequence[int] = (1,)) -> Host:
         if len(Lab.machines) > 1:
             Lab.machines.pop().close()
-        cls.host = Host("host", cls.folder, image or builder.image(cls.generator),
-                        parameters, links(server=False), unplugged)
+        cls.host = Host("host", cls.folder, image or
+                        builder.image(cls.generator), parameters,
+                        links(server=False), unplugged)
         Lab.machines.append(cls.host)
         return cls.host
 
 
 def comment(text: str) -> None:
     for line in text.splitlines():
-        print("#", "".join(c if c.isprintable() else "?" for c in line), flush=True)
+        print("#", "".join(c if c.isprintable() else "?" for c in line),
+              flush=True)
 
 
 def attempt(step: Any) -> str | None:
@@ -184,10 +195,15 @@ def attempt(step: Any) -> str | None:
 
 def run_classes(classes: Sequence[type[unittest.TestCase]]) -> int:
     """Print KTAP. Arguments choose the tests whose full names contain them."""
-    plan = {cls: [name for base in reversed(cls.__mro__) for name in vars(base)
-                  if name.startswith("test_") and
-                  any(word in f"{cls.__name__}.{name}" for word in sys.argv[1:] or [""])]
-            for cls in classes}
+    plan = {
+        cls: [
+            name for base in reversed(cls.__mro__) for name in vars(base)
+            if name.startswith("test_") and any(
+                word in f"{cls.__name__}.{name}"
+                for word in sys.argv[1:] or [""])
+        ]
+        for cls in classes
+    }
     builder.stage()
     print(f"KTAP version 1\n1..{sum(map(len, plan.values()))}", flush=True)
     number = failed = 0
@@ -201,8 +217,9 @@ def run_classes(classes: Sequence[type[unittest.TestCase]]) -> int:
                 if any(machine.stuck for machine in Lab.machines):
                     broken = result
                 failed += result.startswith("not")
-                print(result.replace("{}", f"{number} {cls.__name__}.{name[5:]}", 1),
-                      flush=True)
+                print(
+                    result.replace("{}", f"{number} {cls.__name__}.{name[5:]}",
+                                   1), flush=True)
         finally:
             cls.doClassCleanups()
             Lab.machines = []

@@ -11,6 +11,7 @@ from lab import NQN, NVMET, SUBSYSTEM
 
 PACKAGES = "nvme-autodisc nvme-autodisc-dkms nvmet-announce"
 DKMS_SECONDS = 1200
+VERIFY = "dd if=/run/disk iflag=direct bs=1M status=none | cmp - /data"
 
 
 class Lifecycle(lab.Lab):
@@ -28,13 +29,14 @@ class Lifecycle(lab.Lab):
     @classmethod
     def setUpClass(cls):
         cls.take_turn()
-        disks = (builder.debian() / "disk.img", builder.stage() / "out/debs.tar")
+        disks = (builder.debian() / "disk.img",
+                 builder.stage() / "out/debs.tar")
         cls.host = lab.Host(
             "host", cls.folder, builder.image("initramfs-tools"),
-            "root=/dev/vda rw fsck.mode=skip systemd.debug_shell=ttyS0 " + " ".join(
-                f"systemd.mask={unit}.service" for unit in (
-                    "serial-getty@ttyS0", "systemd-firstboot", "ldconfig",
-                    "systemd-hwdb-update")),
+            "root=/dev/vda rw fsck.mode=skip systemd.debug_shell=ttyS0 " +
+            " ".join(f"systemd.mask={unit}.service"
+                     for unit in ("serial-getty@ttyS0", "systemd-firstboot",
+                                  "ldconfig", "systemd-hwdb-update")),
             ["-smp", "2", *lab.drive(disks[0]), *lab.drive(disks[1])])
         lab.Lab.machines.append(cls.host)
         cls.host.await_shell()
@@ -57,7 +59,9 @@ class Lifecycle(lab.Lab):
             echo 192.0.2.1 >addr_traddr; echo 8009 >addr_trsvcid
             nsenter --net=/run/netns/target ln -s {SUBSYSTEM} subsystems/
             mkdir /run/systemd/system/nvmet-announce.service.d; cd $_
-            printf '[Service]\\nNetworkNamespacePath=/run/netns/target\\n' >netns.conf""")
+            echo [Service] >netns.conf
+            echo NetworkNamespacePath=/run/netns/target >>netns.conf"""
+                     )
 
     def main_pid(self):
         return self.host.run("systemctl is-active nvme-autodisc; "
@@ -65,10 +69,13 @@ class Lifecycle(lab.Lab):
 
     def test_dkms_builds_and_nothing_is_connected(self):
         self.host.run("dpkg -i /run/old/*.deb", DKMS_SECONDS)
-        self.assertRegex(self.host.run("dkms status"), "nvme-autodisc.*installed")
+        self.assertRegex(self.host.run("dkms status"),
+                         "nvme-autodisc.*installed")
         self.host.run("systemctl enable --now nvmet-announce")
-        self.assertEqual(self.host.run("systemctl is-active nvme-autodisc || :"), "inactive")
-        self.host.run("test ! -e /sys/module/nvme_autodisc; test ! -e /dev/nvme0")
+        self.assertEqual(
+            self.host.run("systemctl is-active nvme-autodisc || :"), "inactive")
+        self.host.run(
+            "test ! -e /sys/module/nvme_autodisc; test ! -e /dev/nvme0")
 
     def test_enabling_the_unit_brings_the_disk(self):
         self.host.run("systemctl enable --now nvme-autodisc")
@@ -83,26 +90,34 @@ class Lifecycle(lab.Lab):
             rm /etc/nvme/autodisc.conf.d/bad.conf""")
         self.assertEqual(self.main_pid(), before)
 
-    def test_upgrade_under_io_restarts_the_daemon_and_keeps_the_connection(self):
+    def test_upgrade_under_io_restarts_the_daemon_and_keeps_the_connection(
+            self):
         before = self.main_pid()
-        self.host.run("""while dd if=/run/disk iflag=direct bs=1M status=none | cmp - /data
+        self.host.run(
+            f"""while {VERIFY}
             do echo good; sleep 1; done >/run/io.log 2>&1 &
             echo $! >/run/io.pid""")
         self.host.run("dpkg -i /run/new/*.deb", DKMS_SECONDS)
         self.assertNotEqual(self.main_pid(), before)
-        self.host.run("systemctl stop nvme-autodisc; rmmod nvme-autodisc; "
-                      f"systemctl start nvme-autodisc; nvme-autodisc wait --subsystem {NQN}")
-        self.assertEqual(self.host.run("kill $(cat /run/io.pid); sort -u /run/io.log"), "good")
+        self.host.run(
+            "systemctl stop nvme-autodisc; rmmod nvme-autodisc; "
+            "systemctl start nvme-autodisc; nvme-autodisc wait")
+        self.assertEqual(
+            self.host.run("kill $(cat /run/io.pid); sort -u /run/io.log"),
+            "good")
         self.assertEqual([path["owned"] for path in self.host.paths()], [True])
         self.assertEqual(self.host.connections(), 1)
 
     def test_purge_leaves_the_disk_and_no_file(self):
         self.host.run(f"dpkg --purge {PACKAGES}", DKMS_SECONDS)
-        self.assertEqual(self.host.run(
-            "pgrep -l 'autodisc|announce' || :; find /etc /usr/{sbin,src,lib/systemd} "
-            "/usr/lib/modules/*/ /var/lib/{dkms,systemd} -maxdepth 4 "
-            "-name '*autodisc*' -o -name '*announce*'"), "")
-        self.host.run("dd if=/run/disk iflag=direct bs=1M status=none | cmp - /data")
+        self.assertEqual(
+            self.host.run(
+                "pgrep -l 'autodisc|announce' || :; "
+                "find /etc /usr/{sbin,src,lib/systemd} "
+                "/usr/lib/modules/*/ /var/lib/{dkms,systemd} -maxdepth 4 "
+                "-name '*autodisc*' -o -name '*announce*'"), "")
+        self.host.run(
+            VERIFY)
 
 
 lab.main(Lifecycle)

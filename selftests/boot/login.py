@@ -21,27 +21,32 @@ class Session(lab.Lab):
         self.assertEqual(self.host.root_subsystem(), NQN)
 
     def test_daemon_of_the_system_takes_over(self):
-        unit = self.host.run("systemctl show -P ActiveState -P MainPID nvme-autodisc")
+        unit = self.host.run(
+            "systemctl show -P ActiveState -P MainPID nvme-autodisc")
         status = self.host.status()
-        self.assertCountEqual(unit.split(), ["active", str(status["daemon"]["pid"])])
+        self.assertCountEqual(unit.split(),
+                              ["active", str(status["daemon"]["pid"])])
         self.assertTrue(status["listener"])
         self.assertEqual(status["problems"], [])
-        self.assertEqual([(path["state"], path["owned"]) for path in self.host.paths()],
-                         [("live", True)])
+        self.assertEqual([(path["state"], path["owned"])
+                          for path in self.host.paths()], [("live", True)])
         self.assertEqual(self.host.run("pgrep -c nvme-autodisc"), "2")
 
     def test_hand_over_makes_no_new_connection(self):
         self.assertEqual(self.host.connections(), 1)
-        self.assertNotRegex(self.host.run("dmesg"), "Reconnecting|error recovery|I/O error")
+        self.assertNotRegex(self.host.run("dmesg"),
+                            "Reconnecting|error recovery|I/O error")
 
     def test_address_under_root_stays(self):
         self.host.run("systemctl is-active address-log")
         self.assertNotIn("Deleted", self.host.run("cat /run/address.log"))
-        self.assertEqual(self.host.run("ip -4 -o address show ens2").count(" inet "), 1)
+        self.assertEqual(
+            self.host.run("ip -4 -o address show ens2").count(" inet "), 1)
 
     def test_host_identity_is_that_of_the_initramfs(self):
         self.assertEqual(self.host.status()["hostnqn"], HOSTNQN)
-        self.assertEqual(self.host.run("sort -u /sys/class/nvme/*/hostnqn"), HOSTNQN)
+        self.assertEqual(self.host.run("sort -u /sys/class/nvme/*/hostnqn"),
+                         HOSTNQN)
 
     def test_reboot_with_dirty_data_leaves_a_clean_file_system(self):
         self.host.run("head -c 4M /dev/urandom >/run/dirty")
@@ -50,10 +55,13 @@ class Session(lab.Lab):
         lab.comment(f"reboot took {self.host.await_end():.0f} s")
         self.assertIn("reboot: Restarting system", self.host.text)
         self.target.run("blockdev --flushbufs /dev/vdb")
-        self.assertNotIn("needs_recovery", self.target.run("dumpe2fs -h /dev/vdb"))
+        self.assertNotIn("needs_recovery",
+                         self.target.run("dumpe2fs -h /dev/vdb"))
         self.target.run("e2fsck -fn /dev/vdb")
         self.assertEqual(
-            self.target.run("debugfs -R 'cat /dirty' /dev/vdb 2>/dev/null | md5sum"), written)
+            self.target.run(
+                "debugfs -R 'cat /dirty' /dev/vdb 2>/dev/null | md5sum"),
+            written)
 
 
 class InitramfsTools(Session):
@@ -61,7 +69,8 @@ class InitramfsTools(Session):
 
     def test_image_does_nothing_without_a_subsystem(self):
         """The target itself was booted from that image."""
-        self.target.run("test ! -e /run/nvme-autodisc; test ! -e /sys/module/nvme_autodisc")
+        self.target.run(
+            "test ! -e /run/nvme-autodisc; test ! -e /sys/module/nvme_autodisc")
         self.assertNotIn("nvme-autodisc:", self.target.text)
 
 

@@ -33,14 +33,16 @@ class Machine:
                 "qemu-system-x86_64", "-nodefaults", "-display", "none", "-S",
                 "-no-reboot", "-nic", "none", "-smp", "1", "-m", "1024",
                 *(["-accel", "kvm", "-cpu", "host"] if has_kvm() else
-                  ["-accel", "tcg", "-cpu", "qemu64,+rdrand"]),
-                "-uuid", DMI_UUID, "-kernel", builder.kernel(), "-initrd", image,
-                "-append", f"{parameters} {PARAMETERS}", "-serial", "stdio",
-                "-chardev", f"socket,id=monitor,fd={theirs.fileno()}",
-                "-mon", "monitor", *devices],
-                cwd=folder, pass_fds=[theirs.fileno()], bufsize=0,
-                stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT)
+                  ["-accel", "tcg", "-cpu", "qemu64,+rdrand"]), "-uuid",
+                DMI_UUID, "-kernel",
+                builder.kernel(), "-initrd", image, "-append",
+                f"{parameters} {PARAMETERS}", "-serial", "stdio", "-chardev",
+                f"socket,id=monitor,fd={theirs.fileno()}", "-mon", "monitor",
+                *devices
+            ], cwd=folder, pass_fds=[theirs.fileno()], bufsize=0,
+                                            stdin=subprocess.PIPE,
+                                            stdout=subprocess.PIPE,
+                                            stderr=subprocess.STDOUT)
         threading.Thread(target=self.listen, daemon=True).start()
         self.await_monitor()
         for link in unplugged:
@@ -76,8 +78,9 @@ class Machine:
             return re.compile(pattern, re.S).search(self.text, self.seen)
 
         with self.changed:
-            self.changed.wait_for(lambda: search() or self.ended or
-                                  "Kernel panic" in self.text, seconds)
+            self.changed.wait_for(
+                lambda: search() or self.ended or "Kernel panic" in self.text,
+                seconds)
             found = search()
         self.stuck = not found
         assert found, f"the {self.name} did not show {pattern!r}"
@@ -99,7 +102,7 @@ class Machine:
         self.await_shell()
 
     def run(self, script: str, seconds: float = PATIENCE) -> str:
-        """Return the output of a script, in which every command must succeed."""
+        """Return the output of a script, which must succeed throughout."""
         self.commands += 1
         # The quotes keep the terminal's echo from matching.
         self.type(f"echo '<'{self.commands}'<'; (set -e; {script}\n) 2>&1 "

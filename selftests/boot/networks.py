@@ -24,7 +24,9 @@ class BothGenerators(lab.Lab):
         self.check(builder.image("dracut"))
 
     def sources(self):
-        return [endpoint["source"] for endpoint in self.host.status()["endpoints"]]
+        return [
+            endpoint["source"] for endpoint in self.host.status()["endpoints"]
+        ]
 
 
 class LinkLocal(BothGenerators):
@@ -36,7 +38,8 @@ class LinkLocal(BothGenerators):
     def check(self, image):
         self.boot(lab.LINK_LOCAL + SHELL, image).await_shell()
         self.assertEqual(self.host.root_subsystem(), NQN)
-        self.assertEqual([path["address"][:6] for path in self.host.paths()], ["fe80::"])
+        self.assertEqual([path["address"][:6] for path in self.host.paths()],
+                         ["fe80::"])
 
 
 class Unicast(BothGenerators):
@@ -45,7 +48,8 @@ class Unicast(BothGenerators):
         service = "_nvme-disc._tcp.san.example.org"
         cls.target.serve_dhcp(
             "--domain=san.example.org --local=/example.org/ --local-ttl=120 "
-            f"--ptr-record={service},array.{service} --txt-record=array.{service},p=tcp "
+            f"--ptr-record={service},array.{service} "
+            f"--txt-record=array.{service},p=tcp "
             f"--srv-host=array.{service},array.san.example.org,8009 "
             "--host-record=array.san.example.org,192.0.2.1")
         cls.target.add_port(1, "192.0.2.1")
@@ -82,13 +86,14 @@ class BesideNvmf(lab.Lab):
 
     def test_controller_of_the_nvmf_module_is_not_duplicated(self):
         # Told of an unused address, the daemon cannot be the first to connect.
-        self.boot(f"{lab.FIXED} autodisc.subnet=203.0.113.0/24 ip=ens2:dhcp"
-                  .replace(" ip=dhcp", "") + SHELL).await_shell()
+        self.boot(f"{lab.FIXED} autodisc.subnet=203.0.113.0/24 ip=ens2:dhcp".
+                  replace(" ip=dhcp", "") + SHELL).await_shell()
         self.assertEqual(self.host.root_subsystem(), NQN)
         self.target.announce()
         self.host.run("nvme-autodiscd --subnet=192.0.2.0/24 >/run/log 2>&1 &")
-        self.host.until("nvme-autodisc status --json | jq -e "
-                        "'[.endpoints[] | select(.state == \"live\")] | length == 2'")
+        self.host.until(
+            "nvme-autodisc status --json | jq -e "
+            "'[.endpoints[] | select(.state == \"live\")] | length == 2'")
         self.assertEqual([path["owned"] for path in self.host.paths()], [False])
         self.assertEqual(self.host.connections(), 1)
 
@@ -104,7 +109,8 @@ class FromSource(lab.Lab):
     @classmethod
     def prepare(cls):
         commit = builder.run("git", "-C", builder.TOP, "rev-parse", "HEAD")
-        cls.image = builder.image("initramfs-tools", cls.INSTALL % commit, installed=False)
+        cls.image = builder.image("initramfs-tools", cls.INSTALL % commit,
+                                  installed=False)
 
     def test_clone_and_make_install_give_an_image_that_boots(self):
         self.boot(lab.DHCP + SHELL, self.image).await_shell()
@@ -113,8 +119,9 @@ class FromSource(lab.Lab):
 
 class Ifupdown(login.Session):
     generator = "initramfs-tools"
-    parameters = (f"{lab.DHCP} systemd.mask=systemd-networkd.service "
-                  "systemd.mask=systemd-networkd.socket systemd.wants=networking.service")
+    parameters = (
+        f"{lab.DHCP} systemd.mask=systemd-networkd.service "
+        "systemd.mask=systemd-networkd.socket systemd.wants=networking.service")
 
 
 lab.main(LinkLocal, Unicast, Fixed, BesideNvmf, FromSource, Ifupdown)

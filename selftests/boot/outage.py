@@ -16,8 +16,9 @@ class Running(lab.Lab):
 
     @classmethod
     def arrange(cls):
-        cls.target.run(f"mount /dev/vdb /mnt; echo {OTHER_NQN} >/mnt/etc/nvme/hostnqn; "
-                       "umount /mnt")
+        cls.target.run(
+            f"mount /dev/vdb /mnt; echo {OTHER_NQN} >/mnt/etc/nvme/hostnqn; "
+            "umount /mnt")
         cls.target.serve()
         cls.boot(lab.DHCP + " autodisc.reconnect-delay=1").log_in()
         cls.host.run("systemctl start nvme-autodisc")
@@ -32,12 +33,15 @@ class Running(lab.Lab):
     def test_root_survives_a_long_outage_without_daemon_and_module(self):
         host, read = self.host, "md5sum /usr/bin/perl"
         expected = host.run(read)
-        self.assertEqual(host.run("cat /sys/block/nvme*n1/device/nvme*/ctrl_loss_tmo"), "off")
-        host.run("systemctl stop nvme-autodisc; rmmod nvme-autodisc; sync; "
-                 "echo 3 >/proc/sys/vm/drop_caches; echo 7 >/proc/sys/kernel/printk")
+        self.assertEqual(
+            host.run("cat /sys/block/nvme*n1/device/nvme*/ctrl_loss_tmo"),
+            "off")
+        host.run(
+            "systemctl stop nvme-autodisc; rmmod nvme-autodisc; sync; "
+            "echo 3 >/proc/sys/vm/drop_caches; echo 7 >/proc/sys/kernel/printk")
         self.target.run(f"rm {NVMET}/ports/1/subsystems/*")
         host.type(f"{read} >/read; sync; echo 1 >/proc/sys/kernel/printk")
-        # By default the kernel retries every 10 s, and gives up after 10 minutes.
+        # The kernel's default is to retry every 10 s for 10 minutes.
         host.expect("Failed reconnect attempt 62")
         self.target.run(f"ln -s {SUBSYSTEM} {NVMET}/ports/1/subsystems/")
         host.expect("Successfully reconnected")
@@ -48,8 +52,11 @@ class Running(lab.Lab):
         self.host.run("systemctl start nvme-autodisc")
         self.host.until("test $(ps -o etimes= -C systemd-journal) -ge 60")
         self.host.plug(1)
-        self.host.until("test $(cat /sys/block/nvme*n1/device/nvme*/state | grep -c live) = 2")
-        self.assertEqual([(path["address"], path["owned"]) for path in self.host.paths()],
+        self.host.until(
+            "test $(cat /sys/block/nvme?n1/device/nvme*/state | "
+            "grep -c live) = 2")
+        self.assertEqual([(path["address"], path["owned"])
+                          for path in self.host.paths()],
                          [(address, True) for address in lab.ADDRESSES])
 
 

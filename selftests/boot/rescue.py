@@ -19,14 +19,16 @@ class Rescue(lab.Lab):
         cls.target.run(f"echo 0 >{SUBSYSTEM}/attr_allow_any_host; "
                        "ip address add 192.0.2.200/24 dev eth0")
         cls.target.announce()
-        cls.boot(lab.DHCP + " autodisc.subnet=192.0.2.0/25 rd.retry=3 "
-                 "SYSTEMD_SULOGIN_FORCE=1", unplugged=(0, 1))
+        cls.boot(
+            lab.DHCP + " autodisc.subnet=192.0.2.0/25 rd.retry=3 "
+            "SYSTEMD_SULOGIN_FORCE=1", unplugged=(0, 1))
 
     def test_console_says_no_link(self):
         self.host.expect(f"looking for {NQN}.*no link")
 
     def test_reason_is_repeated_before_the_shell_where_status_works(self):
-        self.host.expect(self.giving_up + '.*no link.*run "nvme-autodisc status"')
+        self.host.expect(self.giving_up +
+                         '.*no link.*run "nvme-autodisc status"')
         self.open_shell()
         self.assertIn("no link", self.host.run("nvme-autodisc status"))
         self.assertTrue(self.host.status()["daemon"]["running"])
@@ -45,14 +47,16 @@ class Rescue(lab.Lab):
         self.host.expect(f"not listed for host NQN {HOSTNQN}")
 
     def test_console_says_refused_by_the_target(self):
-        self.target.run(f"mkdir {HOST}; echo {DHCHAP_SECRET} >{HOST}/dhchap_key; "
-                        f"ln -s {HOST} {SUBSYSTEM}/allowed_hosts/")
+        self.target.run(
+            f"mkdir {HOST}; echo {DHCHAP_SECRET} >{HOST}/dhchap_key; "
+            f"ln -s {HOST} {SUBSYSTEM}/allowed_hosts/")
         self.host.expect("refused by the target")
 
     def test_disk_comes_once_all_is_mended(self):
         self.target.run(f"rm {SUBSYSTEM}/allowed_hosts/*; "
                         f"echo 1 >{SUBSYSTEM}/attr_allow_any_host")
-        self.assertRegex(self.host.run("nvme-autodisc wait --configured"), r"/dev/nvme\d+n1")
+        self.assertRegex(self.host.run("nvme-autodisc wait --configured"),
+                         r"/dev/nvme\d+n1")
 
 
 class InitramfsTools(Rescue):
@@ -79,13 +83,15 @@ class Forbidden(lab.Lab):
     def check_nothing_runs(self, parameters):
         self.boot(parameters + " rd.break=initqueue SYSTEMD_SULOGIN_FORCE=1")
         Dracut.open_shell(self)
-        self.host.run("test ! -e /run/nvme-autodisc; test ! -e /sys/module/nvme_autodisc")
+        self.host.run(
+            "test ! -e /run/nvme-autodisc; test ! -e /sys/module/nvme_autodisc")
 
     def test_nothing_runs_with_rd_nonvmf(self):
         self.check_nothing_runs(lab.DHCP + " rd.nonvmf")
 
     def test_nothing_runs_without_a_subsystem(self):
-        self.check_nothing_runs(lab.DHCP.replace(f"autodisc.subsystem={NQN}", ""))
+        self.check_nothing_runs(
+            lab.DHCP.replace(f"autodisc.subsystem={NQN}", ""))
 
 
 lab.main(InitramfsTools, Dracut, Forbidden)

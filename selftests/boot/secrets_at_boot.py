@@ -20,8 +20,10 @@ class Tls(lab.Lab):
 
     @classmethod
     def arrange(cls):
-        cls.target.run(f"echo '{TLS_KEYS}' >/run/keys; "
-                       "nvme tls --import --keyfile /run/keys; tlshd -s >/run/tlshd.log 2>&1 &")
+        cls.target.run(
+            f"echo '{TLS_KEYS}' >/run/keys; "
+            "nvme tls --import --keyfile /run/keys; "
+            "tlshd -s >/run/tlshd.log 2>&1 &")
         cls.target.serve_dhcp()
         cls.target.add_port(1, "192.0.2.1")
         cls.target.announce()
@@ -33,12 +35,13 @@ class Tls(lab.Lab):
         self.target.add_port(2, "192.0.2.1", 4420, tls=True)
         self.host.await_shell()
         self.assertEqual(self.host.root_subsystem(), NQN)
-        self.assertEqual([(path["port"], path["tls"]) for path in self.host.paths()],
-                         [(4420, True)])
+        self.assertEqual([(path["port"], path["tls"])
+                          for path in self.host.paths()], [(4420, True)])
         self.assertEqual(self.host.connections(), 1)
 
     def test_root_reconnects_with_nothing_cached(self):
-        self.host.run("echo 3 >/proc/sys/vm/drop_caches; echo 7 >/proc/sys/kernel/printk")
+        self.host.run(
+            "echo 3 >/proc/sys/vm/drop_caches; echo 7 >/proc/sys/kernel/printk")
         self.target.run(f"rm {TLS_PORT}/*")
         self.host.expect("Failed reconnect attempt")
         self.target.run(f"ln -s {SUBSYSTEM} {TLS_PORT}/")
