@@ -64,8 +64,15 @@ def follow(command: Sequence[Word], seconds: float,
 
 
 def has_kvm() -> bool:
-    return (os.uname().machine == "x86_64" and
+    """A /dev/kvm without VMX or SVM is PVM, which is for modified guests."""
+    flags = Path("/proc/cpuinfo").read_text().split()
+    return (("vmx" in flags or "svm" in flags) and
             os.access("/dev/kvm", os.R_OK | os.W_OK))
+
+
+def accelerator() -> list[str]:
+    return (["-accel", "kvm", "-cpu", "host"] if has_kvm() else
+            ["-accel", "tcg", "-cpu", "qemu64,+rdrand"])
 
 
 def make_initramfs(kernel: Kernel, folder: Path) -> Path:
@@ -121,9 +128,7 @@ class Guest:
         command: list[Word] = [
             "qemu-system-x86_64", "-nodefaults", "-display", "none",
             "-no-reboot", "-nic", "none", "-smp", "2", "-m", str(self.memory),
-            *(["-accel", "kvm", "-cpu", "host"] if has_kvm() else
-              ["-accel", "tcg", "-cpu", "qemu64,+rdrand"]),
-            "-uuid", "8009d15c-0000-4000-8000-000000000001",
+            *accelerator(), "-uuid", "8009d15c-0000-4000-8000-000000000001",
             # A local drive, seen only by a test that loads the PCI driver.
             "-blockdev", "null-co,node-name=local,size=1048576,read-zeroes=on",
             "-device", "nvme,serial=local,drive=local",

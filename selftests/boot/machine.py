@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Sequence
 
 import builder
-from harness.guest import has_kvm
+from harness.guest import accelerator
 
 PATIENCE = int(os.environ.get("PATIENCE", 240))  # seconds
 PARAMETERS = ("console=ttyS0 quiet panic_on_warn=1 no_timer_check tsc=reliable "
@@ -29,20 +29,18 @@ class Machine:
         self.changed = threading.Condition()
         self.monitor, theirs = socket.socketpair()
         with theirs:
-            self.process = subprocess.Popen([
+            command = [
                 "qemu-system-x86_64", "-nodefaults", "-display", "none", "-S",
                 "-no-reboot", "-nic", "none", "-smp", "1", "-m", "1024",
-                *(["-accel", "kvm", "-cpu", "host"] if has_kvm() else
-                  ["-accel", "tcg", "-cpu", "qemu64,+rdrand"]), "-uuid",
-                DMI_UUID, "-kernel",
-                builder.kernel(), "-initrd", image, "-append",
-                f"{parameters} {PARAMETERS}", "-serial", "stdio", "-chardev",
-                f"socket,id=monitor,fd={theirs.fileno()}", "-mon", "monitor",
-                *devices
-            ], cwd=folder, pass_fds=[theirs.fileno()], bufsize=0,
-                                            stdin=subprocess.PIPE,
-                                            stdout=subprocess.PIPE,
-                                            stderr=subprocess.STDOUT)
+                *accelerator(), "-uuid", DMI_UUID,
+                "-kernel", builder.kernel(), "-initrd", image,
+                "-append", f"{parameters} {PARAMETERS}", "-serial", "stdio",
+                "-chardev", f"socket,id=monitor,fd={theirs.fileno()}",
+                "-mon", "monitor", *devices]
+            self.process = subprocess.Popen(
+                command, cwd=folder, pass_fds=[theirs.fileno()], bufsize=0,
+                stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT)
         threading.Thread(target=self.listen, daemon=True).start()
         self.await_monitor()
         for link in unplugged:
