@@ -1,0 +1,195 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# runs-on: debug
+#
+# What the patch series gives the in-tree back end, and takes from nobody else.
+
+# shellcheck source=selftests/debug/common.sh
+. "${0%/*}/common.sh"
+
+NEWLINE=$'\n'
+
+setup()
+{
+	modprobe nvme-autodisc
+	backend_is in-tree || skip "needs the in-tree back end"
+}
+
+# as_the_module NAME: connect by hand, with the module's identity.
+as_the_module() { by_hand "$1" "hostnqn=$HOSTNQN,hostid=$HOSTID"; }
+
+delay() { tc qdisc replace dev host0 root netem delay "$1"; }
+
+# are_connecting COUNT: controllers that the driver is setting up right now.
+are_connecting()
+{
+	local path state count=0
+
+	for path in /sys/class/nvme-fabrics/ctl/nvme*/state; do
+		read -r state <"$path" && [[ $state == connecting ]] &&
+			((++count))
+	done 2>/dev/null
+	((count == $1))
+}
+
+# Discovery is up and idle, ready for the subsystem that a test is about.
+start_on_other_subsystem()
+{
+	target_add first
+	load_policy "$@"
+	endpoint_add
+	wait_for has_data first
+}
+
+test_connects_run_in_parallel()
+{
+	start_on_other_subsystem
+	subsys_add {a..f}
+	delay 500ms
+	port_link 1 {a..f}
+
+	wait_for are_connecting 6
+	delay 0ms
+	wait_for has_ctrls 7
+}
+
+test_equal_connect_waits_and_is_refused_as_duplicate()
+{
+	start_on_other_subsystem
+	subsys_add a
+	delay 200ms
+	port_link 1 a
+	wait_for are_connecting 1
+
+	expect_status 1 as_the_module a
+	expect_match "$OUTPUT" "Operation already in progress"
+	wait_for has_ctrls 1 a
+}
+
+test_stalled_connect_holds_up_no_other()
+{
+	link_add 0
+	data_port a
+	script 4421 stall
+	scripted 8009 "entry $NQN:slow $TARGET 4421"
+	load_policy
+	endpoint_add
+	wait_for saw 1 '^4421 connect'
+
+	scripted 8009 "entry $NQN:slow $TARGET 4421" "$(listed a)"
+	wait_for has_data a
+	path_is slow '.state == "connecting" and .reason == null'
+}
+
+test_other_subsystem_is_refused_before_it_joins()
+{
+	link_add 0
+	data_port root
+	script 4421 "subnqn $NQN:root"
+	scripted 8009 "$(listed root)" "entry $NQN:decoy $TARGET 4421"
+	load_policy
+	endpoint_add
+
+	wait_for path_is decoy '.reason == "wrong-subsystem"'
+	kernel_said "Connect $NQN:decoy vs Identify $NQN:root"
+	not kernel_said "new ctrl: [^$NEWLINE]*:4421"
+	wait_for has_data root
+	has_ctrls 1
+}
+
+test_other_subsystem_is_refused_at_a_reconnect()
+{
+	link_add 0
+	script 4421
+	scripted 8009 "entry $NQN:a $TARGET 4421"
+	load_policy
+	endpoint_add
+	wait_for has_ctrls 1 a
+
+	scripted 4421 "subnqn $NQN:b"
+	echo 1 >"/sys/class/nvme/${CTRLS[0]}/reset_controller" || :
+	wait_for kernel_said "Connect $NQN:a vs Identify $NQN:b"
+	not has_ctrls 1 a
+
+	scripted 4421 "subnqn $NQN:a"
+	wait_for has_ctrls 1 a
+}
+
+test_loaded_transport_needs_no_modprobe()
+{
+	printf '#!/bin/sh\necho "$*" >>%s\nexec modprobe "$@"\n' \
+		"$TMP/requests" >"$TMP/modprobe"
+	chmod +x "$TMP/modprobe"
+	set_knob /proc/sys/kernel/modprobe "$TMP/modprobe"
+
+	start_on_other_subsystem
+	not file_has "$TMP/requests" nvme-tcp
+
+	expect_status 1 by_hand first transport=absent
+	file_has "$TMP/requests" nvme-absent
+}
+
+test_open_disk_survives_do_not_retry()
+{
+	local disk ctrl
+
+	start_on_other_subsystem
+	subsys_add a
+	port_link 1 a
+	wait_for has_data a
+	has_ctrls 1 a
+	ctrl=${CTRLS[0]}
+	exec {disk}<"$DISK"
+
+	# The port goes on listening, and says that there is no such subsystem.
+	port_unlink 1 a
+	wait_for kernel_said "$ctrl: Failed reconnect attempt 2/-1"
+	kernel_said "$ctrl: Connect Invalid Data Parameter, subsysnqn"
+	port_link 1 a
+
+	wait_for has_ctrls 1 a
+	expect_eq "$(dd bs=4096 count=1 iflag=direct status=none <&"$disk" |
+		head -n 1)" "data of a"
+}
+
+test_do_not_retry_still_ends_all_other_reconnects()
+{
+	start_on_other_subsystem 'ctrl-loss-tmo = 600' \
+		'[allow]' "subsystem = $NQN:first $NQN:timed"
+	subsys_add timed foreign
+	port_link 1 timed foreign
+	by_hand foreign reconnect_delay=1,ctrl_loss_tmo=-1
+	wait_for has_ctrls 3
+
+	port_unlink 1 timed foreign
+	wait_for has_ctrls 1
+}
+
+test_events_arrive_without_uevent_socket_or_poll()
+{
+	local sockets
+
+	start_on_other_subsystem
+	parameter poll_interval 3600
+	subsys_add a
+	port_link 1 a
+	wait_for has_data a
+
+	# Protocol 15 and port 0: the kernel's own socket, and no second one.
+	sockets=$(awk '$2 == 15 && $3 == 0' /proc/net/netlink | wc -l)
+	expect_eq "$sockets" 1
+}
+
+test_transport_stays_loaded_while_its_controllers_are_held()
+{
+	start_on_other_subsystem
+	expect_status 1 rmmod nvme-tcp
+	expect_match "$OUTPUT" "in use"
+
+	rmmod nvme-autodisc
+	has_data first
+	rmmod nvme-tcp
+	modprobe nvme-tcp
+}
+
+run_tests "$@"
