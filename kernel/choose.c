@@ -163,6 +163,14 @@ static unsigned long ad_choose_refuse(struct ad_endpoint *ep,
 				      struct ad_status *status,
 				      enum nvme_autodisc_reason reason)
 {
+	const struct ad_ctrl *ctrl = ep->user.ctrl;
+
+	/* The one address that is allowed may merely have expired from a cache. */
+	if (ctrl && ctrl->handle && !ad_ctrl_refusal(ctrl)) {
+		ad_choose_mirror(ctrl, status);
+		return reason == AD_REASON(OTHER) ? HZ : AD_NEVER;
+	}
+
 	*status = (struct ad_status){ AD_STATE(REFUSED), reason };
 	if (reason == AD_REASON(OTHER)) {
 		status->state = AD_STATE(FAILED);

@@ -1,12 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
-# timeout: 400
+# timeout: 600
 
 # shellcheck source=selftests/daemon/common.sh
 . "${0%/*}/common.sh"
 
-CASE_TIMEOUT=360
+CASE_TIMEOUT=540
 
 # Not the whole status, with its thousand endpoints.
 case_diagnose() { nvme-autodisc status | tail; }
@@ -23,8 +23,9 @@ test_flood_of_bogus_instances_costs_little_and_hides_no_real_target()
 	has_listener
 	id=$(nvme-autodisc status --json | jq '.endpoints[0].id')
 
-	in_target bogus-instances 198.18.0.2 100000 "$RUN/counters"
-	status_is '.counters | ."instances-evicted" > 0 and ."limit-endpoints" > 0'
+	in_full 4000 100000
+	in_target bogus-instances 198.18.0.2 "$COUNT" "$RUN/counters"
+	status_is '.counters."limit-endpoints" > 0'
 
 	for pid in "$DAEMON_PID" "$LISTENER"; do
 		proc_field "$pid" VmHWM

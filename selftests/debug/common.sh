@@ -15,10 +15,6 @@ require_debugfs()
 	[[ -e $DEBUGFS/$1 ]] || skip "the kernel lacks $2"
 }
 
-# in_full SHORT LONG: set COUNT to the one that this run has time for.
-# shellcheck disable=SC2034
-in_full() { if [[ $AUTODISC_FULL ]]; then COUNT=$2; else COUNT=$1; fi; }
-
 # load_policy [LINE...]: and leave the module to itself.
 # shellcheck disable=SC2120
 load_policy()

@@ -55,6 +55,10 @@ require()
 	done
 }
 
+# in_full SHORT LONG: set COUNT to the one that this run has time for.
+# shellcheck disable=SC2034
+in_full() { if [[ $AUTODISC_FULL ]]; then COUNT=$2; else COUNT=$1; fi; }
+
 # Unlike "!", this is subject to `set -e`, and wait_for can run it.
 not() { ! "$@"; }
 

@@ -37,6 +37,27 @@ test_subnets_and_subsystems_hold_wherever_the_address_came_from()
 	saw 1 connect
 }
 
+test_endpoint_left_with_forbidden_addresses_keeps_its_connection()
+{
+	target_add a
+	host_start '[allow]' 'subnet = 198.18.0.0/24'
+	endpoint_add
+	wait_for has_data a
+	ctrl_id discovery
+
+	endpoint_add 2001:db8::2 8009 --name "$TARGET:8009"
+	subsys_add b
+	port_link 1 b
+	wait_for has_data b
+	endpoint_is '.addresses == ["2001:db8::2"] and .state == "live"'
+	ctrl_is_still discovery "$ID"
+
+	ctrls discovery
+	echo 1 >"/sys/class/nvme/${CTRLS[0]}/delete_controller"
+	wait_for endpoint_is '.reason == "policy-subnet"'
+	wait_for has_ctrls 0 discovery
+}
+
 test_interfaces_hold_pinned_or_routed()
 {
 	link_add 0
