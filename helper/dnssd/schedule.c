@@ -18,6 +18,8 @@
 /* 10.4 and 10.5 */
 #define DOUBT_TIME		(10 * SECOND)
 #define DOUBT_STEP		(3 * SECOND)
+/* With so many known answers, a question takes several packets. */
+#define LARGE_SET		256
 
 static void ask(struct dnssd_set *set)
 {
@@ -126,9 +128,16 @@ static void on_record_timer(struct dnssd_engine *engine, struct dnssd_timer *tim
 	/* One question serves all the records of a set that age together. */
 	bool just_asked = record->health == DNSSD_FRESH && set->asked_at &&
 			  engine->now < set->asked_at + record->refresh_step / 2;
+	uint64_t quiet_until = set->asked_at + (set->count > LARGE_SET ? DOUBT_STEP : SECOND);
 
 	if (engine->now >= record->expires_at) {
 		expire(engine, record);
+		return;
+	}
+	/* Or a stream of instances that fail would make a stream of queries. */
+	if (record->health == DNSSD_DOUBTED && set->asked_at && engine->now < quiet_until) {
+		record->refresh_at = quiet_until;
+		arm(engine, record);
 		return;
 	}
 	if (set->wanted && !just_asked) {

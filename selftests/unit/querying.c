@@ -247,6 +247,21 @@ static void reconfirmation_keeps_what_is_answered_for(void **state)
 	assert_int_equal(sim.changes, 1);
 }
 
+static void failures_in_a_row_cause_one_query_a_second(void **state)
+{
+	char label[16], name[64];
+
+	quieten();
+	for (int i = 0; i < 50; i++) {
+		snprintf(label, sizeof(label), "i%d", i);
+		snprintf(name, sizeof(name), "%s.%s", label, SERVICE);
+		sim_announce(label, "192.0.2.1", 0);
+		dnssd_engine_reconfirm(sim.engine, sim_instance(name), sim.now);
+		sim_advance(100);
+	}
+	assert_int_equal(sim_count_asked(SERVICE, DNS_TYPE_PTR), 5);
+}
+
 static void losing_what_worked_starts_the_search_over(void **state)
 {
 	quieten();
@@ -304,6 +319,7 @@ int main(void)
 		sim_test(a_second_family_is_asked_for_only_twice),
 		sim_test(reconfirmation_drops_what_nobody_answers_for),
 		sim_test(reconfirmation_keeps_what_is_answered_for),
+		sim_test(failures_in_a_row_cause_one_query_a_second),
 		sim_test(losing_what_worked_starts_the_search_over),
 		sim_test(peers_unanswered_questions_flush_a_record),
 		sim_test(peers_answered_questions_flush_nothing),
