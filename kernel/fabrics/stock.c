@@ -151,6 +151,16 @@ bool ad_fabrics_has_option(const char *name)
 	return found;
 }
 
+/* A controller without a handle could be neither tracked nor deleted. */
+static struct ad_handle *ad_stock_open_new(int instance)
+{
+	struct ad_handle *h;
+
+	while ((h = ad_sysfs_open(instance)) == ERR_PTR(-ENOMEM))
+		memalloc_retry_wait(GFP_NOIO);
+	return h;
+}
+
 /*
  * The file keeps the instance number from being reused until the handle exists.
  * It is not held any longer: it pins the controller but not the transport's
@@ -168,7 +178,7 @@ struct ad_handle *ad_fabrics_create(const char *options)
 	err = ad_stock_ask(file, options, reply, sizeof(reply));
 	if (!err && sscanf(reply, "instance=%d", &instance) != 1)
 		err = -EPROTO;
-	h = err ? ERR_PTR(err) : ad_sysfs_open(instance);
+	h = err ? ERR_PTR(err) : ad_stock_open_new(instance);
 	ad_sysfs_close_node(file);
 	return h;
 }
