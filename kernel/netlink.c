@@ -102,6 +102,7 @@ static int ad_netlink_set_policy(struct sk_buff *skb, struct genl_info *info)
 	swap(ad_policy, policy);
 	ad_policy_free(policy);
 	ad_policy_generation++;
+	ad_portal_policy_changed();
 	ad_endpoint_policy_changed();
 	ad_ctrl_policy_changed();
 	ad_report_info_event();

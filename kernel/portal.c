@@ -227,6 +227,22 @@ unsigned long ad_portal_stalled(struct ad_portal *portal, int err)
 	return ad_backoff_left(&portal->backoff);
 }
 
+/* A wrong secret or a dead link may be to blame for one stall, but not for a habit. */
+static void ad_portal_start_over(struct ad_portal *portal)
+{
+	if (portal->stalls < 2)
+		ad_portal_retry(portal);
+}
+
+void ad_portal_policy_changed(void)
+{
+	struct ad_portal *portal;
+	unsigned int i;
+
+	hash_for_each(ad_portals, i, portal, hash)
+		ad_portal_start_over(portal);
+}
+
 void ad_portal_links_changed(void)
 {
 	struct ad_portal *portal;
@@ -235,9 +251,7 @@ void ad_portal_links_changed(void)
 	hash_for_each(ad_portals, i, portal, hash) {
 		if (!ad_link_changed(portal->route.ifindex))
 			continue;
-		/* The link may be to blame for one stall, but not for a habit. */
-		if (portal->stalls < 2)
-			ad_portal_retry(portal);
+		ad_portal_start_over(portal);
 		/* Rather than wait for TCP to send its lost SYN again. */
 		if (portal->probe.sock && !portal->probe.sent &&
 		    time_after(jiffies, portal->probe.started + HZ / 4)) {

@@ -42,6 +42,7 @@ void ad_portal_worked(struct ad_portal *portal);
 void ad_portal_retry(struct ad_portal *portal);
 void ad_portal_doubt(struct ad_portal *portal);
 unsigned long ad_portal_stalled(struct ad_portal *portal, int err);
+void ad_portal_policy_changed(void);
 void ad_portal_links_changed(void);
 
 static inline bool ad_portal_is_suspect(const struct ad_portal *portal)

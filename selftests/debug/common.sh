@@ -22,11 +22,3 @@ load_policy()
 	host_start "$@"
 	daemon_stop
 }
-
-# set_knob FILE VALUE: until the case ends.
-set_knob()
-{
-	# shellcheck disable=SC2016
-	defer bash -c 'echo "$1" >"$0"' "$1" "$(<"$1")"
-	echo "$2" >"$1"
-}

@@ -23,6 +23,17 @@ guard()
 	done
 }
 
+# After a mismatch nvmet hangs up while it answers. If a second processor lets
+# the hang-up come first, the host's driver waits a minute for that answer.
+one_processor()
+{
+	local online
+
+	for online in /sys/devices/system/cpu/cpu[1-9]*/online; do
+		set_knob "$online" 0
+	done
+}
+
 setup()
 {
 	require nvme
@@ -33,6 +44,7 @@ setup()
 
 test_wrong_secret_is_reported_and_the_right_one_connects()
 {
+	one_processor
 	guard a b
 	host_start "[subsystem $NQN:a]" "dhchap-secret = $OTHER"
 	endpoint_add
@@ -45,6 +57,7 @@ test_wrong_secret_is_reported_and_the_right_one_connects()
 
 test_two_way_checks_the_controller()
 {
+	one_processor
 	guard a b
 	echo "$OTHER" >"$NVMET/hosts/$HOSTNQN/dhchap_ctrl_key"
 	host_start "dhchap-secret = $KEY" \

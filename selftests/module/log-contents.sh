@@ -23,7 +23,7 @@ test_padding_and_spelling_give_the_same_connections()
 	host_start
 	endpoint_add
 	wait_for has_ctrls 3
-	has_data c
+	wait_for has_data c
 	expect_match "$(ctrl_attr b address)" "^traddr=$TARGET,trsvcid=4420,"
 
 	scripted 8009 "${log[@]}"
