@@ -23,6 +23,8 @@ BOOT_MODULES = ["virtio_pci", "virtio_blk", "crc32c_generic", "ext4"]
 COMMAND_LINE = ("console=ttyS0 loglevel=5 log_buf_len=4M printk.devkmsg=on "
                 "panic=-1 panic_on_warn=1 oops=panic no_timer_check "
                 "tsc=reliable cryptomgr.notests")
+# An emulator translates a program anew for each address that it is loaded at.
+SHORTCUTS = "norandmaps mitigations=off"
 
 
 @contextlib.contextmanager
@@ -100,6 +102,7 @@ class Guest:
     test_programs: bool = True
     out_of_tree: bool = False
     memory: int = 2048
+    shortcuts: bool = True
     append: str = ""
     qemu: list[str] = field(default_factory=list)
 
@@ -133,7 +136,8 @@ class Guest:
             "-blockdev", "null-co,node-name=local,size=1048576,read-zeroes=on",
             "-device", "nvme,serial=local,drive=local",
             "-kernel", kernel.image, "-initrd", make_initramfs(kernel, folder),
-            "-append", f"{COMMAND_LINE} {self.append}",
+            "-append", f"{COMMAND_LINE} {SHORTCUTS * self.shortcuts} "
+            f"{self.append}",
             "-serial", f"file:{folder}/console", "-serial", "stdio"]
         for disk in (root.get(*self.packages) / "disk.img", modules,
                      folder / "payload.tar"):

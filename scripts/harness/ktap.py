@@ -3,7 +3,7 @@
 
 import re
 import time
-from pathlib import Path
+from dataclasses import dataclass, field
 
 from .util import BUILD
 
@@ -11,16 +11,22 @@ RESULT = re.compile(r"(not )?ok \d+ (?:- )?(.*?)\s*(?:# *(SKIP)?(.*))?$")
 EXIT_SKIP = 4
 
 
+@dataclass
+class Tally:
+    passed: int = 0
+    skipped: int = 0
+    failed: list[str] = field(default_factory=list)
+
+
 class Score:
     """Prints results as they come, and writes everything to a log."""
 
-    def __init__(self, verbose: bool) -> None:
+    def __init__(self, verbose: bool, name: str = "") -> None:
         self.verbose = verbose
-        self.passed = self.skipped = 0
-        self.failed: list[str] = []
+        self.tally = Tally()
         (BUILD / "logs").mkdir(parents=True, exist_ok=True)
-        self.path: Path = BUILD / "logs" / time.strftime("%Y%m%d-%H%M%S.log")
-        self.log = self.path.open("a", buffering=1)
+        path = BUILD / "logs" / time.strftime(f"%Y%m%d-%H%M%S{name}.log")
+        self.log = path.open("a", buffering=1)
         self.pending: list[str] = []
         self.since = time.monotonic()
 
@@ -34,24 +40,27 @@ class Score:
 
     def add(self, outcome: str, name: str, remark: str = "") -> None:
         if outcome == "FAIL":
-            self.failed.append(name)
+            self.tally.failed.append(name)
             for line in self.pending[-300:]:
                 print(f"    {line}")
-        self.passed += outcome == "pass"
-        self.skipped += outcome == "skip"
+        self.tally.passed += outcome == "pass"
+        self.tally.skipped += outcome == "skip"
         self.pending.clear()
         seconds, self.since = time.monotonic() - self.since, time.monotonic()
         line = f"{outcome} {seconds:5.1f}s {name}{remark and ': '}{remark}"
         print(line, file=self.log)
         print(line, flush=True)
 
-    def close(self) -> int:
-        for name in self.failed:
+    def close(self, *others: Tally) -> int:
+        tallies = [*others, self.tally]
+        passed = sum(tally.passed for tally in tallies)
+        skipped = sum(tally.skipped for tally in tallies)
+        failed = [name for tally in tallies for name in tally.failed]
+        for name in failed:
             print(f"failed: {name}")
-        print(f"The log is {self.path}")
-        print(f"{self.passed} passed, {len(self.failed)} failed, "
-              f"{self.skipped} skipped")
-        return 1 if self.failed or not self.passed else 0
+        print(f"The logs are in {BUILD / 'logs'}")
+        print(f"{passed} passed, {len(failed)} failed, {skipped} skipped")
+        return 1 if failed or not passed else 0
 
 
 class Program:

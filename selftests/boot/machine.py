@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Sequence
 
 import builder
-from harness.guest import accelerator
+from harness.guest import SHORTCUTS, accelerator
 
 PATIENCE = int(os.environ.get("PATIENCE", 240))  # seconds
 PARAMETERS = ("console=ttyS0 quiet panic_on_warn=1 no_timer_check tsc=reliable "
-              "cryptomgr.notests")
+              f"cryptomgr.notests {SHORTCUTS}")
 DMI_UUID = "8009d15c-0000-4000-8000-0000000000b0"
 
 
