@@ -9,7 +9,12 @@
 
 #if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 7, 0)
 #include <linux/nvme-keyring.h>
+
+#define AD_HAVE_AUTH	IS_ENABLED(CONFIG_NVME_HOST_AUTH)
 #else
+/* Without it, 6.1 still lists dhchap_secret, accepts it, and ignores it. */
+#define AD_HAVE_AUTH	IS_ENABLED(CONFIG_NVME_AUTH)
+
 static inline key_serial_t nvme_keyring_id(void)
 {
 	return 0;

@@ -6,6 +6,7 @@
 #include <linux/nvme.h>
 #include <linux/slab.h>
 
+#include "compat.h"
 #include "counters.h"
 #include "ctrl.h"
 #include "discovery.h"
@@ -88,7 +89,7 @@ static enum nvme_autodisc_reason ad_connect_missing(const struct ad_connect *c)
 		return AD_REASON(NO_TRANSPORT);
 	if (c->tls && !ad_fabrics_has_option("tls"))
 		return AD_REASON(NO_TLS);
-	if (c->auth && !ad_fabrics_has_option("dhchap_secret"))
+	if (c->auth && !(AD_HAVE_AUTH && ad_fabrics_has_option("dhchap_secret")))
 		return AD_REASON(NO_AUTH);
 	return AD_REASON(NONE);
 }

@@ -10,7 +10,8 @@
 test_missing_security_is_a_refusal()
 {
 	target_add plain chap tls
-	! grep -q dhchap /dev/nvme-fabrics || skip "this kernel has authentication"
+	not grep -Eq 'nvme_auth_negotiate|nvme_tls_psk' /proc/kallsyms ||
+		skip "this kernel has authentication or TLS"
 	host_start "[subsystem $NQN:tls]" 'tls = yes' "[subsystem $NQN:chap]" \
 		"dhchap-secret = $(nvme gen-dhchap-key)"
 	endpoint_add
