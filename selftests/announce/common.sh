@@ -106,7 +106,8 @@ segment_add()
 
 	ip -batch - <<-EOF
 		link add host0 type bridge mcast_snooping 0
-		link set host0 addrgenmode none up
+		link set host0 addrgenmode none
+		link set host0 up
 		address add 198.18.0.1/24 dev host0
 	EOF
 	for ns; do
@@ -124,7 +125,8 @@ segment_join()
 	EOF
 	NETNS=$1 in_target ip -batch - <<-EOF
 		link set lo up
-		link set $2 addrgenmode none up
+		link set $2 addrgenmode none
+		link set $2 up
 		address add 198.18.0.$3/24 dev $2
 		address add fe80::$3/64 dev $2 nodad
 	EOF

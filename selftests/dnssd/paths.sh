@@ -54,7 +54,8 @@ test_a_link_local_target_connects_through_a_late_vlan()
 	daemon_start
 	in_target ip -batch - <<-EOF
 		link add link target0 name storage type vlan id 7
-		link set storage addrgenmode none up
+		link set storage addrgenmode none
+		link set storage up
 		address add fe80::7:2/64 dev storage nodad
 	EOF
 	port_add 2 :: 4420

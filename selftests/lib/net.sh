@@ -20,14 +20,16 @@ link_add()
 	ip -batch - <<-EOF
 		$new
 		link add host$n type veth peer name target$n netns $NETNS
-		link set host$n addrgenmode none up
+		link set host$n addrgenmode none
+		link set host$n up
 		address add 198.18.$n.1/24 dev host$n
 		address add 2001:db8:$n::1/64 dev host$n nodad
 		address add fe80::$n:1/64 dev host$n nodad
 	EOF
 	in_target ip -batch - <<-EOF
 		link set lo up
-		link set target$n addrgenmode none up
+		link set target$n addrgenmode none
+		link set target$n up
 		address add 198.18.$n.2/24 dev target$n
 		address add 2001:db8:$n::2/64 dev target$n nodad
 		address add fe80::$n:2/64 dev target$n nodad

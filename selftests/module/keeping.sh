@@ -126,7 +126,11 @@ test_controller_deleted_for_do_not_retry_returns_with_its_subsystem()
 	port_unlink 1 a other
 	wait_for path_is a '.state == "reconnecting"'
 	port_link 1 other
-	! backend_is stock || wait_for not has_disk a
+	wait_for kernel_said "Connect Invalid Data Parameter"
+	# Linux 6.1 pays no heed to it, and the in-tree back end is told not to.
+	if backend_is stock && [[ $(uname -r) != 6.1.* ]]; then
+		wait_for not has_disk a
+	fi
 	port_link 1 a
 	wait_for has_data a
 }
