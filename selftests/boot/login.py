@@ -30,7 +30,7 @@ class Session(lab.Lab):
         self.assertEqual(status["problems"], [])
         self.assertEqual([(path["state"], path["owned"])
                           for path in self.host.paths()], [("live", True)])
-        self.assertEqual(self.host.run("pgrep -c nvme-autodisc"), "2")
+        self.assertEqual(self.host.run("pgrep -c ^nvme-autodisc"), "2")
 
     def test_hand_over_makes_no_new_connection(self):
         self.assertEqual(self.host.connections(), 1)

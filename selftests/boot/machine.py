@@ -91,8 +91,9 @@ class Machine:
 
     def await_shell(self) -> None:
         self.expect(r"(# |\(initramfs\) )")
-        self.run("PS1= PS2=; export SYSTEMD_PAGER= SYSTEMD_COLORS=0 "
-                 "PATH=/usr/sbin:/usr/bin; echo 1 >/proc/sys/kernel/printk")
+        self.type("PS1= PS2=; export SYSTEMD_PAGER= SYSTEMD_COLORS=0 "
+                  "PATH=/usr/sbin:/usr/bin")
+        self.run("echo 1 >/proc/sys/kernel/printk")
 
     def log_in(self) -> None:
         self.expect("login: ")
