@@ -70,7 +70,7 @@ class Machine:
     def plug(self, link: int, plugged: bool = True) -> None:
         self.tell_monitor(f"set_link nic{link} {'on' if plugged else 'off'}")
 
-    def expect(self, pattern: str, seconds: float = PATIENCE) -> re.Match[str]:
+    def shows(self, pattern: str, seconds: float) -> re.Match[str] | None:
         """Wait for the console to show this, after what was last expected."""
         def search() -> re.Match[str] | None:
             return re.compile(pattern, re.S).search(self.text, self.seen)
@@ -79,7 +79,10 @@ class Machine:
             self.changed.wait_for(
                 lambda: search() or self.ended or "Kernel panic" in self.text,
                 seconds)
-            found = search()
+            return search()
+
+    def expect(self, pattern: str, seconds: float = PATIENCE) -> re.Match[str]:
+        found = self.shows(pattern, seconds)
         self.stuck = not found
         assert found, f"the {self.name} did not show {pattern!r}"
         self.seen = found.end()

@@ -73,7 +73,11 @@ class Dracut(Rescue):
 
     def open_shell(self):
         self.host.expect("Press Enter for")
-        self.host.type("")
+        # sulogin throws away what is typed too soon.
+        for _ in range(30):
+            self.host.type("")
+            if self.host.shows("# ", 2):
+                break
         self.host.await_shell()
 
 
