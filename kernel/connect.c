@@ -70,6 +70,8 @@ static enum nvme_autodisc_reason ad_connect_reason(const struct ad_connect *c,
 	case -ESRCH:
 	case -EKEYREVOKED:
 		return c->tls ? AD_REASON(TLS_FAILED) : AD_REASON(OTHER);
+	case -ETIMEDOUT:	/* also what tlshd makes of a peer that hangs up */
+		return c->tls ? AD_REASON(TLS_FAILED) : ad_status_network_reason(err);
 	case -ENODEV:
 		return c->rdma ? AD_REASON(NO_TRANSPORT) : AD_REASON(LOST);
 	case -EIO:
