@@ -149,7 +149,7 @@ static void tls_is_used_where_it_is_required(struct kunit *test)
 static void damaged_entries_stay_harmless(struct kunit *test)
 {
 	struct nvmf_disc_rsp_page_entry *raw = new_entry(test);
-	char *fields[] = { (char *)raw, raw->trsvcid, raw->subnqn, raw->traddr };
+	void *fields[] = { raw, raw->trsvcid, raw->subnqn, raw->traddr };
 	unsigned int round, i, usable = 0;
 	struct ad_entry entry;
 	struct rnd_state rnd;
@@ -161,11 +161,11 @@ static void damaged_entries_stay_harmless(struct kunit *test)
 		for (i = round % 3; i < 3; i++) {
 			u32 r = prandom_u32_state(&rnd);
 
-			fields[r & 3][(r >> 8) % 32] = r >> 24;
+			memset(fields[r & 3] + (r >> 8) % 32, r >> 24, 1);
 		}
 		ad_logpage_parse(&entry, raw);
 		KUNIT_ASSERT_LT(test, strnlen(entry.nqn, AD_NQN_SIZE), AD_NQN_SIZE);
-		KUNIT_ASSERT_NULL(test, strpbrk(entry.nqn, ", \n\033"));
+		KUNIT_ASSERT_NULL(test, strpbrk(entry.nqn, "\n\033, "));
 		if (entry.flaw)
 			continue;
 		KUNIT_ASSERT_TRUE(test, strstarts(entry.nqn, "nqn."));

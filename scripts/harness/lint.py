@@ -33,6 +33,8 @@ def checkpatch(name: str) -> None:
         options = ["--ignore=FILE_PATH_CHANGES,UNKNOWN_COMMIT_ID"]
     elif name.endswith("compat.h"):
         options = ["--file", "--ignore=LINUX_VERSION_CODE,CONSTANT_COMPARISON"]
+    elif name == "kernel/tests/exports.c":
+        options = ["--file", "--ignore=EXPORT_SYMBOL"]
     elif name.startswith(("kernel/", "uapi/")):
         options = ["--file"]
     elif name == "selftests/lib/client.h":

@@ -3,6 +3,7 @@
  * Each bad request differs from a good one in one way. It must be refused with
  * a sentence, point at the attribute, and change nothing.
  */
+#include <netinet/in.h>
 #include <string.h>
 
 #include "client.h"
@@ -164,7 +165,7 @@ static void out_of_range(struct nl_sock *opened)
 	REFUSES(ENDPOINT_ADD, ENDPOINT_ADDR,
 		RAW(ENDPOINT_ADDR, "\0\0\0\0\0\0\0\0\0\0\xff\xff\x7f\0\0\1"));
 	REFUSES(POLICY_SET, POLICY_IP_FAMILY, U32(POLICY_IP_FAMILY, 3));
-	REFUSES(POLICY_SET, POLICY_HOSTID, BYTES(POLICY_HOSTID, (char[16]){}, 16));
+	REFUSES(POLICY_SET, POLICY_HOSTID, BYTES(POLICY_HOSTID, &in6addr_any, 16));
 	REFUSES_PARAM(U32, PARAMS_DISCONNECT, 2);
 	REFUSES_PARAM(U32, PARAMS_CTRL_LOSS_TMO, -2);
 	REFUSES_PARAM(U32, PARAMS_RECONNECT_DELAY, 0);

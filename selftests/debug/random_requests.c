@@ -220,7 +220,7 @@ static size_t make_text(const struct field *field, char *buf)
 	const char *text = pick_string(field->pool);
 	size_t len = strlen(text), longer;
 
-	memcpy(buf, text, len);
+	memcpy(buf, text, len + 1);
 	if (mistake()) {
 		longer = PICK(limits) + below(2);
 		while (len < longer)
