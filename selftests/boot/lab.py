@@ -20,7 +20,7 @@ from typing import Any, NoReturn, Sequence
 
 import builder
 from harness import lock, util
-from machine import DMI_UUID, Machine
+from machine import DMI_UUID, PATIENCE, Machine
 
 NQN = "nqn.2026-12.org.example:root"
 HOSTNQN = f"nqn.2014-08.org.nvmexpress:uuid:{DMI_UUID}"
@@ -103,6 +103,13 @@ class Target(Machine):
 class Host(Machine):
     def status(self) -> Any:
         return json.loads(self.run("nvme-autodisc status --json"))
+
+    def until(self, condition: str) -> None:
+        self.run(f"""end=$(($(date +%s) + {PATIENCE * 3 // 4}))
+            until {condition} >/dev/null; do
+                test $(date +%s) -lt $end || ! nvme-autodisc status || exit 1
+                sleep 0.3
+            done""")
 
     def paths(self) -> list[Any]:
         return [

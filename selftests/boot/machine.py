@@ -114,9 +114,6 @@ class Machine:
         assert found[2] == "0", f"status {found[2]} from: {script}\n{found[1]}"
         return found[1].strip()
 
-    def until(self, condition: str) -> None:
-        self.run(f"until {condition}; do sleep 0.3; done")
-
     def await_end(self) -> float:
         start = time.monotonic()
         self.process.wait(PATIENCE)

@@ -133,7 +133,7 @@ test_failed_load_leaves_nothing_behind()
 	in_full 2048 128
 	for ((space = 0; ; space += COUNT)); do
 		echo 1 >"$FAILSLAB/times"
-		echo $space >"$FAILSLAB/space"
+		echo "$space" >"$FAILSLAB/space"
 		fail_every 1
 		insmod "$module" 2>/dev/null || ((++refused))
 		stop_failing

@@ -35,19 +35,19 @@ random_entry()
 	case $((RANDOM % 4)) in
 	0)
 		pick "$NQN":{a,b}
-		pick $TARGET "::ffff:$TARGET" 0.0.0.0
+		pick "$TARGET" "::ffff:$TARGET" 0.0.0.0
 		pick 4420
 		;;
 	1)
 		pick "$DISCOVERY_NQN" "$NQN:discovery"
-		pick $TARGET 2001:db8::2 fe80::2%x ::
+		pick "$TARGET" 2001:db8::2 fe80::2%x ::
 		pick 8009 8010 8011 8012
 		pick subtype={1,3}
 		pick eflags={0,1,2,65535}
 		;;
 	*)
 		pick "$NQN:"{"$byte","$long",'a,tls'} "$byte" "$DISCOVERY_NQN"
-		pick $TARGET{,"x$byte","%$long"} 198.18.0.9 224.0.0.1 "z$long"
+		pick "$TARGET"{,"x$byte","%$long"} 198.18.0.9 224.0.0.1 "z$long"
 		pick 4420 4429 0 65536 "x$byte" "$long"
 		pick trtype={3,3,3,1,2,254} "trtype=$((RANDOM % 256))"
 		pick adrfam={1,1,2} "adrfam=$((RANDOM % 256))"
@@ -92,7 +92,7 @@ test_random_logs_leave_a_working_module()
 	in_full 10 150
 	for ((round = 0; round < COUNT; round++)); do
 		for port in 8009 8010 8011; do
-			random_log $port $round
+			random_log "$port" "$round"
 		done
 		scripted
 		reads=$(grep -c '^8009 read' "$TMP/scripted.log") || :

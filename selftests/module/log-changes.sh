@@ -112,8 +112,8 @@ overrun_events()
 {
 	local mask=/sys/devices/virtual/workqueue/cpumask all
 
-	all=$(<$mask)
-	echo 2 >$mask
+	all=$(<"$mask")
+	echo 2 >"$mask"
 	# shellcheck disable=SC2016
 	taskset 1 bash -c '
 		taskset 2 chrt -f 1 bash -c "while :; do :; done" &
@@ -121,7 +121,7 @@ overrun_events()
 			echo "change $1 PAD=$2" >/sys/class/net/lo/uevent
 		done
 		kill $!' - "$HOSTID" "$(printf %01500d 0)"
-	echo "$all" >$mask
+	echo "$all" >"$mask"
 	status_is '.counters["event-overruns"] > 0'
 }
 
