@@ -59,6 +59,12 @@ static int ad_choose_current(const struct ad_endpoint *ep)
 	return -1;
 }
 
+/* Of a controller on an address that the endpoint no longer has. */
+static bool ad_choose_is_worth_keeping(const struct ad_ctrl *ctrl)
+{
+	return ctrl && (ctrl->handle || ctrl->disc->log) && !ad_ctrl_refusal(ctrl);
+}
+
 /* A lost connection is no verdict on the address; the next attempt is. */
 static bool ad_choose_is_failing(const struct ad_ctrl *ctrl)
 {
@@ -196,7 +202,7 @@ unsigned long ad_choose_address(struct ad_endpoint *ep, struct ad_status *status
 		*status = (struct ad_status){};
 
 	current_addr = ad_choose_current(ep);
-	if (current_addr < 0 && ep->user.ctrl && ad_ctrl_refusal(ep->user.ctrl))
+	if (current_addr < 0 && !ad_choose_is_worth_keeping(ep->user.ctrl))
 		ad_ctrl_use(&ep->user, NULL);
 
 	if (current_addr >= 0 && !ad_choose_is_failing(ep->user.ctrl)) {

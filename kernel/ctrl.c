@@ -51,6 +51,10 @@ static bool ad_ctrl_serves(const struct ad_ctrl *ctrl, const struct ad_route *wa
 	struct ad_route have = *ad_ctrl_route(ctrl);
 	char ifname[IFNAMSIZ];
 
+	/* A connection with TLS does for a plain one. The mere wish does not. */
+	if (have.tls && !want->tls && !ctrl->handle && !ctrl->job_fn)
+		return false;
+
 	if (want->ifindex && ctrl->ifname[0]) {
 		/* The driver will reconnect through whatever has that name. */
 		ad_link_name(want->ifindex, ifname);

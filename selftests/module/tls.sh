@@ -86,6 +86,20 @@ test_log_entry_can_demand_tls_and_gets_exactly_its_key()
 	wait_for has_data a
 }
 
+test_plain_target_connects_once_tls_is_turned_off()
+{
+	port_add 1 "$TARGET"
+	port_link 1 a
+	host_start 'tls = yes'
+	endpoint_add
+	wait_for endpoint_is '.reason == "no-key"'
+	host_reload "[subsystem $NQN:a]" 'tls = yes'
+	wait_for path_is a '.reason == "no-key"'
+	host_reload
+	wait_for has_data a
+	status_is '[.controllers[].tls] == [false, false]'
+}
+
 test_plain_connection_does_not_satisfy_tls()
 {
 	tlshd_start
