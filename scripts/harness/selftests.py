@@ -43,25 +43,27 @@ class Test:
         return "6.12" in self.places or "debug" in self.places
 
 
-def parse(path: Path) -> Test | None:
+def parse(path: Path, full: bool) -> Test | None:
     text = path.read_text(errors="replace")
-    header = dict(re.findall(r"^(?:#| \*) (runs-on|tier|timeout): *(.*\S)",
-                             text, re.M))
+    header = dict(re.findall(r"^(?:#| \*) (runs-on|full-on|tier|timeout): "
+                             r"*(.*\S)", text, re.M))
     if "runs-on" not in header:
         return None
-    places = header["runs-on"].split()
-    if (set(places) - set(PLACES) or header.get("tier", "full") != "full" or
+    places, more = header["runs-on"].split(), header.get("full-on", "").split()
+    if ({*places, *more} - {*PLACES} or header.get("tier", "full") != "full" or
             not header.get("timeout", "0").isdigit()):
-        raise Failure(f"{path}: runs-on takes {', '.join(PLACES)}; "
+        raise Failure(f"{path}: runs-on and full-on take {', '.join(PLACES)}; "
                       "tier takes full; timeout takes seconds")
-    return Test(path, places, "tier" in header, int(header.get("timeout", 300)),
+    return Test(path, places + more * full, "tier" in header,
+                int(header.get("timeout", 300)),
                 re.findall(r"^test_(\w+)\(\)", text, re.M))
 
 
 def find(names: list[str], full: bool) -> list[Test]:
     """Select by SUITE, [SUITE/]FILE, [SUITE/]FILE:CASE or CASE."""
     tests = [test for path in sorted(FOLDER.glob("*/*"))
-             if path.suffix in (".sh", ".py", ".c") and (test := parse(path))]
+             if path.suffix in (".sh", ".py", ".c") and
+             (test := parse(path, full))]
     if not names:
         return [test for test in tests if full or not test.full]
 
