@@ -24,7 +24,7 @@ class DeadPath(lab.Lab):
         """Seconds from loading the module to mounting root."""
         cls.boot(lab.DHCP + " fsck.mode=skip" + lab.SHELL,
                  unplugged=()).await_shell()
-        log = cls.host.run("dmesg")
+        log = cls.host.run("dmesg --color=never")
         start, end = (float(re.search(rf"\[ *([\d.]+)\] {text}", log)[1])
                       for text in ("nvme_autodisc: ", r"EXT4-fs \S+ mounted"))
         return end - start

@@ -94,7 +94,7 @@ class Machine:
 
     def await_shell(self) -> None:
         self.expect(r"(# |\(initramfs\) )")
-        self.type("PS1= PS2=; export SYSTEMD_PAGER= SYSTEMD_COLORS=0 "
+        self.type("PS1= PS2=; export SYSTEMD_PAGER= TERM=dumb NO_COLOR=1 "
                   "PATH=/usr/sbin:/usr/bin")
         self.run("echo 1 >/proc/sys/kernel/printk")
 
