@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck disable=SC2154 # dracut sets kernel, moddir, initdir and hostonly
+# shellcheck disable=SC2154 # dracut sets kernel, moddir, initdir, outfile and hostonly
 
 # shellcheck source=scripts/packaging/initramfs/image.sh
 . /usr/lib/nvme-autodisc/image.sh
@@ -56,6 +56,10 @@ install()
 		inst_binary "$(command -v tlshd)" /sbin/@tlshd
 	fi
 	autodisc_copy_settings "$initdir" || exit 1
+	# dracut's images are private, but a file that is overwritten keeps its mode.
+	if [[ -f $outfile && $(autodisc_setting secrets) ]]; then
+		chmod go= "$outfile" || exit 1
+	fi
 
 	inst_hook cmdline 95 "$moddir/nvme-autodisc-cmdline.sh"
 	inst_hook pre-udev 95 "$moddir/nvme-autodisc-start.sh"
