@@ -112,12 +112,11 @@ class Lifecycle(lab.Lab):
         self.host.run(f"dpkg --purge {PACKAGES}", DKMS_SECONDS)
         self.assertEqual(
             self.host.run(
-                "pgrep -l 'autodisc|announce' || :; "
+                "pgrep -l '^nvme-autodisc|^nvmet-announce' || :; "
                 "find /etc /usr/{sbin,src,lib/systemd} "
                 "/usr/lib/modules/*/ /var/lib/{dkms,systemd} -maxdepth 4 "
                 "-name '*autodisc*' -o -name '*announce*'"), "")
-        self.host.run(
-            VERIFY)
+        self.host.run(VERIFY)
 
 
 lab.main(Lifecycle)

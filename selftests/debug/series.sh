@@ -182,16 +182,20 @@ test_events_arrive_without_uevent_socket_or_poll()
 	expect_eq "$sockets" 1
 }
 
-test_transport_stays_loaded_while_its_controllers_are_held()
+test_transport_is_pinned_while_its_controllers_are_held()
 {
+	local refcnt=/sys/module/nvme_tcp/refcnt sockets=0
+
+	# Under lockdep, the socket of each of the two queues pins it too.
+	[[ ! -e /proc/lockdep ]] || sockets=2
 	start_on_other_subsystem
-	expect_status 1 rmmod nvme-tcp
-	expect_match "$OUTPUT" "in use"
+	nvme-autodisc remove "$TARGET:8009"
+	wait_for has_ctrls 0 discovery
+	wait_for file_has "$refcnt" "^$((sockets + 1))\$"
 
 	rmmod nvme-autodisc
+	wait_for file_has "$refcnt" "^$sockets\$"
 	has_data first
-	rmmod nvme-tcp
-	modprobe nvme-tcp
 }
 
 run_tests "$@"
