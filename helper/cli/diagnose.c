@@ -44,9 +44,14 @@ void diagnose_free(struct diagnosis *diagnosis)
 static void diagnose_status(struct diagnosis *diagnosis, const char *name,
 			    const char *where, const struct module_status *status)
 {
+	const char *problem = words_problem(status->reason);
+
+	/* Some of the module's messages begin with the same words. */
+	if (str_after(status->message, problem))
+		problem = "";
 	diagnose_add(diagnosis, words_problem_code(status->reason), "%s at %s: %s%s%s",
-		     name, where, words_problem(status->reason),
-		     *status->message ? ": " : "", status->message);
+		     name, where, problem, *problem && *status->message ? ": " : "",
+		     status->message);
 }
 
 static bool diagnose_has_disk(const struct snapshot *snapshot, const char *glob)

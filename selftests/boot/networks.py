@@ -90,7 +90,7 @@ class BesideNvmf(lab.Lab):
                   replace(" ip=dhcp", "") + SHELL).await_shell()
         self.assertEqual(self.host.root_subsystem(), NQN)
         self.target.announce()
-        self.host.run("nvme-autodiscd --subnet=192.0.2.0/24 >/run/log 2>&1 &")
+        self.host.run("nvme-autodiscd --subnet=192.0.2.0/24 >/run/d.log 2>&1 &")
         self.host.until(
             "nvme-autodisc status --json | jq -e "
             "'[.endpoints[] | select(.state == \"live\")] | length == 2'")

@@ -34,7 +34,7 @@ test_wait_says_how_far_the_way_to_the_disk_goes()
 	port_add 1 198.18.0.2
 	port_link 1 b
 	wait_for gives_reason "$NQN:a is not listed for host NQN $(<"$RUN/hostnqn")" -s "$NQN:a"
-	gives_reason "$NQN:b at 198.18.0.2:8009: refused by policy" -s "$NQN:b"
+	gives_reason "$NQN:b at 198.18.0.2:8009: refused by policy: the subsystem" -s "$NQN:b"
 	status_is '[.problems[].code] == ["not-listed"] and
 		any(.controllers[0].entries[]; .reason == "policy-subsystem")'
 }
