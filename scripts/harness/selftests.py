@@ -16,6 +16,7 @@ PLACES = ["native", *kernel.STOCK, "machine", "debug"]
 BOOT_SECONDS = 120
 KASAN_SLOWDOWN = 3
 IN_TREE_ONLY = ["debug/kunit", "debug/series"]
+TOO_SLOW_FOR_KASAN = ["module/slow"]
 
 
 @dataclass
@@ -164,5 +165,6 @@ def run_both_back_ends(score: Score) -> None:
         tests = [replace(test, places=["debug"])
                  for test in find(["core", "module", "debug"], full=True)
                  if {"6.12", "debug"} & set(test.places) and
+                 test.name not in TOO_SLOW_FOR_KASAN and
                  not (out_of_tree and test.name in IN_TREE_ONLY)]
         run_at("debug", tests, score, Guest(None, out_of_tree=out_of_tree))

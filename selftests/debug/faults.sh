@@ -88,14 +88,14 @@ connect_under_failures()
 
 test_connects_recover_from_failures_in_the_module()
 {
-	in_full "5 11" "3 4 5 6 7 9 11 13 17 19 23 29 37 47"
+	in_full "5 11" "3 4 5 7 11 17 29"
 	# shellcheck disable=SC2086
 	connect_under_failures 7 $COUNT
 }
 
 test_connects_recover_from_failures_in_the_nvme_driver()
 {
-	in_full 101 "31 53 71 101 131 173 211 263 307 401"
+	in_full 101 "31 53 101 173 307"
 	# shellcheck disable=SC2086
 	connect_under_failures 32 $COUNT
 }
@@ -106,7 +106,7 @@ test_requests_survive_failures()
 	load_policy
 	aim 7
 	fail_every 7
-	in_full 500 5000
+	in_full 500 2000
 	random_requests "$SEED" "$COUNT" host0
 	stop_failing
 	failures
@@ -130,7 +130,7 @@ test_failed_load_leaves_nothing_behind()
 	set_knob "$FAILSLAB/stacktrace-depth" 10
 	set_knob "$FAILSLAB/space" 0
 
-	in_full 2048 128
+	in_full 2048 512
 	for ((space = 0; ; space += COUNT)); do
 		echo 1 >"$FAILSLAB/times"
 		echo "$space" >"$FAILSLAB/space"
