@@ -31,7 +31,7 @@ start()
 	local action
 
 	case $2 in
-	floor)
+	floor*)
 		action=("${@:3}")
 		action=(write "${action[@]/#/transport=tcp,traddr=198.18.0.2,trsvcid=8009,nqn=$NQN:}")
 		;;

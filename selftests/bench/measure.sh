@@ -96,6 +96,27 @@ part_hundred()
 	start hundred-disks nvme-stas d{1..100}
 }
 
+# Where the time for 100 disks goes: into the driver, and there into modprobe.
+part_profile()
+{
+	local tracing=/sys/kernel/tracing
+
+	offer d{1..100}
+	modprobe nvme-autodisc
+	[[ -e $tracing/trace ]] || mount -t tracefs tracefs "$tracing"
+	echo 1 >"$tracing/events/nvme_autodisc/nvme_autodisc_ctrl/enable"
+	start profile ours d{1..100}
+	sample profile in-the-driver "$(grep -o '[0-9.]*: nvme_.*' "$tracing/trace" | awk '
+		/state=connecting/ { since = $1 }
+		/state=live/ { sum += $1 - since }
+		END { print sum * 1000 }')"
+	stop "$GROUP"
+
+	race profile 1 floor d{1..100}
+	echo >/proc/sys/kernel/modprobe
+	start profile floor-no-modprobe d{1..100}
+}
+
 part_change()
 {
 	local daemon
@@ -164,6 +185,7 @@ part_instances()
 	for ((round = 0; round < ROUNDS; round++)); do
 		for count in 100 1000; do
 			spawn daemon setsid nvme-autodiscd
+			disown
 			wait_for status_is .listener 2>/dev/null
 			timed instances-time $count disks 1 run \
 				nsenter --net=/run/netns/target sender instances $count
