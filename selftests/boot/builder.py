@@ -42,9 +42,8 @@ def kernel() -> Path:
 
 
 def enter(layers: list[Path], keep: Path | str, out: Path, script: str) -> str:
-    return run(
-        *as_root(HERE /
-                 "enter", ":".join(map(str, layers)), keep, TOP, out, script))
+    lower = ":".join(map(str, layers))
+    return run(*as_root(HERE / "enter", lower, keep, TOP, out, script))
 
 
 def forget_old_stages() -> None:

@@ -60,8 +60,7 @@ class Lifecycle(lab.Lab):
             nsenter --net=/run/netns/target ln -s {SUBSYSTEM} subsystems/
             mkdir /run/systemd/system/nvmet-announce.service.d; cd $_
             echo [Service] >netns.conf
-            echo NetworkNamespacePath=/run/netns/target >>netns.conf"""
-                     )
+            echo NetworkNamespacePath=/run/netns/target >>netns.conf""")
 
     def main_pid(self):
         return self.host.run("systemctl is-active nvme-autodisc; "
@@ -90,8 +89,7 @@ class Lifecycle(lab.Lab):
             rm /etc/nvme/autodisc.conf.d/bad.conf""")
         self.assertEqual(self.main_pid(), before)
 
-    def test_upgrade_under_io_restarts_the_daemon_and_keeps_the_connection(
-            self):
+    def test_upgrade_under_io_restarts_the_daemon_and_stays_connected(self):
         before = self.main_pid()
         self.host.run(
             f"""while {VERIFY}

@@ -86,8 +86,8 @@ class BesideNvmf(lab.Lab):
 
     def test_controller_of_the_nvmf_module_is_not_duplicated(self):
         # Told of an unused address, the daemon cannot be the first to connect.
-        self.boot(f"{lab.FIXED} autodisc.subnet=203.0.113.0/24 ip=ens2:dhcp".
-                  replace(" ip=dhcp", "") + SHELL).await_shell()
+        line = lab.FIXED.replace("ip=dhcp", "ip=ens2:dhcp")
+        self.boot(f"{line} autodisc.subnet=203.0.113.0/24{SHELL}").await_shell()
         self.assertEqual(self.host.root_subsystem(), NQN)
         self.target.announce()
         self.host.run("nvme-autodiscd --subnet=192.0.2.0/24 >/run/d.log 2>&1 &")

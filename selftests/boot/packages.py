@@ -66,9 +66,8 @@ class Packages(unittest.TestCase):
                           ), "mine\nExecStart=/usr/local/sbin/nvme-autodiscd\n")
 
     def test_package_has_the_version_of_the_programs(self):
-        package, program = builder.shell(
-            "dpkg-query -W nvme-autodisc; nvme-autodisc --version").splitlines(
-            )
+        package = builder.shell("dpkg-query -W nvme-autodisc")
+        program = builder.shell("nvme-autodisc --version")
         self.assertEqual(package.split()[-1],
                          re.search(r"\d[\d.]+", program)[0])
 
