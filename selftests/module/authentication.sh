@@ -23,15 +23,12 @@ guard()
 	done
 }
 
-# After a mismatch nvmet hangs up while it answers. If a second processor lets
-# the hang-up come first, the host's driver waits a minute for that answer.
-one_processor()
+# After a mismatch nvmet hangs up while it answers. When the hang-up comes first,
+# the host's driver waits for that answer, by default long enough to be a stall.
+expect_lost_answers()
 {
-	local online
-
-	for online in /sys/devices/system/cpu/cpu[1-9]*/online; do
-		set_knob "$online" 0
-	done
+	set_knob /sys/module/nvme_core/parameters/admin_timeout 3
+	WAIT=80
 }
 
 setup()
@@ -44,7 +41,7 @@ setup()
 
 test_wrong_secret_is_reported_and_the_right_one_connects()
 {
-	one_processor
+	expect_lost_answers
 	guard a b
 	host_start "[subsystem $NQN:a]" "dhchap-secret = $OTHER"
 	endpoint_add
@@ -57,7 +54,7 @@ test_wrong_secret_is_reported_and_the_right_one_connects()
 
 test_two_way_checks_the_controller()
 {
-	one_processor
+	expect_lost_answers
 	guard a b
 	echo "$OTHER" >"$NVMET/hosts/$HOSTNQN/dhchap_ctrl_key"
 	host_start "dhchap-secret = $KEY" \

@@ -13,7 +13,7 @@ test_missing_security_is_a_refusal()
 	not grep -Eq 'nvme_auth_negotiate|nvme_tls_psk' /proc/kallsyms ||
 		skip "this kernel has authentication or TLS"
 	host_start "[subsystem $NQN:tls]" 'tls = yes' "[subsystem $NQN:chap]" \
-		"dhchap-secret = $(nvme gen-dhchap-key)"
+		"dhchap-secret = $(nvme gen-dhchap-key --nqn "$HOSTNQN")"
 	endpoint_add
 	wait_for has_data plain
 	wait_for path_is chap '.state == "refused" and .reason == "no-auth"'
