@@ -2,7 +2,12 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: machine
 # timeout: 3000
-"""From power-on to a login with root on NVMe/TCP, and down again."""
+"""From power-on to a login with root on NVMe/TCP, and down again.
+
+A boot takes two minutes under emulation, so dracut's is left to --full.
+"""
+
+import os
 
 import lab
 from lab import HOSTNQN, NQN
@@ -79,4 +84,4 @@ class Dracut(Session):
 
 
 if __name__ == "__main__":
-    lab.main(InitramfsTools, Dracut)
+    lab.main(InitramfsTools, *[Dracut] if "AUTODISC_FULL" in os.environ else [])
