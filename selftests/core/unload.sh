@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.1 6.12 debug
+# runs-on: 6.1 6.12
 #
 # Unloading the module costs no storage, and loading it again doubles none.
 

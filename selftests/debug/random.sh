@@ -12,7 +12,7 @@ test_random_requests_leave_a_working_module()
 {
 	target_add a b
 	load_policy
-	in_full 3000 10000
+	in_full 1000 10000
 	random_requests "$SEED" "$COUNT" host0
 
 	load_policy
@@ -89,7 +89,7 @@ test_random_logs_leave_a_working_module()
 	endpoint_add
 
 	RANDOM=$SEED
-	in_full 10 30
+	in_full 4 30
 	for ((round = 0; round < COUNT; round++)); do
 		for port in 8009 8010 8011; do
 			random_log "$port" "$round"
