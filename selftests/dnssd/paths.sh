@@ -49,7 +49,7 @@ test_two_ports_on_one_segment_give_two_paths_that_stay()
 
 test_a_link_local_target_connects_through_a_late_vlan()
 {
-	advertise array
+	advertise array 4420
 	avahi_start allow-interfaces=storage
 	daemon_start
 	in_target ip -batch - <<-EOF
@@ -60,7 +60,6 @@ test_a_link_local_target_connects_through_a_late_vlan()
 	EOF
 	port_add 2 :: 4420
 	port_link 2 a
-	advertise array 4420
 	ip link add link host0 name san up type vlan id 7
 	wait_for has_paths 'traddr=fe80::7:2.*host_iface=san'
 	wait_for has_data a

@@ -41,6 +41,7 @@ link_add()
 advertise()
 {
 	local folder=$TMP/avahi-$NETNS txt=("${@:3}")
+	local file=$folder/$1.service
 
 	[[ -d $folder ]] || mkdir "$folder"
 	((${#txt[@]})) || txt=(p=tcp "nqn=$DISCOVERY_NQN")
@@ -51,7 +52,10 @@ advertise()
 		echo "<port>${2:-8009}</port>"
 		printf '<txt-record>%s</txt-record>\n' "${txt[@]}"
 		echo "</service></service-group>"
-	} >"$folder/$1.service"
+	} >"$folder.new"
+	# Avahi reads a file again only if its time, in whole seconds, has changed.
+	[[ ! -e $file ]] || touch -r "$file" -d '+1 second' "$folder.new"
+	mv "$folder.new" "$file"
 }
 
 # unadvertise NAME: Avahi says goodbye.
