@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: debug
+# tier: full
 #
 # What the patch series gives the in-tree back end, and takes from nobody else.
 
