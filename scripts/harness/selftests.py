@@ -16,7 +16,6 @@ PLACES = ["native", *kernel.STOCK, "machine", "debug"]
 BOOT_SECONDS = 120
 KASAN_SLOWDOWN = 3
 IN_TREE_ONLY = ["debug/kunit", "debug/series"]
-TOO_SLOW_FOR_KASAN = ["module/slow"]
 
 
 @dataclass
@@ -160,11 +159,9 @@ def run_at(place: str, tests: list[Test], score: Score, guest: Guest,
 
 
 def run_both_back_ends(score: Score) -> None:
-    """Run the module's suites on the debug kernel, in its tree and out."""
+    """Run 6.12's tests too on the debug kernel, in its tree and out."""
     for out_of_tree in False, True:
-        tests = [replace(test, places=["debug"])
-                 for test in find(["core", "module", "debug"], full=True)
+        tests = [replace(test, places=["debug"]) for test in find([], True)
                  if {"6.12", "debug"} & set(test.places) and
-                 test.name not in TOO_SLOW_FOR_KASAN and
                  not (out_of_tree and test.name in IN_TREE_ONLY)]
         run_at("debug", tests, score, Guest(None, out_of_tree=out_of_tree))

@@ -99,14 +99,11 @@ part_hundred()
 # Where the time for 100 disks goes: into the driver, and there into modprobe.
 part_profile()
 {
-	local tracing=/sys/kernel/tracing
-
 	offer d{1..100}
 	modprobe nvme-autodisc
-	[[ -e $tracing/trace ]] || mount -t tracefs tracefs "$tracing"
-	echo 1 >"$tracing/events/nvme_autodisc/nvme_autodisc_ctrl/enable"
+	trace_start nvme_autodisc/nvme_autodisc_ctrl
 	start profile ours d{1..100}
-	sample profile in-the-driver "$(grep -o '[0-9.]*: nvme_.*' "$tracing/trace" | awk '
+	sample profile in-the-driver "$(grep -o '[0-9.]*: nvme_.*' "$TRACING/trace" | awk '
 		/state=connecting/ { since = $1 }
 		/state=live/ { sum += $1 - since }
 		END { print sum * 1000 }')"

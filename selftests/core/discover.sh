@@ -7,8 +7,6 @@
 # shellcheck source=../lib/lib.sh
 . "${0%/*}/../lib/lib.sh"
 
-TRACING=/sys/kernel/tracing
-
 # The host's whole user space is the daemon and its libraries. It has no device
 # node, no nvme-cli, no udev and no D-Bus.
 bare_daemon_start()
@@ -50,10 +48,11 @@ expect_found_at()
 test_ipv4_target_becomes_a_disk() { expect_found_at 198.18.0.2 use-ipv6=no; }
 test_ipv6_target_becomes_a_disk() { expect_found_at 2001:db8::2 use-ipv4=no; }
 
-# Prints the name of each task that has opened the device.
+# Prints the name of each task that has opened the device, which pins its module.
 fabrics_openers()
 {
-	sed -n 's/^ *\(.*\)-[0-9]* .* autodisc_open: .*/\1/p' "$TRACING/trace"
+	sed -n 's/^ *\(.*\)-[0-9]* .*: nvme_fabrics call_site=misc_open.*/\1/p' \
+		"$TRACING/trace"
 }
 
 test_no_program_opens_the_fabrics_device()
@@ -61,24 +60,16 @@ test_no_program_opens_the_fabrics_device()
 	target_add a
 	advertise array
 	avahi_start
-	[[ -e "$TRACING/trace" ]] || mount -t tracefs tracefs "$TRACING" || :
-	[[ -e "$TRACING/kprobe_events" ]] || skip "no CONFIG_KPROBE_EVENTS"
-	echo p:autodisc_open nvmf_dev_open >>"$TRACING/kprobe_events"
-	defer eval "echo 0 >$TRACING/events/kprobes/autodisc_open/enable
-		echo -:autodisc_open >>$TRACING/kprobe_events"
-	echo 1 >"$TRACING/events/kprobes/autodisc_open/enable"
+	[[ -e /sys/module/nvme_fabrics/refcnt ]] || skip "nvme-fabrics is built in"
+	trace_start module/module_get
 
-	# The probe does see a program that opens it.
-	: >"$TRACING/trace"
-	: </dev/nvme-fabrics
-	expect_match "$(fabrics_openers)" '^discover'
-	: >"$TRACING/trace"
-
+	# This proves that the trace shows an open, and has not overflowed.
+	cat /dev/nvme-fabrics >/dev/null
 	daemon_start
 	nvme-autodisc wait --timeout 60 >/dev/null
 	nvme-autodisc status >/dev/null
 	has_data a
-	expect_eq "$(fabrics_openers | grep -v '^kworker/')" ""
+	expect_eq "$(fabrics_openers | grep -v '^kworker/')" cat
 }
 
 test_log_changes_are_followed_with_the_daemon_dead()

@@ -23,9 +23,12 @@ test_flood_of_bogus_instances_costs_little_and_hides_no_real_target()
 	has_listener
 	id=$(nvme-autodisc status --json | jq '.endpoints[0].id')
 
-	in_full 4000 100000
+	# The short flood fills the module, and the long one the listener's cache
+	# too. Only the first is a debug kernel's business.
+	in_full 4000 $((SLOWDOWN > 1 ? 4000 : 100000))
 	in_target bogus-instances 198.18.0.2 "$COUNT" "$RUN/counters"
 	status_is '.counters."limit-endpoints" > 0'
+	((COUNT == 4000)) || status_is '.counters."instances-evicted" > 0'
 
 	for pid in "$DAEMON_PID" "$LISTENER"; do
 		proc_field "$pid" VmHWM

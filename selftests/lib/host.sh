@@ -85,6 +85,25 @@ has_data()
 		read -r line <"$TMP/block" && [[ $line == "data of $1" ]]
 }
 
+# set_knob FILE VALUE: until the case ends.
+set_knob()
+{
+	# shellcheck disable=SC2016
+	defer bash -c 'echo "$1" >"$0"' "$1" "$(<"$1")"
+	echo "$2" >"$1"
+}
+
+TRACING=/sys/kernel/tracing
+
+# trace_start EVENT: empty $TRACING/trace, and record until the case ends.
+trace_start()
+{
+	[[ -e $TRACING/trace ]] || mount -t tracefs tracefs $TRACING || :
+	[[ -e $TRACING/events ]] || skip "the kernel lacks CONFIG_EVENT_TRACING"
+	: >$TRACING/trace
+	set_knob "$TRACING/events/$1/enable" 1
+}
+
 # Built in, it has parameters but no reference count, and cannot be unloaded.
 module_is_loaded() { [[ -e /sys/module/nvme_autodisc/refcnt ]]; }
 

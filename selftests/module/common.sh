@@ -44,14 +44,6 @@ status() { nvme-autodisc status --json | jq -r "$1"; }
 counter() { status ".counters[\"$1\"]"; }
 parameter() { echo "$2" >"/sys/module/nvme_autodisc/parameters/$1"; }
 
-# set_knob FILE VALUE: until the case ends.
-set_knob()
-{
-	# shellcheck disable=SC2016
-	defer bash -c 'echo "$1" >"$0"' "$1" "$(<"$1")"
-	echo "$2" >"$1"
-}
-
 # endpoint_add [ADDRESS [PORT [ARGUMENT...]]]: it is called ADDRESS:PORT.
 # shellcheck disable=SC2120
 endpoint_add()

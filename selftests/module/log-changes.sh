@@ -110,10 +110,6 @@ test_one_discovery_connection_under_either_name()
 # while the other one fills their socket.
 overrun_events()
 {
-	local mask=/sys/devices/virtual/workqueue/cpumask all
-
-	all=$(<"$mask")
-	echo 2 >"$mask"
 	# shellcheck disable=SC2016
 	taskset 1 bash -c '
 		taskset 2 chrt -f 1 bash -c "while :; do :; done" &
@@ -121,7 +117,6 @@ overrun_events()
 			echo "change $1 PAD=$2" >/sys/class/net/lo/uevent
 		done
 		kill $!' - "$HOSTID" "$(printf %01500d 0)"
-	echo "$all" >"$mask"
 	status_is '.counters["event-overruns"] > 0'
 }
 
@@ -137,6 +132,7 @@ test_logs_are_read_again_when_events_were_lost()
 	endpoint_add
 	wait_for endpoint_is '.state == "live"'
 	scripted 8009 mute "$(listed a)"
+	set_knob /sys/devices/virtual/workqueue/cpumask 2
 	wait_for overrun_events
 	wait_for has_data a
 }

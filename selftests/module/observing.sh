@@ -10,17 +10,13 @@
 
 test_changes_of_state_are_traced_and_failures_logged_once()
 {
-	local tracing=$TMP/tracing states
+	local states
 
 	link_add 0
 	subsys_add a
 	port_add 1 "$TARGET"
 	host_start
-	mkdir "$tracing"
-	mount -t tracefs tracefs "$tracing"
-	defer umount "$tracing"
-	: >"$tracing/trace"
-	echo 1 >"$tracing/events/nvme_autodisc/enable"
+	trace_start nvme_autodisc
 
 	endpoint_add
 	wait_for status_is '.counters["probe-failures"] >= 3'
@@ -28,11 +24,11 @@ test_changes_of_state_are_traced_and_failures_logged_once()
 	wait_for has_data a
 
 	states=$(sed -n 's/.*nvme_autodisc_ctrl: id=2 state=\([a-z]*\).*/\1/p' \
-		"$tracing/trace" | xargs)
+		"$TRACING/trace" | xargs)
 	expect_match "$states" '^(probing )?queued connecting live$'
-	file_has "$tracing/trace" "nvme_autodisc_probe: tcp $TARGET:8009 ifindex=0 err=-111"
-	file_has "$tracing/trace" 'nvme_autodisc_endpoint: id=1 state=live'
-	file_has "$tracing/trace" 'nvme_autodisc_log: id=1 genctr=[0-9]+ entries=2'
+	file_has "$TRACING/trace" "nvme_autodisc_probe: tcp $TARGET:8009 ifindex=0 err=-111"
+	file_has "$TRACING/trace" 'nvme_autodisc_endpoint: id=1 state=live'
+	file_has "$TRACING/trace" 'nvme_autodisc_log: id=1 genctr=[0-9]+ entries=2'
 
 	kernel_log
 	expect_eq "$(sed -n 's/.*;nvme-autodisc: //p' "$TMP/kernel")" \
