@@ -53,15 +53,13 @@ has_listener()
 } 2>/dev/null
 
 # proc_field PID NAME: set FIELD to its value in /proc/PID/status.
+# That is read whole, since the lines move whenever the process changes state.
 # shellcheck disable=SC2034
 proc_field()
 {
-	local name
+	local line=$'\n'"$2:[[:blank:]]*([^"$'\n'"]*)"
 
-	while read -r name FIELD; do
-		[[ $name != "$2:" ]] || return 0
-	done <"/proc/$1/status"
-	return 1
+	file_has "/proc/$1/status" "$line" && FIELD=${BASH_REMATCH[1]}
 }
 
 # has_problem CODE
