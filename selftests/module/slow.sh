@@ -42,6 +42,21 @@ test_target_that_stalls_goes_to_the_back_for_long()
 	! backend_is stock || saw 1 '^4421 connect'
 }
 
+test_new_policy_ends_the_rest_of_a_port_that_stalled()
+{
+	link_add 0
+	script 4421 stall
+	set_knob /sys/module/nvme_core/parameters/admin_timeout 10
+	scripted 8009 "entry $NQN:stuck $TARGET 4421"
+	host_start
+	endpoint_add
+	wait_for path_is stuck '.reason == "stalled" and .retry_ms > 120000'
+
+	scripted 4421
+	host_reload
+	WAIT=30 wait_for has_ctrls 1 stuck
+}
+
 test_target_that_listens_20_seconds_after_its_advertisement()
 {
 	link_add 0
