@@ -3,6 +3,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -63,6 +64,15 @@ def follow(command: Sequence[Word], seconds: float,
             if marker:
                 return int(status)
     return None
+
+
+def last_words(console: Path) -> list[str]:
+    """A report of the kernel's from its start, or else the last lines."""
+    lines = console.read_text(errors="replace").splitlines()
+    for number, line in enumerate(lines):
+        if re.search("WARNING:|BUG:|Oops|UBSAN:", line):
+            return lines[max(number - 20, 0):number + 230]
+    return lines[-150:]
 
 
 def has_kvm() -> bool:
@@ -162,7 +172,6 @@ class Guest:
             if status is not None:
                 return status
             with contextlib.suppress(FileNotFoundError):
-                console = (folder / "console").read_text(errors="replace")
-                for line in console.splitlines()[-150:]:
+                for line in last_words(folder / "console"):
                     reader(f"# console: {line}")
             raise Failure(f"the guest crashed, or ran for over {seconds:g} s")
