@@ -199,4 +199,23 @@ test_transport_is_pinned_while_its_controllers_are_held()
 	has_data first
 }
 
+# The module reads the log after the first unlink, and the second ends the port.
+test_target_survives_a_log_read_while_its_port_is_disabled()
+{
+	local round
+
+	target_add a b
+	load_policy '[allow]' "subsystem = $NQN:none"
+	endpoint_add
+	for round in {1..8}; do
+		echo "round $round"
+		wait_for endpoint_is '.state == "live"'
+		port_unlink 1 a b
+		wait_for endpoint_is '.state != "live"'
+		port_link 1 a b
+	done
+	wait_for log_has 3
+	not kernel_said "$KERNEL_REPORT"
+}
+
 run_tests "$@"

@@ -17,15 +17,20 @@ setup()
 	SOURCE=$(realpath "$KERNEL/build/source")
 }
 
-# The parts of a tree that the script needs, from before the series.
+# make_small_tree [COUNT]: the parts of a tree that the script needs, with just
+# the first COUNT patches of the series.
 make_small_tree()
 {
-	mkdir -p "$TMP"/tree/{include/uapi/linux,drivers/nvme}
-	(cd "$SOURCE" && cp --parents drivers/nvme/{Kconfig,Makefile} \
+	local series=(kernel/patches/*.patch) i
+
+	mkdir -p "$TMP"/tree/include/uapi/linux
+	(cd "$SOURCE" && cp -r --parents drivers/nvme/{common,host,target,Kconfig,Makefile} \
 		Documentation/subsystem-apis.rst tools/testing/selftests/Makefile \
 		"$TMP/tree")
 	find "$TMP/tree" -type f -exec sed -i /autodisc/d {} +
-	cp -r "$SOURCE/../unpatched" "$TMP/tree/drivers/nvme/host"
+	for ((i = ${#series[@]} - 1; i >= ${1:-0}; i--)); do
+		patch -d "$TMP/tree" -p1 --reverse --force --silent <"${series[i]}"
+	done
 }
 
 listing() { find "$TMP/tree" -type f -printf '%p %T@ %s\n' | sort; }
@@ -43,6 +48,19 @@ test_second_run_changes_nothing()
 	before=$(listing)
 	scripts/add-to-kernel "$TMP/tree"
 	expect_eq "$(listing)" "$before"
+}
+
+test_tree_with_part_of_the_series_gets_the_rest()
+{
+	local count
+
+	for count in 0 3 8; do
+		rm -rf "$TMP/tree"
+		make_small_tree $count
+		not diff -q {"$SOURCE","$TMP/tree"}/drivers/nvme/target
+		scripts/add-to-kernel "$TMP/tree"
+		diff -r {"$SOURCE","$TMP/tree"}/drivers/nvme
+	done
 }
 
 test_series_that_does_not_apply_changes_nothing()
@@ -63,9 +81,10 @@ test_other_folder_is_refused()
 	expect_match "$OUTPUT" 'not a whole Linux source tree'
 }
 
+# Given a repository, checkpatch takes every file in it for source.
 test_series_passes_checkpatch()
 {
-	"$SOURCE/scripts/checkpatch.pl" --strict --root="$SOURCE" \
+	GIT_DIR=none "$SOURCE/scripts/checkpatch.pl" --strict --root="$SOURCE" \
 		kernel/patches/*.patch
 }
 
@@ -80,9 +99,9 @@ test_kernels_runner_runs_the_installed_selftests()
 		--file "$TMP/ksft:/opt/ksft" -c '
 		rm -r /autodisc/{selftests,uapi,scripts}
 		cd /opt/ksft
-		env -u AUTODISC_RUNNER ./run_kselftest.sh \
-			-t nvme-autodisc:debug-iwarp -t nvme-autodisc:debug-kunit \
-			-t nvme-autodisc:debug-random'
+		env -u AUTODISC_RUNNER AUTODISC_SLOWDOWN=3 ./run_kselftest.sh \
+			-t nvme-autodisc:core-discover -t nvme-autodisc:debug-kunit \
+			-t nvme-autodisc:module-stress'
 	echo "$OUTPUT"
 	[[ $OUTPUT != *@(not ok|SKIP)* ]] || fail "a test did not pass"
 	expect_eq "$(grep -c '^ok . selftests: nvme-autodisc' <<<"$OUTPUT")" 3
@@ -90,7 +109,8 @@ test_kernels_runner_runs_the_installed_selftests()
 
 test_built_in_driver_does_the_main_job()
 {
-	scripts/run --on "$(scripts/debug-kernel y)" --timeout 300 -c '
+	scripts/run --on "$(scripts/debug-kernel y)" --timeout 600 -c '
+		export AUTODISC_SLOWDOWN=3
 		grep /nvme-autodisc.ko /lib/modules/*/modules.builtin &&
 		debug/iwarp.sh && debug/leaks.sh'
 }
