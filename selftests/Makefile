@@ -33,7 +33,7 @@ endif
 
 CFLAGS	+= -O2 -g -Wall -Wextra -Wno-unused-parameter $(if $(WERROR),-Werror) \
 	   -pthread -D_GNU_SOURCE= -Ilib -I../uapi $(KHDR_INCLUDES) \
-	   $(if $(KHDR_INCLUDES),-idirafter $(top_srcdir)/usr/include/linux) \
+	   $(patsubst %,-idirafter %/linux,$(filter-out -%,$(KHDR_INCLUDES))) \
 	   -ffunction-sections $(shell pkg-config --cflags libnl-genl-3.0)
 LDLIBS	+= -Wl,--gc-sections,--as-needed $(shell pkg-config --libs libnl-genl-3.0)
 
