@@ -15,6 +15,7 @@ setup()
 {
 	KERNEL=$(scripts/debug-kernel)
 	SOURCE=$(realpath "$KERNEL/build/source")
+	scripts/add-to-kernel "$SOURCE"
 }
 
 # make_small_tree [COUNT]: the parts of a tree that the script needs, with just
@@ -90,7 +91,6 @@ test_series_passes_checkpatch()
 
 test_kernels_runner_runs_the_installed_selftests()
 {
-	scripts/add-to-kernel "$SOURCE"
 	make -s -j"$(nproc)" -C "$SOURCE" O="$(realpath "$KERNEL/build")" \
 		TARGETS=nvme-autodisc INSTALL_PATH="$TMP/ksft" kselftest-install
 	file_has "$TMP/ksft/kselftest-list.txt" nvme-autodisc:module-
