@@ -199,22 +199,23 @@ test_transport_is_pinned_while_its_controllers_are_held()
 	has_data first
 }
 
-# The module reads the log after the first unlink, and the second ends the port.
+# With several readers, one is always waiting for nvmet's configuration lock.
 test_target_survives_a_log_read_while_its_port_is_disabled()
 {
-	local round
+	local n readers=()
 
-	target_add a b
-	load_policy '[allow]' "subsystem = $NQN:none"
-	endpoint_add
-	for round in {1..8}; do
-		echo "round $round"
-		wait_for endpoint_is '.state == "live"'
-		port_unlink 1 a b
-		wait_for endpoint_is '.state != "live"'
-		port_link 1 a b
+	target_add a
+	echo "transport=tcp,traddr=$TARGET,trsvcid=8009,nqn=$DISCOVERY_NQN" \
+		>/dev/nvme-fabrics
+	has_ctrls 1 discovery
+	for n in 1 2 3 4; do
+		spawn "reader$n" read-log "/dev/${CTRLS[0]}"
+		readers+=("$PID")
+		wait_for file_has "$TMP/reader$n.log" reading
 	done
-	wait_for log_has 3
+
+	port_unlink 1 a
+	wait "${readers[@]}"
 	not kernel_said "$KERNEL_REPORT"
 }
 

@@ -107,17 +107,18 @@ test_one_discovery_connection_under_either_name()
 }
 
 # The module's workers are confined to a processor that a real-time task holds,
-# while the other one fills their socket. They still get a twentieth of the time,
-# so sending has to be cheap.
+# while the other one fills their socket. The twentieth of the time that is kept
+# for ordinary tasks goes to one of the highest priority.
 overrun_events()
 {
 	# shellcheck disable=SC2016
 	taskset 1 bash -c '
-		taskset 2 chrt -f 1 bash -c "while :; do :; done" &
-		for ((i = 0; i < 3000; i++)); do
+		nice -n -20 taskset 2 bash -c "while :; do :; done" &
+		chrt -f 1 taskset 2 bash -c "while :; do :; done" &
+		for ((i = 0; i < 2000; i++)); do
 			echo "change $1 PAD=$2"
 		done >/sys/class/net/lo/uevent
-		kill $!' - "$HOSTID" "$(printf %01500d 0)"
+		kill -KILL $(jobs -p)' - "$HOSTID" "$(printf %01500d 0)"
 	status_is '.counters["event-overruns"] > 0'
 }
 
