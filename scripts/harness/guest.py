@@ -149,6 +149,10 @@ class Guest:
             "-append", f"{COMMAND_LINE} {SHORTCUTS * self.shortcuts} "
             f"{self.append}",
             "-serial", f"file:{folder}/console", "-serial", "stdio"]
+        if kernel.has_kasan():
+            # The default machine computes its interrupt routes in ACPI code,
+            # which under the checkers takes 30 s for each device.
+            command += ["-machine", "q35"]
         for disk in (root.get(*self.packages) / "disk.img", modules,
                      folder / "payload.tar"):
             command += ["-drive", f"file={str(disk).replace(',', ',,')},"
