@@ -57,7 +57,7 @@ test_tree_with_part_of_the_series_gets_the_rest()
 
 	for count in 0 3 8; do
 		rm -rf "$TMP/tree"
-		make_small_tree $count
+		make_small_tree "$count"
 		not diff -q {"$SOURCE","$TMP/tree"}/drivers/nvme/target
 		scripts/add-to-kernel "$TMP/tree"
 		diff -r {"$SOURCE","$TMP/tree"}/drivers/nvme
