@@ -44,6 +44,8 @@ ctrls()
 		else
 			[[ $value != discovery ]] || continue
 			read -r value <"$path/subsysnqn" || continue
+			# A controller has no type until it has been identified.
+			[[ $value != "$DISCOVERY_NQN" ]] || continue
 			# shellcheck disable=SC2053
 			[[ ${value#"$NQN":} == ${1:-*} ]] || continue
 		fi
