@@ -54,10 +54,11 @@ def sources(suite: str) -> list[str]:
     if "Debian" not in known:
         raise Failure("apt knows no Debian mirror: check its sources, "
                       "and that `apt-get update` works")
+    base = suite.removesuffix("-backports")
+    labels = {base: "Debian", f"{base}-security": "Debian-Security",
+              suite: "Debian"}
     return [f"deb [signed-by={KEYRING}] {known[label]} {name} main"
-            for label, name in (("Debian", suite),
-                                ("Debian-Security", f"{suite}-security"))
-            if label in known]
+            for name, label in labels.items() if label in known]
 
 
 class Archive:
@@ -78,6 +79,8 @@ class Archive:
             "Acquire::Languages=none",
             "Acquire::Retries=3")]
         run("apt-get", *self.options, "update", "--error-on=any")
+        if suite.endswith("-backports"):
+            self.options.append(f"-oAPT::Default-Release={suite}")
 
     def dependency(self, package: str, prefix: str) -> str:
         listing = run("env", "LC_ALL=C", "apt-cache", *self.options,
@@ -90,6 +93,14 @@ class Archive:
     def unpack(self, package: str, into: Path) -> None:
         run("apt-get", *self.options, "download", package, cwd=self.folder)
         for deb in self.folder.glob("*.deb"):
+            run("dpkg-deb", "-x", deb, into)
+            deb.unlink()
+
+    def unpack_with_dependencies(self, packages: list[str], into: Path) -> None:
+        (self.folder / "archives/partial").mkdir(parents=True, exist_ok=True)
+        run("apt-get", *self.options, "-oDebug::NoLocking=1", "install", "-y",
+            "--download-only", "--no-install-recommends", *packages)
+        for deb in self.folder.glob("archives/*.deb"):
             run("dpkg-deb", "-x", deb, into)
             deb.unlink()
 

@@ -6,12 +6,15 @@ import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import apt, cache, root
+from . import apt, cache, root, toolchain
 from .util import Failure, run
 
-# The one suite that has both kernels, whatever the machine itself runs.
+# Its kernels build with the machine's own gcc-12.
 SUITE = "bookworm"
-STOCK = {"6.1": "linux-headers-amd64", "6.12": "linux-headers-6.12-amd64"}
+# Where each is, and the package that leads to its headers.
+STOCK = {"6.1": (SUITE, "linux-headers-amd64"),
+         "6.12": (SUITE, "linux-headers-6.12-amd64"),
+         "latest": ("trixie-backports", "linux-headers-amd64")}
 
 # No guest has the hardware for these, and they are most of the bytes.
 UNUSED = ["sound", "drivers/gpu", "drivers/media", "drivers/net/wireless",
@@ -52,27 +55,40 @@ class Kernel:
                    for name in ("modules.dep", "modules.builtin"))
 
 
+def add_toolchain(archive: apt.Archive, headers: str, folder: Path) -> str:
+    """Returns a line that makes the headers' Makefile use it."""
+    tree = folder / "toolchain"
+    toolchain.unpack(archive, archive.dependency(headers, "gcc-"), tree)
+    for kbuild in folder.glob("usr/lib/linux-kbuild-*"):
+        toolchain.relink(tree, kbuild)
+    return f"export PATH := {tree}/usr/bin:$(PATH)\n"
+
+
 def unpack(version: str, folder: Path) -> None:
-    with apt.archive(SUITE) as archive:
-        headers = archive.dependency(STOCK[version], "linux-headers-")
+    suite, newest = STOCK[version]
+    with apt.archive(suite) as archive:
+        headers = archive.dependency(newest, "linux-headers-")
         release = headers.removeprefix("linux-headers-")
-        common = archive.dependency(headers, "linux-headers-")
-        for package in (headers, common, f"linux-image-{release}",
-                        archive.dependency(headers, "linux-kbuild-")):
+        parts = ["image"] if suite == SUITE else ["base", "binary", "modules"]
+        for package in (headers, archive.dependency(headers, "linux-headers-"),
+                        archive.dependency(headers, "linux-kbuild-"),
+                        *(f"linux-{part}-{release}" for part in parts)):
             archive.unpack(package, folder)
+        path = "" if suite == SUITE else add_toolchain(archive, headers, folder)
 
     # The headers expect to be in /usr/src.
     kdir = folder / "usr/src" / headers
     makefile = kdir / "Makefile"
-    makefile.write_text(re.sub(r"(?<=\s)/usr/src/", f"{folder}/usr/src/",
-                               makefile.read_text()))
+    makefile.write_text(path + re.sub(
+        r"(?<=[\s=])/usr/src/", f"{folder}/usr/src/", makefile.read_text()))
     (folder / "build").symlink_to(kdir)
-    (folder / "vmlinuz").symlink_to(f"boot/vmlinuz-{release}")
 
     modules = folder / "lib/modules" / release
     if not (modules / "kernel").exists():
         shutil.rmtree(folder / "lib", ignore_errors=True)
         (folder / "lib").symlink_to("usr/lib")
+    image = folder / f"boot/vmlinuz-{release}"
+    (image if image.exists() else modules / "vmlinuz").rename(folder / "vmlinuz")
     for name in UNUSED:
         shutil.rmtree(modules / "kernel" / name, ignore_errors=True)
     # An emulated processor is slow to decompress.
@@ -90,7 +106,7 @@ def get(name: str) -> Kernel:
     folder = Path(name).absolute()
     if not ((folder / "vmlinuz").exists() and
             any(folder.glob("lib/modules/*/modules.dep"))):
-        raise Failure(f"{name} is not {' or '.join(STOCK)}, nor a folder with "
+        raise Failure(f"{name} is not {', '.join(STOCK)}, nor a folder with "
                       "vmlinuz and lib/modules/RELEASE/modules.dep")
     return Kernel(folder.name, folder)
 
