@@ -4,11 +4,17 @@ ccflags-y += -I$(src) -I$(srctree)/include/uapi/linux
 
 obj-$(CONFIG_NVME_AUTODISC) += nvme-autodisc.o
 
-nvme-autodisc-y := attrs.o choose.o connect.o counters.o ctrl.o discovery.o \
-		   endpoint.o endpoint_attrs.o entry.o existing.o link.o \
-		   logpage.o main.o netlink.o options.o policy.o policy_attrs.o \
-		   portal.o probe.o psk.o registration.o report.o retire.o \
-		   route.o status.o fabrics/intree.o fabrics/sysfs.o
+nvme-autodisc-y := backoff.o counters.o link.o main.o policy.o route.o \
+		   routing.o status.o step.o
+nvme-autodisc-y += $(addprefix fabrics/, intree.o namespace.o options.o psk.o \
+		   sysfs.o)
+nvme-autodisc-y += $(addprefix paths/, connect.o create.o ctrl.o disk.o \
+		   existing.o keep.o mend.o outdated.o path.o port.o probe.o \
+		   queue.o retire.o socket.o subsys.o trial.o user.o)
+nvme-autodisc-y += $(addprefix discovery/, choose.o discovery.o endpoint.o \
+		   entry.o logpage.o referral.o registration.o)
+nvme-autodisc-y += $(addprefix netlink/, attrs.o endpoint_attrs.o netlink.o \
+		   policy_attrs.o report.o)
 
 nvme-autodisc-$(if $(CONFIG_NVME_AUTODISC_KUNIT_TEST),y) += tests/exports.o
 obj-$(CONFIG_NVME_AUTODISC_KUNIT_TEST) += tests/

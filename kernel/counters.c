@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What has happened since the module was loaded. The names are UAPI. */
 
-#include "main.h"
+#define pr_fmt(fmt) "nvme-autodisc: " fmt
 
 #include <linux/printk.h>
 
 #include "counters.h"
+#include "step.h"
 
 u64 ad_counters[AD_NR_COUNTERS];
 
@@ -28,11 +29,13 @@ const char * const ad_counter_names[AD_NR_COUNTERS] = {
 	[AD_COUNT_LIMIT_CTRLS]		= "limit-controllers",
 	[AD_COUNT_LIMIT_ENTRIES]	= "limit-log-entries",
 	[AD_COUNT_LIMIT_HOPS]		= "limit-referral-hops",
+	[AD_COUNT_CTRLS_REPLACED]	= "controllers-replaced",
+	[AD_COUNT_ANCHORS]		= "anchors",
 };
 
 void ad_count(enum ad_counter counter)
 {
-	lockdep_assert_held(&ad_lock);
+	ad_assert_locked();
 	ad_counters[counter]++;
 }
 

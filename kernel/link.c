@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Interfaces: their names, and a fresh start when one of them changes. */
-
-#include "main.h"
+/* Interfaces: their names, and word of changes to them and to the routes. */
 
 #include <linux/inetdevice.h>
 #include <linux/netdevice.h>
 #include <net/addrconf.h>
+#include <net/fib_notifier.h>
 
-#include "ctrl.h"
-#include "endpoint.h"
 #include "link.h"
+#include "route.h"
+#include "step.h"
+
+/* Routes change in bursts, and on a router all the time. */
+#define AD_LINK_ROUTE_DELAY	(HZ / 5)
 
 /*
  * Notifiers may be atomic, so they note the interface in a bitmap. Interfaces
@@ -19,6 +21,7 @@
 
 static DECLARE_BITMAP(ad_link_pending, AD_LINK_BITS);
 static DECLARE_BITMAP(ad_link_current, AD_LINK_BITS);
+static void (*ad_link_handler)(void);
 
 /* Fails also for a name that would break an option string. */
 bool ad_link_name(int ifindex, char name[IFNAMSIZ])
@@ -55,7 +58,7 @@ int ad_link_by_addr(const struct in6_addr *addr)
 	rcu_read_lock();
 	if (ad_addr_is_ipv4(addr))
 		dev = __ip_dev_find(&init_net, addr->s6_addr32[3], false);
-	else if (IS_REACHABLE(CONFIG_IPV6))
+	else if (ad_link_has_ipv6())
 		dev = ipv6_dev_find(&init_net, addr, NULL);
 	ifindex = dev ? dev->ifindex : -ENODEV;
 	rcu_read_unlock();
@@ -64,30 +67,30 @@ int ad_link_by_addr(const struct in6_addr *addr)
 
 bool ad_link_changed(int ifindex)
 {
-	return ifindex <= 0 || test_bit(ifindex % AD_LINK_BITS, ad_link_current);
+	if (ifindex <= 0)
+		return !bitmap_empty(ad_link_current, AD_LINK_BITS);
+	return test_bit(ifindex % AD_LINK_BITS, ad_link_current);
 }
 
 static void ad_link_handle(struct work_struct *work)
 {
 	unsigned int i;
 
-	mutex_lock(&ad_lock);
+	ad_lock();
 	for (i = 0; i < ARRAY_SIZE(ad_link_pending); i++)
 		ad_link_current[i] = xchg(&ad_link_pending[i], 0);
-	ad_portal_links_changed();
-	ad_endpoint_links_changed();
-	ad_ctrl_links_changed();
-	mutex_unlock(&ad_lock);
+	ad_link_handler();
+	ad_unlock();
 }
 
-static DECLARE_WORK(ad_link_work, ad_link_handle);
+static DECLARE_DELAYED_WORK(ad_link_work, ad_link_handle);
 
 static void ad_link_note(const struct net_device *dev)
 {
 	if (!net_eq(dev_net(dev), &init_net))
 		return;
 	set_bit(dev->ifindex % AD_LINK_BITS, ad_link_pending);
-	queue_work(ad_wq, &ad_link_work);
+	ad_step_kick(&ad_link_work);
 }
 
 static int ad_link_dev_event(struct notifier_block *nb, unsigned long event,
@@ -97,7 +100,9 @@ static int ad_link_dev_event(struct notifier_block *nb, unsigned long event,
 	case NETDEV_REGISTER:
 	case NETDEV_UNREGISTER:
 	case NETDEV_UP:
+	case NETDEV_DOWN:
 	case NETDEV_CHANGE:
+	case NETDEV_CHANGEMTU:
 	case NETDEV_CHANGENAME:
 		ad_link_note(netdev_notifier_info_to_dev(info));
 	}
@@ -118,21 +123,43 @@ static int ad_link_ipv6_event(struct notifier_block *nb, unsigned long event,
 	return NOTIFY_DONE;
 }
 
+static int ad_link_route_event(struct notifier_block *nb, unsigned long event,
+			       void *info)
+{
+	queue_delayed_work(ad_wq, &ad_link_work, AD_LINK_ROUTE_DELAY);
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block ad_link_route_nb = { .notifier_call = ad_link_route_event };
 static struct notifier_block ad_link_dev_nb = { .notifier_call = ad_link_dev_event };
 static struct notifier_block ad_link_ipv4_nb = { .notifier_call = ad_link_ipv4_event };
 static struct notifier_block ad_link_ipv6_nb = { .notifier_call = ad_link_ipv6_event };
 
-int ad_link_init(void)
+int ad_link_init(void (*changed)(void))
 {
-	int err = register_netdevice_notifier(&ad_link_dev_nb);
+	int err;
 
+	ad_link_handler = changed;
+	/* It gives up if routes keep changing while it replays them to us. */
+	do {
+		err = register_fib_notifier(&init_net, &ad_link_route_nb, NULL, NULL);
+	} while (err == -EBUSY && !signal_pending(current));
 	if (err)
-		return err;
+		goto out;
+	err = register_netdevice_notifier(&ad_link_dev_nb);
+	if (err)
+		goto out_route;
 	/* These fail only for a block that is registered twice. */
 	register_inetaddr_notifier(&ad_link_ipv4_nb);
 	if (IS_ENABLED(CONFIG_IPV6))
 		register_inet6addr_notifier(&ad_link_ipv6_nb);
 	return 0;
+
+out_route:
+	unregister_fib_notifier(&init_net, &ad_link_route_nb);
+out:
+	cancel_delayed_work_sync(&ad_link_work);
+	return err;
 }
 
 void ad_link_exit(void)
@@ -141,5 +168,6 @@ void ad_link_exit(void)
 		unregister_inet6addr_notifier(&ad_link_ipv6_nb);
 	unregister_inetaddr_notifier(&ad_link_ipv4_nb);
 	unregister_netdevice_notifier(&ad_link_dev_nb);
-	cancel_work_sync(&ad_link_work);
+	unregister_fib_notifier(&init_net, &ad_link_route_nb);
+	cancel_delayed_work_sync(&ad_link_work);
 }

@@ -1,93 +1,64 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Loading and unloading. */
-
-#include "main.h"
+/* Loading and unloading, and the wiring between the layers. */
 
 #include <linux/module.h>
-#include <linux/wait.h>
-#include <net/genetlink.h>
 
-#include "ctrl.h"
-#include "endpoint.h"
+#include "discovery/discovery.h"
+#include "discovery/endpoint.h"
+#include "event.h"
 #include "link.h"
-#include "netlink.h"
-#include "policy.h"
+#include "netlink/netlink.h"
+#include "netlink/report.h"
+#include "paths/queue.h"
+#include "paths/subsys.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
 
-DEFINE_MUTEX(ad_lock);
-struct workqueue_struct *ad_wq, *ad_job_wq;
-bool ad_stopping;
+void (*ad_event_send)(enum ad_event event, const void *object) = ad_report_event;
 
-static atomic_t ad_objects;
-static DECLARE_WAIT_QUEUE_HEAD(ad_objects_gone);
-
-static ushort forget_after = 600;
-module_param(forget_after, ushort, 0644);
+module_param_named(forget_after, ad_forget_after_secs, ushort, 0644);
 MODULE_PARM_DESC(forget_after,
 		 "Seconds until a withdrawn and dead endpoint is forgotten (600)");
 
-static ushort poll_interval = 30;
-module_param(poll_interval, ushort, 0644);
+module_param_named(poll_interval, ad_poll_interval_secs, ushort, 0644);
 MODULE_PARM_DESC(poll_interval, "Seconds between checks of a discovery log (30)");
 
-unsigned long ad_forget_after(void)
+static void ad_links_changed(void)
 {
-	return READ_ONCE(forget_after) * HZ;
+	ad_port_links_changed();
+	ad_path_links_changed();
+	ad_endpoint_links_changed();
+	ad_discovery_reapply_all();
 }
 
-unsigned long ad_poll_interval(void)
-{
-	return (READ_ONCE(poll_interval) ?: 1) * HZ;
-}
-
-void ad_step_init(struct delayed_work *step, work_func_t fn)
-{
-	INIT_DELAYED_WORK(step, fn);
-	atomic_inc(&ad_objects);
-}
-
-/* Called by the step itself, when nobody can find its object any more. */
-void ad_step_finish(struct delayed_work *step)
-{
-	cancel_delayed_work(step);
-	if (atomic_dec_and_test(&ad_objects))
-		wake_up(&ad_objects_gone);
-}
-
-/* Returns when the jobs in flight are over and every object is freed. */
 static void ad_stop(void)
 {
-	mutex_lock(&ad_lock);
+	ad_lock();
 	ad_stopping = true;
 	ad_endpoint_forget_all();
-	ad_ctrl_kick_all();
-	mutex_unlock(&ad_lock);
+	ad_path_kick_all();
+	ad_subsys_kick_all();
+	ad_unlock();
 
-	wait_event_idle(ad_objects_gone, !atomic_read(&ad_objects));
-	drain_workqueue(ad_job_wq);
+	ad_steps_wait();
+	ad_queue_exit();
+	cancel_delayed_work_sync(&ad_discovery_reapply);
 }
 
 static int __init ad_init(void)
 {
-	int err = -ENOMEM;
+	int err = ad_steps_init();
 
-	/* Steps take turns at the lock anyway, so one thread serves them all. */
-	ad_wq = alloc_ordered_workqueue("nvme-autodisc", 0);
-	if (!ad_wq)
+	if (err)
 		return err;
-	ad_job_wq = alloc_workqueue("nvme-autodisc-job", WQ_UNBOUND,
-				    WQ_MAX_ACTIVE);
-	if (!ad_job_wq)
-		goto out_wq;
 	err = ad_sysfs_init();
 	if (err)
-		goto out_job_wq;
-	err = ad_fabrics_init();
+		goto out_steps;
+	err = ad_fabrics_init(ad_ctrl_event);
 	if (err)
 		goto out_sysfs;
-	err = ad_link_init();
+	err = ad_link_init(ad_links_changed);
 	if (err)
 		goto out_fabrics;
 	err = ad_netlink_init();
@@ -101,10 +72,8 @@ out_fabrics:
 	ad_fabrics_exit();
 out_sysfs:
 	ad_sysfs_exit();
-out_job_wq:
-	destroy_workqueue(ad_job_wq);
-out_wq:
-	destroy_workqueue(ad_wq);
+out_steps:
+	ad_steps_exit();
 	return err;
 }
 
@@ -115,8 +84,7 @@ static void __exit ad_exit(void)
 	ad_stop();
 	ad_netlink_exit();
 	ad_fabrics_exit();
-	destroy_workqueue(ad_job_wq);
-	destroy_workqueue(ad_wq);
+	ad_steps_exit();
 	ad_sysfs_exit();
 	ad_policy_free(ad_policy);
 }

@@ -13,6 +13,7 @@ module:
 	@test -n "$(KRELEASE)" || { \
 		echo "No kernel headers in $(KDIR): install them, or set KDIR." >&2; \
 		exit 1; }
+	@test ! -d $(MODULE_O) || find $(MODULE_O) -xtype l -delete
 	@mkdir -p $(addprefix $(MODULE_O)/,$(sort $(dir $(MODULE_SOURCES))))
 	@for f in $(MODULE_SOURCES); do ln -sf "$(CURDIR)/$$f" $(MODULE_O)/$$f; done
 	env -u O $(MAKE) -C $(KDIR) M=$(MODULE_O) modules

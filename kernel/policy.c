@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What may be connected, and with which parameters. */
 
-#include "main.h"
-
 #include <linux/glob.h>
 #include <linux/nvme.h>
 #include <linux/slab.h>
 
 #include "link.h"
 #include "policy.h"
+#include "step.h"
 
 struct ad_policy *ad_policy;
 u32 ad_policy_generation;
@@ -51,6 +50,11 @@ static bool ad_policy_globs_allow(const struct ad_glob *globs, unsigned int nr,
 		if (glob_match(globs[i].pattern, name))
 			return true;
 	return !nr;
+}
+
+bool ad_policy_allows_interface(const struct ad_policy *policy, const char *name)
+{
+	return ad_policy_globs_allow(policy->interfaces, policy->nr_interfaces, name);
 }
 
 static bool ad_policy_subnets_allow(const struct ad_policy *policy,
@@ -100,9 +104,7 @@ enum nvme_autodisc_reason ad_policy_judge(const struct ad_policy *policy,
 	    !ad_policy_globs_allow(policy->subsystems, policy->nr_subsystems,
 				   attempt->nqn))
 		return AD_REASON(POLICY_SUBSYSTEM);
-	if (attempt->ifname[0] &&
-	    !ad_policy_globs_allow(policy->interfaces, policy->nr_interfaces,
-				   attempt->ifname))
+	if (attempt->ifname[0] && !ad_policy_allows_interface(policy, attempt->ifname))
 		return AD_REASON(POLICY_INTERFACE);
 	if (policy->ip_family == (ad_addr_is_ipv4(addr) ?
 				  NVME_AUTODISC_IP_FAMILY_IPV6 :
@@ -118,7 +120,7 @@ enum nvme_autodisc_reason ad_policy_judge(const struct ad_policy *policy,
 
 /*
  * Judges a route by the current policy before any packet is sent. The interface
- * and source that the routing table picks are judged again after the probe.
+ * and source that the routing table picks are judged before each connect.
  */
 enum nvme_autodisc_reason ad_policy_check(const struct ad_route *route,
 					  const char *nqn, bool discovery)
@@ -130,7 +132,7 @@ enum nvme_autodisc_reason ad_policy_check(const struct ad_route *route,
 		.src = route->host_addr,
 	};
 
-	lockdep_assert_held(&ad_lock);
+	ad_assert_locked();
 
 	if (route->ifindex && !ad_link_name(route->ifindex, attempt.ifname))
 		return AD_REASON(NO_INTERFACE);

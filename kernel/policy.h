@@ -7,8 +7,6 @@
 #include "route.h"
 #include "status.h"
 
-struct genl_info;
-
 #define AD_SECRET_SIZE	(NVME_AUTODISC_SECRET_LEN + 1)
 
 /* Zero leaves a number to the driver's default, except in the signed ones. */
@@ -26,6 +24,7 @@ struct ad_params {
 	bool hdr_digest;
 	bool data_digest;
 	bool tls;
+	bool anchor;
 	char dhchap_secret[AD_SECRET_SIZE];
 	char dhchap_ctrl_secret[AD_SECRET_SIZE];
 };
@@ -51,6 +50,12 @@ struct ad_identity {
 	char nqn[AD_NQN_SIZE];
 	uuid_t id;
 };
+
+static inline bool ad_identity_equal(const struct ad_identity *a,
+				     const struct ad_identity *b)
+{
+	return !strcmp(a->nqn, b->nqn) && uuid_equal(&a->id, &b->id);
+}
 
 /* Never changed once loaded; a reload replaces it. */
 struct ad_policy {
@@ -78,10 +83,10 @@ struct ad_attempt {
 extern struct ad_policy *ad_policy;	/* NULL until the first is loaded */
 extern u32 ad_policy_generation;
 
-struct ad_policy *ad_policy_from_attrs(struct genl_info *info);
 void ad_policy_free(struct ad_policy *policy);
 const struct ad_params *ad_policy_params(const struct ad_policy *policy,
 					 const char *nqn, bool discovery);
+bool ad_policy_allows_interface(const struct ad_policy *policy, const char *name);
 enum nvme_autodisc_reason ad_policy_judge(const struct ad_policy *policy,
 					  const struct ad_attempt *attempt);
 enum nvme_autodisc_reason ad_policy_check(const struct ad_route *route,

@@ -36,6 +36,11 @@ static inline bool ad_addr_same_family(const struct in6_addr *a,
 	return ad_addr_is_ipv4(a) == ad_addr_is_ipv4(b);
 }
 
+static inline bool ad_route_equal(const struct ad_route *a, const struct ad_route *b)
+{
+	return !memcmp(a, b, sizeof(*a));
+}
+
 bool ad_addr_is_any(const struct in6_addr *addr);
 bool ad_addr_is_unicast(const struct in6_addr *addr);
 bool ad_addr_is_loopback(const struct in6_addr *addr);

@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-/* How an object is doing, why, and when it tries again. */
+/* How an object is doing, and why. */
 
-#include "main.h"
+#define pr_fmt(fmt) "nvme-autodisc: " fmt
 
+#include <linux/jiffies.h>
+#include <linux/nvme.h>
 #include <linux/printk.h>
-#include <linux/random.h>
 #include <linux/ratelimit.h>
 
 #include "status.h"
 
-#define AD_BACKOFF_FIRST	(HZ / 4)
-#define AD_BACKOFF_MAX		(30 * HZ)
+/* The status code and its type, without Do Not Retry and the other flags. */
+#define AD_NVME_STATUS_CODE	0x7ff
 
 static const char * const ad_state_names[] = {
 	[AD_STATE(IDLE)]		= "idle",
@@ -57,6 +58,13 @@ static const char * const ad_messages[] = {
 	[AD_REASON(LOG_INCOMPLETE)] = "only part of the discovery log could be used",
 	[AD_REASON(IN_USE)] = "no longer listed, but kept while a namespace is open",
 	[AD_REASON(OTHER)] = "failed on this host, see the kernel log",
+	[AD_REASON(NO_IPV4)] = "this host has no IPv4 address, and the port no IPv6 one that answers",
+	[AD_REASON(NO_IPV6)] = "this host has no global IPv6 address, and the port no IPv4 one",
+	[AD_REASON(MTU)] = "small packets get through and large ones do not; check the MTU",
+	[AD_REASON(ID_IN_USE)] = "the driver refused it, probably for an ID that another controller has",
+	[AD_REASON(NAMESPACE_CHANGED)] = "the target has made the namespace anew with other identifiers",
+	[AD_REASON(NAMESPACE_MISSING)] = "the target no longer shows the namespace",
+	[AD_REASON(DISK_REMOVED)] = "the driver removed the disk while it was open",
 };
 
 const char *ad_status_state_name(enum nvme_autodisc_state state)
@@ -64,9 +72,34 @@ const char *ad_status_state_name(enum nvme_autodisc_state state)
 	return ad_state_names[state];
 }
 
-const char *ad_status_message(enum nvme_autodisc_reason reason)
+static const char *ad_status_connect_refusal(u16 code)
 {
-	return ad_messages[reason];
+	switch (code) {
+	case NVME_SC_CONNECT_FORMAT:
+		return "Incompatible Format";
+	case NVME_SC_CONNECT_CTRL_BUSY:
+		return "Controller Busy: it has no controller to spare";
+	case NVME_SC_CONNECT_INVALID_PARAM:
+		return "Connect Invalid Parameters: the port may lack the subsystem";
+	case NVME_SC_CONNECT_RESTART_DISC:
+		return "Connect Restart Discovery";
+	case NVME_SC_CONNECT_INVALID_HOST:
+		return "Connect Invalid Host: this host is not allowed";
+	default:
+		return "Connect failed";
+	}
+}
+
+const char *ad_status_message(char buf[AD_MESSAGE_SIZE],
+			      const struct ad_status *status)
+{
+	u16 code = status->nvme_status & AD_NVME_STATUS_CODE;
+
+	if (status->reason != AD_REASON(TARGET_REFUSED) || !code)
+		return ad_messages[status->reason];
+	snprintf(buf, AD_MESSAGE_SIZE, "refused by the target: %s (NVMe status %#x)",
+		 ad_status_connect_refusal(code), code);
+	return buf;
 }
 
 enum nvme_autodisc_reason ad_status_network_reason(int err)
@@ -88,7 +121,7 @@ enum nvme_autodisc_reason ad_status_network_reason(int err)
 	}
 }
 
-/* Why an endpoint or a controller could not be entered in its table. */
+/* Why an endpoint or a path could not be entered in its table. */
 enum nvme_autodisc_reason ad_status_alloc_reason(int err)
 {
 	return err == -ENOSPC ? AD_REASON(LIMIT) : AD_REASON(OTHER);
@@ -102,7 +135,8 @@ bool ad_status_update(struct ad_status *status, const struct ad_status *next,
 		      bool *news)
 {
 	bool new_state = status->state != next->state;
-	bool new_reason = status->reason != next->reason;
+	bool new_reason = status->reason != next->reason ||
+			  status->nvme_status != next->nvme_status;
 
 	switch (next->state) {
 	case AD_STATE(LIVE):
@@ -124,34 +158,11 @@ bool ad_status_update(struct ad_status *status, const struct ad_status *next,
 void ad_status_log(const struct ad_status *status, const char *subject)
 {
 	static DEFINE_RATELIMIT_STATE(limit, 30 * HZ, 20);
+	char message[AD_MESSAGE_SIZE];
 
 	if (__ratelimit(&limit))
 		pr_info("%s: %s%s%s\n", subject,
 			ad_status_state_name(status->state),
 			status->reason ? ": " : "",
-			ad_status_message(status->reason));
-}
-
-/* Up to a quarter comes off, so that hosts which failed together drift apart. */
-void ad_backoff_hold(struct ad_backoff *backoff, unsigned long delay)
-{
-	backoff->failures++;
-	backoff->until = jiffies + delay - get_random_u32() % (delay / 4 + 1);
-}
-
-void ad_backoff_fail(struct ad_backoff *backoff)
-{
-	unsigned long delay = AD_BACKOFF_FIRST << min(backoff->failures, 8U);
-
-	ad_backoff_hold(backoff, min_t(unsigned long, delay, AD_BACKOFF_MAX));
-}
-
-void ad_backoff_reset(struct ad_backoff *backoff)
-{
-	backoff->failures = 0;
-}
-
-unsigned long ad_backoff_left(const struct ad_backoff *backoff)
-{
-	return backoff->failures ? ad_until(backoff->until) : 0;
+			ad_status_message(message, status));
 }

@@ -52,7 +52,16 @@ definitions:
                no-interface, unreachable, port-closed, silent, not-nvme,
                stalled, target-refused, auth-failed, tls-failed,
                wrong-subsystem, lost, log-unreadable, log-incomplete, in-use,
-               other ]
+               other, no-ipv4, no-ipv6, mtu, id-in-use, namespace-changed,
+               namespace-missing, disk-removed ]
+  -
+    name: outdated
+    type: enum
+    entries: [ "no", route, keys, options ]
+  -
+    name: protection
+    type: enum
+    entries: [ none, anchor, delayed-removal ]
   -
     name: dctype
     type: enum
@@ -72,6 +81,7 @@ attribute-sets:
       - { name: generation, type: u32, doc: Policies loaded so far. }
       - { name: hostnqn, type: string }
       - { name: hostid, type: binary, display-hint: uuid }
+      - { name: has-subsystems, type: flag }
   -
     name: counter
     attributes:
@@ -132,6 +142,7 @@ attribute-sets:
       - { name: keyring, type: u32, doc: "A keyring's serial, or 0 for .nvme." }
       - { name: dhchap-secret, type: string, checks: { max-len: secret-len } }
       - { name: dhchap-ctrl-secret, type: string, checks: { max-len: secret-len } }
+      - { name: anchor, type: u8, checks: { max: 1 } }
   -
     name: status
     attributes:
@@ -140,6 +151,7 @@ attribute-sets:
       - { name: message, type: string, doc: The reason in words. }
       - { name: errno, type: u32 }
       - { name: retry-ms, type: u32 }
+      - { name: nvme-status, type: u32, doc: The target's answer to Connect. }
   -
     name: endpoint
     attributes:
@@ -156,7 +168,7 @@ attribute-sets:
       - { name: forget, type: flag }
       - { name: status, type: nest, nested-attributes: status }
       - { name: ctrl-id, type: u32, doc: Its discovery controller. }
-      - { name: parent-id, type: u32, doc: The controller that referred to it. }
+      - { name: parent-id, type: u32, doc: The nearest controller that lists it. }
       - { name: withdrawn, type: flag }
       - { name: forget-ms, type: u32 }
   -
@@ -182,6 +194,10 @@ attribute-sets:
       - { name: registration, type: u32, enum: registration }
       - { name: log-generation, type: u64 }
       - { name: log-entries, type: u32 }
+      - { name: subsys-id, type: u32 }
+      - { name: outdated, type: u32, enum: outdated }
+      - { name: obsolete, type: flag, doc: It no longer counts as a path. }
+      - { name: successor-id, type: u32, doc: The controller that replaces it. }
   -
     name: entry
     attributes:
@@ -195,6 +211,18 @@ attribute-sets:
       - { name: ctrl-id, type: u32 }
       - { name: endpoint-id, type: u32 }
       - { name: status, type: nest, nested-attributes: status }
+  -
+    name: subsys
+    attributes:
+      - { name: id, type: u32 }
+      - { name: nqn, type: string }
+      - { name: hostnqn, type: string }
+      - { name: open, type: flag }
+      - { name: protection, type: u32, enum: protection }
+      - { name: disk-name, type: string, doc: An open disk that is out of reach. }
+      - { name: disk-nsid, type: u32 }
+      - { name: disk-wwid, type: string }
+      - { name: disk-status, type: nest, nested-attributes: status }
 
 operations:
   list:
@@ -205,7 +233,7 @@ operations:
       do:
         reply:
           attributes: [ backend, needs-memory, has-listener, generation,
-                        hostnqn, hostid ]
+                        hostnqn, hostid, has-subsystems ]
     -
       name: counter-get
       doc: Dump the counters.
@@ -268,14 +296,15 @@ operations:
           attributes: [ instance, cookie ]
     -
       name: ctrl-get
-      doc: Dump the controllers that exist, or should.
+      doc: Dump the controllers that exist, or should, but no anchor.
       attribute-set: ctrl
       dump:
         reply:
           attributes: [ id, discovery, transport, addr, port, nqn, ifindex,
                         ifname, host-addr, tls, status, instance, cookie, owned,
                         users, dctype, registration, log-generation,
-                        log-entries ]
+                        log-entries, subsys-id, outdated, obsolete,
+                        successor-id ]
     -
       name: entry-get
       doc: Dump the entries of all discovery logs.
@@ -308,6 +337,33 @@ operations:
       name: ctrl-del-ntf
       doc: A controller is no longer tracked. With an instance, it still exists.
       notify: ctrl-get
+      mcgrp: events
+    -
+      name: subsys-get
+      doc: Dump the subsystems.
+      attribute-set: subsys
+      dump:
+        reply:
+          attributes: [ id, nqn, hostnqn, open, protection, disk-name,
+                        disk-nsid, disk-wwid, disk-status ]
+    -
+      name: anchor-get
+      doc: Dump the controllers that keep open disks in being, and are no paths.
+      attribute-set: ctrl
+      dump:
+        reply:
+          attributes: [ id, transport, addr, port, nqn, ifindex, ifname,
+                        host-addr, tls, status, instance, cookie, owned, users,
+                        subsys-id, outdated ]
+    -
+      name: anchor-ntf
+      doc: An anchor has changed.
+      notify: anchor-get
+      mcgrp: events
+    -
+      name: anchor-del-ntf
+      doc: An anchor is no longer tracked. With an instance, it still exists.
+      notify: anchor-get
       mcgrp: events
 
 mcast-groups:

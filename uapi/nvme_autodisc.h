@@ -74,7 +74,7 @@ enum {
 	 * Makes that I/O controller ours. ESTALE if it is gone or is another one.
 	 */
 	NVME_AUTODISC_CMD_CTRL_ADOPT,
-	/* dump: -> CTRL */
+	/* dump: -> CTRL, all but the anchors */
 	NVME_AUTODISC_CMD_CTRL_GET,
 	/* dump: -> ENTRY, for the last good log of each discovery controller */
 	NVME_AUTODISC_CMD_ENTRY_GET,
@@ -86,6 +86,18 @@ enum {
 	NVME_AUTODISC_CMD_CTRL_NTF,
 	/* The module stopped tracking it. Without INSTANCE, it is gone too. */
 	NVME_AUTODISC_CMD_CTRL_DEL_NTF,
+
+	/* These exist if INFO has HAS_SUBSYSTEMS. */
+	/* dump: -> SUBSYS */
+	NVME_AUTODISC_CMD_SUBSYS_GET,
+	/*
+	 * dump: -> CTRL. An anchor is a controller that is no path: it keeps an
+	 * open disk in being while the driver deletes the other controllers.
+	 */
+	NVME_AUTODISC_CMD_ANCHOR_GET,
+	/* As CTRL_NTF and CTRL_DEL_NTF, for anchors. */
+	NVME_AUTODISC_CMD_ANCHOR_NTF,
+	NVME_AUTODISC_CMD_ANCHOR_DEL_NTF,
 
 	__NVME_AUTODISC_CMD_MAX,
 	NVME_AUTODISC_CMD_MAX = (__NVME_AUTODISC_CMD_MAX - 1)
@@ -165,6 +177,28 @@ enum nvme_autodisc_reason {
 	NVME_AUTODISC_REASON_LOG_INCOMPLETE,
 	NVME_AUTODISC_REASON_IN_USE,
 	NVME_AUTODISC_REASON_OTHER,
+	NVME_AUTODISC_REASON_NO_IPV4,
+	NVME_AUTODISC_REASON_NO_IPV6,
+	NVME_AUTODISC_REASON_MTU,
+	NVME_AUTODISC_REASON_ID_IN_USE,
+	NVME_AUTODISC_REASON_NAMESPACE_CHANGED,
+	NVME_AUTODISC_REASON_NAMESPACE_MISSING,
+	NVME_AUTODISC_REASON_DISK_REMOVED,
+};
+
+/* What a controller was made with that is not what it would get today. */
+enum nvme_autodisc_outdated {
+	NVME_AUTODISC_OUTDATED_NO,
+	NVME_AUTODISC_OUTDATED_ROUTE,		/* interface or source address */
+	NVME_AUTODISC_OUTDATED_KEYS,		/* TLS or authentication */
+	NVME_AUTODISC_OUTDATED_OPTIONS,		/* queues, digests or keep-alive */
+};
+
+/* What keeps a subsystem's open disks if the driver deletes its controllers. */
+enum nvme_autodisc_protection {
+	NVME_AUTODISC_PROTECTION_NONE,
+	NVME_AUTODISC_PROTECTION_ANCHOR,
+	NVME_AUTODISC_PROTECTION_DELAYED_REMOVAL,
 };
 
 /* The Discovery Controller Type of Identify Controller. */
@@ -189,6 +223,8 @@ enum {
 	NVME_AUTODISC_A_INFO_GENERATION,	/* u32: policies loaded so far */
 	NVME_AUTODISC_A_INFO_HOSTNQN,		/* string, once there is a policy */
 	NVME_AUTODISC_A_INFO_HOSTID,		/* 16 bytes, likewise */
+	/* flag: the module knows SUBSYS_GET, ANCHOR_GET and PARAMS_ANCHOR */
+	NVME_AUTODISC_A_INFO_HAS_SUBSYSTEMS,
 
 	__NVME_AUTODISC_A_INFO_MAX,
 	NVME_AUTODISC_A_INFO_MAX = (__NVME_AUTODISC_A_INFO_MAX - 1)
@@ -276,6 +312,7 @@ enum {
 	NVME_AUTODISC_A_PARAMS_DHCHAP_SECRET,
 	/* string: likewise; needs DHCHAP_SECRET */
 	NVME_AUTODISC_A_PARAMS_DHCHAP_CTRL_SECRET,
+	NVME_AUTODISC_A_PARAMS_ANCHOR,		/* u8: 0, or 1, the default */
 
 	__NVME_AUTODISC_A_PARAMS_MAX,
 	NVME_AUTODISC_A_PARAMS_MAX = (__NVME_AUTODISC_A_PARAMS_MAX - 1)
@@ -288,6 +325,8 @@ enum {
 	NVME_AUTODISC_A_STATUS_MESSAGE,		/* string: the reason in words */
 	NVME_AUTODISC_A_STATUS_ERRNO,		/* u32, positive */
 	NVME_AUTODISC_A_STATUS_RETRY_MS,	/* u32: time to the next attempt */
+	/* u32: the target's answer to Connect, with Do Not Retry as 0x4000 */
+	NVME_AUTODISC_A_STATUS_NVME_STATUS,
 
 	__NVME_AUTODISC_A_STATUS_MAX,
 	NVME_AUTODISC_A_STATUS_MAX = (__NVME_AUTODISC_A_STATUS_MAX - 1)
@@ -313,7 +352,7 @@ enum {
 	NVME_AUTODISC_A_ENDPOINT_STATUS,	/* STATUS */
 	/* u32: its discovery controller, which other endpoints may share */
 	NVME_AUTODISC_A_ENDPOINT_CTRL_ID,
-	NVME_AUTODISC_A_ENDPOINT_PARENT_ID,	/* u32: the CTRL that referred to it */
+	NVME_AUTODISC_A_ENDPOINT_PARENT_ID,	/* u32: the nearest CTRL that lists it */
 	NVME_AUTODISC_A_ENDPOINT_WITHDRAWN,	/* flag */
 	NVME_AUTODISC_A_ENDPOINT_FORGET_MS,	/* u32: time until it is forgotten */
 
@@ -321,7 +360,7 @@ enum {
 	NVME_AUTODISC_A_ENDPOINT_MAX = (__NVME_AUTODISC_A_ENDPOINT_MAX - 1)
 };
 
-/* A controller that exists, or should. */
+/* A path: a controller that exists, or should. */
 enum {
 	NVME_AUTODISC_A_CTRL_PAD = 1,
 	NVME_AUTODISC_A_CTRL_ID,		/* u32 */
@@ -345,6 +384,12 @@ enum {
 	NVME_AUTODISC_A_CTRL_REGISTRATION,	/* u32 */
 	NVME_AUTODISC_A_CTRL_LOG_GENERATION,	/* u64, once a log has been read */
 	NVME_AUTODISC_A_CTRL_LOG_ENTRIES,	/* u32, likewise */
+	/* I/O controllers and anchors only: */
+	NVME_AUTODISC_A_CTRL_SUBSYS_ID,		/* u32 */
+	NVME_AUTODISC_A_CTRL_OUTDATED,		/* u32, if it is */
+	/* flag: no longer counts as a path, and goes once another one is live */
+	NVME_AUTODISC_A_CTRL_OBSOLETE,
+	NVME_AUTODISC_A_CTRL_SUCCESSOR_ID,	/* u32: the CTRL that replaces it */
 
 	__NVME_AUTODISC_A_CTRL_MAX,
 	NVME_AUTODISC_A_CTRL_MAX = (__NVME_AUTODISC_A_CTRL_MAX - 1)
@@ -365,6 +410,23 @@ enum {
 
 	__NVME_AUTODISC_A_ENTRY_MAX,
 	NVME_AUTODISC_A_ENTRY_MAX = (__NVME_AUTODISC_A_ENTRY_MAX - 1)
+};
+
+/* A subsystem as one host identity sees it. Its paths have its ID as SUBSYS_ID. */
+enum {
+	NVME_AUTODISC_A_SUBSYS_ID = 1,		/* u32 */
+	NVME_AUTODISC_A_SUBSYS_NQN,		/* string */
+	NVME_AUTODISC_A_SUBSYS_HOSTNQN,		/* string */
+	NVME_AUTODISC_A_SUBSYS_OPEN,		/* flag: one of its disks is */
+	NVME_AUTODISC_A_SUBSYS_PROTECTION,	/* u32 */
+	/* Of the first open disk that no live controller can reach, if any: */
+	NVME_AUTODISC_A_SUBSYS_DISK_NAME,	/* string, such as "nvme0n1" */
+	NVME_AUTODISC_A_SUBSYS_DISK_NSID,	/* u32 */
+	NVME_AUTODISC_A_SUBSYS_DISK_WWID,	/* string, as sysfs had it */
+	NVME_AUTODISC_A_SUBSYS_DISK_STATUS,	/* STATUS, without a state */
+
+	__NVME_AUTODISC_A_SUBSYS_MAX,
+	NVME_AUTODISC_A_SUBSYS_MAX = (__NVME_AUTODISC_A_SUBSYS_MAX - 1)
 };
 
 #endif /* _UAPI_LINUX_NVME_AUTODISC_H */

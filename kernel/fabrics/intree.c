@@ -12,11 +12,13 @@
 
 #include "../../host/nvme.h"
 #include "../../host/fabrics.h"
-#include "fabrics.h"
+#include "fabrics/fabrics.h"
+#include "step.h"
 
 const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_IN_TREE;
 /* Enough to hide the round trips, and few enough to be kind to a target. */
 const unsigned int ad_fabrics_slots = 32;
+const bool ad_fabrics_ignores_dnr = true;
 
 struct ad_intree_event {
 	int instance;
@@ -27,6 +29,8 @@ struct ad_intree_event {
 static DEFINE_SPINLOCK(ad_intree_lock);
 static DEFINE_KFIFO(ad_intree_events, struct ad_intree_event, 256);
 static bool ad_intree_overrun;
+
+static ad_fabrics_event_fn *ad_intree_handler;
 
 static bool ad_intree_next_event(struct ad_intree_event *event)
 {
@@ -47,7 +51,7 @@ static void ad_intree_deliver(struct work_struct *work)
 	struct ad_intree_event event;
 
 	while (ad_intree_next_event(&event))
-		ad_fabrics_event(event.instance, event.type);
+		ad_intree_handler(event.instance, event.type);
 }
 
 static DECLARE_WORK(ad_intree_work, ad_intree_deliver);
@@ -81,7 +85,7 @@ static int ad_intree_notify(struct notifier_block *nb, unsigned long action,
 		ad_intree_overrun = true;
 	spin_unlock(&ad_intree_lock);
 
-	queue_work(system_unbound_wq, &ad_intree_work);
+	queue_work(ad_wq, &ad_intree_work);
 	return NOTIFY_OK;
 }
 
@@ -89,8 +93,9 @@ static struct notifier_block ad_intree_notifier = {
 	.notifier_call = ad_intree_notify,
 };
 
-int ad_fabrics_init(void)
+int ad_fabrics_init(ad_fabrics_event_fn *handler)
 {
+	ad_intree_handler = handler;
 	return nvme_register_ctrl_notifier(&ad_intree_notifier);
 }
 
@@ -140,13 +145,16 @@ struct ad_handle *ad_fabrics_create(const char *options)
 int ad_fabrics_command(struct ad_handle *h, struct nvme_command *cmd,
 		       void *data, size_t len, unsigned int timeout_ms)
 {
+	if (!h->priv)
+		return -EOPNOTSUPP;
 	return nvmf_submit_admin_cmd(h->priv, cmd, data, len,
 				     msecs_to_jiffies(timeout_ms));
 }
 
 int ad_fabrics_delete(struct ad_handle *h)
 {
-	return h->priv ? nvmf_disconnect_ctrl(h->priv) : ad_sysfs_delete(h);
+	return h->priv ? nvmf_disconnect_ctrl(h->priv) :
+			 ad_sysfs_write(h, "delete_controller", "1");
 }
 
 void ad_fabrics_put(struct ad_handle *h)

@@ -17,21 +17,21 @@
 #include <linux/uaccess.h>
 #include <nvme_autodisc.h>
 
-#include "fabrics.h"
-#include "uevent.h"
+#include "fabrics/uevent.h"
 
 #define AD_STOCK_REPLY_SIZE	1024
 
 const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_STOCK;
 /* nvme-fabrics has one mutex for all. Waiting in our own queue keeps the order ours. */
 const unsigned int ad_fabrics_slots = 1;
+const bool ad_fabrics_ignores_dnr;
 
 /* Set once, under the module's lock and before any job. */
 static struct mm_struct *ad_stock_mm;
 
-int ad_fabrics_init(void)
+int ad_fabrics_init(ad_fabrics_event_fn *handler)
 {
-	return ad_uevent_init();
+	return ad_uevent_init(handler);
 }
 
 void ad_fabrics_exit(void)
@@ -239,7 +239,7 @@ int ad_fabrics_command(struct ad_handle *h, struct nvme_command *cmd,
 
 int ad_fabrics_delete(struct ad_handle *h)
 {
-	return ad_sysfs_delete(h);
+	return ad_sysfs_write(h, "delete_controller", "1");
 }
 
 void ad_fabrics_put(struct ad_handle *h)

@@ -5,14 +5,13 @@
  */
 
 #include <linux/blkdev.h>
-#include <linux/cdev.h>
 #include <linux/file.h>
 #include <linux/fs.h>
 #include <linux/module.h>
 #include <linux/mount.h>
 #include <linux/slab.h>
 
-#include "fabrics.h"
+#include "fabrics/sysfs.h"
 
 #define AD_NAME_SIZE	80
 
@@ -60,14 +59,11 @@ void ad_sysfs_close_node(struct file *file)
 	__fput_sync(file);
 }
 
-/* The directory of a deleted controller is empty, and is not its successor's. */
-struct ad_handle *ad_sysfs_open(int instance)
+static struct ad_handle *ad_sysfs_open_dir(const char *name, int instance)
 {
-	char name[AD_NAME_SIZE];
 	struct ad_handle *h;
 	struct file *dir;
 
-	snprintf(name, sizeof(name), "class/nvme/nvme%d", instance);
 	dir = file_open_root_mnt(ad_sysfs, name, O_RDONLY | O_DIRECTORY, 0);
 	if (IS_ERR(dir))
 		return dir == ERR_PTR(-ENOENT) ? ERR_PTR(-ENODEV) : ERR_CAST(dir);
@@ -81,6 +77,23 @@ struct ad_handle *ad_sysfs_open(int instance)
 	}
 	fput(dir);
 	return h ?: ERR_PTR(-ENOMEM);
+}
+
+/* The directory of a deleted controller is empty, and is not its successor's. */
+struct ad_handle *ad_sysfs_open(int instance)
+{
+	char name[AD_NAME_SIZE];
+
+	snprintf(name, sizeof(name), "class/nvme/nvme%d", instance);
+	return ad_sysfs_open_dir(name, instance);
+}
+
+struct ad_handle *ad_sysfs_open_disk(const char *disk)
+{
+	char name[AD_NAME_SIZE];
+
+	snprintf(name, sizeof(name), "block/%s", disk);
+	return ad_sysfs_open_dir(name, -1);
 }
 
 void ad_sysfs_close(struct ad_handle *h)
@@ -113,17 +126,32 @@ int ad_sysfs_read(struct ad_handle *h, const char *name, char *buf, size_t size)
 	return 0;
 }
 
-int ad_sysfs_delete(struct ad_handle *h)
+int ad_sysfs_read_number(struct ad_handle *h, const char *name, u32 *value)
 {
-	struct file *file = ad_sysfs_open_attr(h, "delete_controller", O_WRONLY);
+	char text[16];
+
+	return ad_sysfs_read(h, name, text, sizeof(text)) ?: kstrtou32(text, 10, value);
+}
+
+int ad_sysfs_write(struct ad_handle *h, const char *name, const char *text)
+{
+	struct file *file = ad_sysfs_open_attr(h, name, O_WRONLY);
 	loff_t pos = 0;
 	ssize_t ret;
 
 	if (IS_ERR(file))
 		return PTR_ERR(file);
-	ret = kernel_write(file, "1", 1, &pos);
+	ret = kernel_write(file, text, strlen(text), &pos);
 	fput(file);
 	return ret < 0 ? ret : 0;
+}
+
+int ad_sysfs_write_number(struct ad_handle *h, const char *name, int value)
+{
+	char text[16];
+
+	snprintf(text, sizeof(text), "%d", value);
+	return ad_sysfs_write(h, name, text);
 }
 
 enum ad_handle_state ad_sysfs_state(struct ad_handle *h)
@@ -215,82 +243,10 @@ int ad_sysfs_for_each(int (*fn)(int instance, void *arg), void *arg)
 	return ad_sysfs_list(dir, ad_sysfs_visit, &visit);
 }
 
-/*
- * Sysfs has no open count and O_EXCL misses plain openers, so open the node and
- * see whether we are alone. A disk counts its open partitions too; a character
- * device has one reference of its own and one for each file. In doubt, true.
- */
-static bool ad_sysfs_node_is_open(const char *prefix, int subsys, int head)
+/* Calls @fn for each name in the directory that starts with "nvme". */
+int ad_sysfs_for_each_child(struct ad_handle *h,
+			    int (*fn)(const char *name, void *arg), void *arg)
 {
-	char name[AD_NAME_SIZE];
-	struct inode *inode;
-	struct file *file;
-	bool open;
-
-	snprintf(name, sizeof(name), "%s%dn%d", prefix, subsys, head);
-	file = ad_sysfs_open_node(name, O_RDONLY | O_NONBLOCK);
-	if (IS_ERR(file))
-		return file != ERR_PTR(-ENOENT);
-
-	inode = file_inode(file);
-	if (S_ISBLK(inode->i_mode))
-		open = disk_openers(I_BDEV(file->f_mapping->host)->bd_disk) > 1;
-	else
-		open = !S_ISCHR(inode->i_mode) ||
-		       kref_read(&inode->i_cdev->kobj.kref) > 2;
-	ad_sysfs_close_node(file);
-	return open;
-}
-
-static bool ad_sysfs_has_path(struct ad_handle *h, int subsys, int head)
-{
-	char name[AD_NAME_SIZE], value[24];
-	int len;
-
-	len = scnprintf(name, sizeof(name), "nvme%dc%dn%d/", subsys, h->instance,
-			head);
-	strscpy(name + len, "nsid", sizeof(name) - len);
-	if (ad_sysfs_read(h, name, value, sizeof(value)))
-		return false;
-
-	strscpy(name + len, "ana_state", sizeof(name) - len);
-	switch (ad_sysfs_read(h, name, value, sizeof(value))) {
-	case 0:
-		return !strcmp(value, "optimized") || !strcmp(value, "non-optimized");
-	case -ENODEV:	/* no ANA, and so no path that cannot be used */
-		return ad_sysfs_state(h) == AD_HANDLE_LIVE;
-	default:
-		return false;
-	}
-}
-
-/* A namespace is nvmeScCnH as one path of a disk nvmeSnH, or else is the disk. */
-static int ad_sysfs_namespace_in_use(const char *name, void *spare)
-{
-	int subsys, instance, head;
-
-	if (sscanf(name, "nvme%dc%dn%d", &subsys, &instance, &head) == 3) {
-		if (spare && ad_sysfs_has_path(spare, subsys, head))
-			return false;
-	} else if (sscanf(name, "nvme%dn%d", &subsys, &head) != 2) {
-		return false;
-	}
-	return ad_sysfs_node_is_open("nvme", subsys, head) ||
-	       ad_sysfs_node_is_open("ng", subsys, head);
-}
-
-bool ad_sysfs_in_use(struct ad_handle *h, int spare_instance)
-{
-	struct ad_handle *spare = NULL;
-	int ret;
-
-	if (spare_instance >= 0)
-		spare = ad_sysfs_open(spare_instance);
-	if (IS_ERR(spare))
-		spare = NULL;
-	ret = ad_sysfs_list(ad_sysfs_open_attr(h, ".", O_RDONLY | O_DIRECTORY),
-			    ad_sysfs_namespace_in_use, spare);
-	if (spare)
-		ad_sysfs_close(spare);
-	return ret;
+	return ad_sysfs_list(ad_sysfs_open_attr(h, ".", O_RDONLY | O_DIRECTORY),
+			     fn, arg);
 }

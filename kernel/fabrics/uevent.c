@@ -5,9 +5,9 @@
 #include <linux/netlink.h>
 #include <net/sock.h>
 
-#include "../compat.h"
-#include "fabrics.h"
-#include "uevent.h"
+#include "compat.h"
+#include "fabrics/uevent.h"
+#include "step.h"
 
 #define AD_UEVENT_KERNEL_GROUP	1
 #define AD_UEVENT_RCVBUF	SZ_1M
@@ -26,6 +26,7 @@ static const struct {
 
 static struct socket *ad_uevent_sock;
 static struct wait_queue_entry ad_uevent_wait;
+static ad_fabrics_event_fn *ad_uevent_handler;
 
 /* "ACTION@DEVPATH", then variables, each of them ending in a NUL. */
 static void ad_uevent_parse(const char *buf, size_t len)
@@ -38,7 +39,7 @@ static void ad_uevent_parse(const char *buf, size_t len)
 	for (p = buf; p < buf + len; p += strlen(p) + 1)
 		for (i = 0; i < ARRAY_SIZE(ad_uevent_vars); i++)
 			if (!strcmp(p, ad_uevent_vars[i].var))
-				ad_fabrics_event(instance, ad_uevent_vars[i].event);
+				ad_uevent_handler(instance, ad_uevent_vars[i].event);
 }
 
 static void ad_uevent_receive(struct work_struct *work)
@@ -64,7 +65,7 @@ static void ad_uevent_receive(struct work_struct *work)
 
 	/* Only now: a congested socket drops events until it has been emptied. */
 	if (overrun)
-		ad_fabrics_event(-1, AD_FABRICS_OVERRUN);
+		ad_uevent_handler(-1, AD_FABRICS_OVERRUN);
 }
 
 static DECLARE_WORK(ad_uevent_work, ad_uevent_receive);
@@ -72,11 +73,11 @@ static DECLARE_WORK(ad_uevent_work, ad_uevent_receive);
 static int ad_uevent_wake(struct wait_queue_entry *wait, unsigned int mode,
 			  int flags, void *key)
 {
-	queue_work(system_unbound_wq, &ad_uevent_work);
+	queue_work(ad_wq, &ad_uevent_work);
 	return 0;
 }
 
-int ad_uevent_init(void)
+int ad_uevent_init(ad_fabrics_event_fn *handler)
 {
 	struct sockaddr_nl addr = {
 		.nl_family = AF_NETLINK,
@@ -84,6 +85,7 @@ int ad_uevent_init(void)
 	};
 	int err;
 
+	ad_uevent_handler = handler;
 	err = sock_create_kern(&init_net, AF_NETLINK, SOCK_DGRAM,
 			       NETLINK_KOBJECT_UEVENT, &ad_uevent_sock);
 	if (err)

@@ -2,7 +2,9 @@
 #ifndef _AD_UEVENT_H
 #define _AD_UEVENT_H
 
-int ad_uevent_init(void);
+#include "fabrics/fabrics.h"
+
+int ad_uevent_init(ad_fabrics_event_fn *handler);
 void ad_uevent_exit(void);
 
 #endif /* _AD_UEVENT_H */

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 
-ccflags-y += -I$(srctree)/include/uapi/linux
+ccflags-y += -I$(src)/.. -I$(srctree)/include/uapi/linux
 
 obj-$(CONFIG_NVME_AUTODISC_KUNIT_TEST) += nvme-autodisc-test.o
 nvme-autodisc-test-y := logpage.o options.o policy.o

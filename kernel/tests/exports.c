@@ -7,9 +7,9 @@
 #include <kunit/visibility.h>
 #include <linux/export.h>
 
-#include "../logpage.h"
-#include "../options.h"
-#include "../policy.h"
+#include "discovery/logpage.h"
+#include "fabrics/options.h"
+#include "policy.h"
 
 EXPORT_SYMBOL_IF_KUNIT(ad_logpage_parse);
 EXPORT_SYMBOL_IF_KUNIT(ad_logpage_read);

@@ -3,7 +3,7 @@
 
 #include <linux/prandom.h>
 
-#include "../logpage.h"
+#include "discovery/logpage.h"
 #include "tests.h"
 
 #define ROOT	AD_TEST_NQN("root")

@@ -3,14 +3,14 @@
 
 #include <linux/nvme.h>
 
-#include "../options.h"
+#include "fabrics/options.h"
 #include "tests.h"
 
 #define ROOT	"nqn=" AD_TEST_NQN("root")
 #define TCP	",transport=tcp,traddr=192.0.2.10,trsvcid=4420"
 #define HOST	",hostnqn=" AD_TEST_NQN("host") \
 		",hostid=00010203-0405-0607-0809-0a0b0c0d0e0f"
-#define FOREVER	",ctrl_loss_tmo=-1"
+#define FOREVER	",ctrl_loss_tmo=-1,reconnect_delay=1"
 
 /* An I/O controller over TCP, with nothing set. */
 struct fixture {
@@ -59,7 +59,7 @@ static const char *build(struct kunit *test)
 	return options;
 }
 
-static void defaults_are_left_to_the_driver(struct kunit *test)
+static void default_is_to_retry_quickly_for_ever(struct kunit *test)
 {
 	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST FOREVER);
 }
@@ -100,23 +100,32 @@ static void rdma_is_pinned_by_source_and_has_no_digests(struct kunit *test)
 			   HOST FOREVER);
 }
 
-static void link_local_address_has_a_scope(struct kunit *test)
+static void link_local_address_has_a_zone_only_for_rdma(struct kunit *test)
 {
 	struct fixture *f = test->priv;
 
 	f->route.addr = ad_test_addr(test, "FE80:0::2");
 	f->route.ifindex = 2;
 	KUNIT_EXPECT_STREQ(test, build(test), ROOT
-			   ",transport=tcp,traddr=fe80::2%eth0,trsvcid=4420,host_iface=eth0"
+			   ",transport=tcp,traddr=fe80::2,trsvcid=4420,host_iface=eth0"
+			   HOST FOREVER);
+
+	f->route.transport = AD_RDMA;
+	f->o.attempt.src = ad_test_addr(test, "fe80::1");
+	KUNIT_EXPECT_STREQ(test, build(test), ROOT
+			   ",transport=rdma,traddr=fe80::2%eth0,trsvcid=4420,host_traddr=fe80::1%eth0"
 			   HOST FOREVER);
 }
 
-static void tls_names_its_key(struct kunit *test)
+static void tls_names_its_key_only_if_it_must(struct kunit *test)
 {
 	struct fixture *f = test->priv;
 
 	f->route.tls = true;
-	f->o.tls_key = 1234;
+	f->o.psk.serial = 1234;
+	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST ",tls" FOREVER);
+
+	f->o.psk.must_be_named = true;
 	KUNIT_EXPECT_STREQ(test, build(test),
 			   ROOT TCP HOST ",tls,tls_key=1234" FOREVER);
 }
@@ -140,6 +149,17 @@ static void discovery_controller_cannot_be_an_io_one(struct kunit *test)
 	f->params.nr_io_queues = 3;
 	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST
 			   ",discovery,ctrl_loss_tmo=0,keep_alive_tmo=30");
+}
+
+static void anchor_has_one_queue_and_waits_a_day(struct kunit *test)
+{
+	struct fixture *f = test->priv;
+
+	f->params.nr_io_queues = 3;
+	f->params.reconnect_delay = 2;
+	f->o.anchor = true;
+	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST
+			   ",ctrl_loss_tmo=-1,reconnect_delay=86400,nr_io_queues=1");
 }
 
 static void format_characters_stay_text(struct kunit *test)
@@ -173,7 +193,7 @@ static void longest_string_is_not_cut_short(struct kunit *test)
 	f->route.port = U16_MAX;
 	f->route.ifindex = 2;
 	f->route.tls = true;
-	f->o.tls_key = U32_MAX;
+	f->o.psk = (struct ad_psk){ U32_MAX, true };
 	f->o.duplicate = true;
 
 	options = build(test);
@@ -182,14 +202,15 @@ static void longest_string_is_not_cut_short(struct kunit *test)
 }
 
 static struct kunit_case options_cases[] = {
-	KUNIT_CASE(defaults_are_left_to_the_driver),
+	KUNIT_CASE(default_is_to_retry_quickly_for_ever),
 	KUNIT_CASE(every_setting_is_passed_on),
 	KUNIT_CASE(tcp_is_pinned_by_interface),
 	KUNIT_CASE(rdma_is_pinned_by_source_and_has_no_digests),
-	KUNIT_CASE(link_local_address_has_a_scope),
-	KUNIT_CASE(tls_names_its_key),
+	KUNIT_CASE(link_local_address_has_a_zone_only_for_rdma),
+	KUNIT_CASE(tls_names_its_key_only_if_it_must),
 	KUNIT_CASE(secrets_keep_their_roles),
 	KUNIT_CASE(discovery_controller_cannot_be_an_io_one),
+	KUNIT_CASE(anchor_has_one_queue_and_waits_a_day),
 	KUNIT_CASE(format_characters_stay_text),
 	KUNIT_CASE(longest_string_is_not_cut_short),
 	{}

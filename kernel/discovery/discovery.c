@@ -1,0 +1,327 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The conversation with a discovery controller: identify, read, register. */
+
+#include <linux/slab.h>
+
+#include "counters.h"
+#include "discovery/endpoint.h"
+#include "discovery/entry.h"
+#include "discovery/registration.h"
+#include "routing.h"
+#include "trace.h"
+
+/* When it expires, the driver drops the connection. */
+#define AD_COMMAND_TIMEOUT_MS	10000
+#define AD_MAX_MDTS		5	/* 128 KiB */
+#define AD_LOG_RETAIN_EVENT	0x80	/* RAE, above the log specific field */
+
+ushort ad_poll_interval_secs = 30;
+
+static LIST_HEAD(ad_discoveries);
+
+static void ad_discovery_prepare(struct ad_path *path, struct ad_options *options)
+{
+	struct ad_discovery *disc = ad_discovery_of(path);
+
+	disc->host = *options->host;
+	options->transient = disc->use_no_keep_alive;
+	if (disc->use_well_known_nqn)
+		options->attempt.nqn = NVME_DISC_SUBSYS_NAME;
+}
+
+/*
+ * Some controllers know only the well-known NQN, and some refuse a keep-alive. A
+ * refusal does not say which, so the attempts go through all four combinations.
+ */
+static void ad_discovery_failed(struct ad_path *path, enum nvme_autodisc_reason reason)
+{
+	struct ad_discovery *disc = ad_discovery_of(path);
+
+	if (reason != AD_REASON(NO_KEY) && reason != AD_REASON(TARGET_REFUSED))
+		return;
+	if (!ad_nqn_is_well_known(path->nqn))
+		disc->use_well_known_nqn ^= true;
+	if (reason == AD_REASON(TARGET_REFUSED) && !disc->use_well_known_nqn)
+		disc->use_no_keep_alive ^= true;
+}
+
+static void ad_discovery_start_over(struct ad_discovery *disc)
+{
+	disc->identified = false;
+	disc->read = false;
+	disc->changed = true;
+	disc->registration = NVME_AUTODISC_REGISTRATION_NOT_OFFERED;
+	ad_backoff_reset(&disc->backoff);
+}
+
+static void ad_discovery_connected(struct ad_path *path)
+{
+	struct ad_discovery *disc = ad_discovery_of(path);
+
+	disc->without_keep_alive = disc->use_no_keep_alive ? disc->without_keep_alive + 1 : 0;
+	disc->use_no_keep_alive = false;
+	ad_discovery_start_over(disc);
+}
+
+/* One refusal may have had nothing to do with the keep-alive, so it is tried again. */
+static bool ad_discovery_must_reconnect(const struct ad_path *path)
+{
+	const struct ad_discovery *disc = ad_discovery_of(path);
+
+	return !ad_identity_equal(&disc->host, &ad_policy->host) ||
+	       (disc->without_keep_alive == 1 && disc->read);
+}
+
+static void ad_discovery_event(struct ad_path *path, enum ad_fabrics_event event)
+{
+	if (event == AD_FABRICS_LOG_CHANGED)
+		ad_count(AD_COUNT_LOG_EVENTS);
+	if (event == AD_FABRICS_REDISCOVER)
+		ad_discovery_start_over(ad_discovery_of(path));
+	if (event == AD_FABRICS_LOG_CHANGED || event == AD_FABRICS_OVERRUN)
+		ad_discovery_of(path)->changed = true;
+}
+
+static void ad_discovery_take_id(struct ad_discovery *disc,
+				 const struct nvme_id_ctrl *id)
+{
+	/* MDTS counts pages of at least 4 KiB, which is four entries. */
+	disc->chunk = id->mdts ? 4U << min_t(u8, id->mdts, AD_MAX_MDTS) :
+				 4U << AD_MAX_MDTS;
+	disc->has_events = le32_to_cpu(id->oaes) & NVME_AEN_CFG_DISC_CHANGE;
+	disc->must_register = id->dctype == NVME_DCTYPE_DDC ||
+			      id->dctype == NVME_DCTYPE_CDC;
+	disc->dctype = disc->must_register ? id->dctype :
+					     NVME_AUTODISC_DCTYPE_NOT_REPORTED;
+}
+
+static int ad_discovery_identify(struct ad_discovery *disc)
+{
+	struct nvme_id_ctrl *id = kzalloc(sizeof(*id), GFP_KERNEL);
+	struct nvme_command cmd = {
+		.identify.opcode = nvme_admin_identify,
+		.identify.cns = NVME_ID_CNS_CTRL,
+	};
+	int ret;
+
+	if (!id)
+		return -ENOMEM;
+	/* First, so that a reconnect during the command can undo it. */
+	disc->identified = true;
+	ad_unlock();
+	ret = ad_fabrics_command(disc->path->ctrl->handle, &cmd, id, sizeof(*id),
+				 AD_COMMAND_TIMEOUT_MS);
+	ad_lock();
+	if (ret)
+		disc->identified = false;
+	else
+		ad_discovery_take_id(disc, id);
+	kfree(id);
+	return ret > 0 ? -EIO : ret;
+}
+
+static int ad_discovery_get_log(const struct ad_log_source *source, u64 offset,
+				void *buf, size_t len, bool retain_event)
+{
+	u32 dwords = len / 4 - 1;
+	struct nvme_command cmd = {
+		.get_log_page = {
+			.opcode = nvme_admin_get_log_page,
+			.lid = NVME_LOG_DISC,
+			.lsp = retain_event ? AD_LOG_RETAIN_EVENT : 0,
+			.numdl = cpu_to_le16(dwords & 0xffff),
+			.numdu = cpu_to_le16(dwords >> 16),
+			.lpo = cpu_to_le64(offset),
+		},
+	};
+
+	/* A slow controller could stretch one log over hours. */
+	if (READ_ONCE(ad_stopping))
+		return -ESHUTDOWN;
+	return ad_fabrics_command(source->handle, &cmd, buf, len,
+				  AD_COMMAND_TIMEOUT_MS);
+}
+
+static int ad_discovery_read(struct ad_discovery *disc)
+{
+	struct ad_log_source source = {
+		.read = ad_discovery_get_log,
+		.handle = disc->path->ctrl->handle,
+		.chunk = disc->chunk,
+		.room = ad_entry_room(disc->log),
+	};
+	/* A controller without events may not count generations either. */
+	const struct ad_log *known = disc->changed || !disc->has_events ||
+				     !ad_logpage_is_complete(disc->log) ?
+				     NULL : disc->log;
+	struct ad_log *log;
+
+	disc->changed = false;
+	ad_unlock();
+	log = ad_logpage_read(&source, known);
+	ad_lock();
+	if (IS_ERR(log))
+		return PTR_ERR(log);
+
+	if (!log) {
+		/* An entry that lost out at a limit gets another chance. */
+		ad_entry_apply_log(disc);
+		return 0;
+	}
+	ad_count(AD_COUNT_LOG_READS);
+	if (log->numrec > source.room)
+		ad_count_limit(AD_COUNT_LIMIT_ENTRIES, source.room,
+			       "entries in a discovery log");
+	trace_nvme_autodisc_log(disc->path->id, log->genctr, log->nr_entries);
+	ad_entry_replace_log(disc, log);
+	disc->read = true;
+	ad_path_changed(disc->path);
+	return 0;
+}
+
+static void ad_discovery_register(struct ad_discovery *disc)
+{
+	struct ad_route route = disc->path->ctrl->route;
+	enum nvme_autodisc_registration outcome;
+	struct ad_egress egress;
+
+	if (ad_routing_lookup(&route, &egress))
+		return;
+	route.host_addr = egress.src;
+	disc->must_register = false;
+	ad_unlock();
+	outcome = ad_registration_send(disc->path->ctrl->handle, &disc->host, &route,
+				       AD_COMMAND_TIMEOUT_MS);
+	ad_lock();
+
+	disc->registration = outcome;
+	if (outcome == NVME_AUTODISC_REGISTRATION_ACCEPTED) {
+		ad_count(AD_COUNT_REGISTRATIONS);
+		/* A registered host may be shown more. */
+		disc->changed = true;
+	}
+	ad_path_changed(disc->path);
+}
+
+/* The log comes before registration, which then cannot stand in its way. */
+static void ad_discovery_job(struct ad_job *job)
+{
+	struct ad_discovery *disc = ad_discovery_of(ad_path_of_job(job));
+	int err = disc->identified ? 0 : ad_discovery_identify(disc);
+
+	if (!err)
+		err = ad_discovery_read(disc);
+	disc->read_at = jiffies;
+	if (err) {
+		/* That is not an empty log: the last good one stays in force. */
+		ad_count(AD_COUNT_LOG_FAILURES);
+		disc->changed = true;
+		ad_backoff_fail(&disc->backoff, 0);
+		ad_path_set_reason(disc->path, AD_REASON(LOG_UNREADABLE), err);
+		ad_path_changed(disc->path);
+	} else {
+		ad_backoff_reset(&disc->backoff);
+		ad_path_set_reason(disc->path, ad_logpage_is_complete(disc->log) ?
+				   AD_REASON(NONE) : AD_REASON(LOG_INCOMPLETE), 0);
+	}
+
+	if (disc->identified && disc->must_register && !ad_stopping)
+		ad_discovery_register(disc);
+}
+
+/* All are polled: some promise events and send none. */
+static unsigned long ad_discovery_advance(struct ad_path *path)
+{
+	unsigned long interval = (READ_ONCE(ad_poll_interval_secs) ?: 1) * 1UL * HZ;
+	struct ad_discovery *disc = ad_discovery_of(path);
+	unsigned long delay;
+
+	if (!path->ctrl->live)
+		return AD_NEVER;
+	delay = disc->changed ? ad_backoff_left(&disc->backoff) :
+				ad_time_left(disc->read_at, interval);
+	if (delay)
+		return delay;
+	ad_job_start(&path->job, ad_discovery_job);
+	return AD_NEVER;
+}
+
+/*
+ * Discovery controllers in a ring of referrals keep each other in use. Once no
+ * other endpoint leads into the ring, they count each other up to the limit of
+ * hops, and the ring comes apart.
+ */
+static void ad_discovery_update(struct ad_path *path)
+{
+	struct ad_discovery *disc = ad_discovery_of(path);
+	unsigned int hops = AD_MAX_HOPS;
+	const struct ad_user *user;
+	bool lapsed = true;
+
+	list_for_each_entry(user, &path->users, node) {
+		hops = min(hops, ad_endpoint_of(user)->hops);
+		lapsed &= ad_endpoint_of(user)->dying;
+	}
+	if (!path->nr_users || (hops == disc->hops && lapsed == disc->lapsed))
+		return;
+	disc->hops = hops;
+	disc->lapsed = lapsed;
+	ad_entry_apply_log(disc);
+}
+
+static void ad_discovery_release(struct ad_path *path)
+{
+	struct ad_discovery *disc = ad_discovery_of(path);
+
+	/* What it wanted may now be superseded by another log's entries. */
+	if (disc->log)
+		ad_step_kick(&ad_discovery_reapply);
+	ad_entry_release_log(disc->log, false);
+	list_del(&disc->node);
+	kfree(disc);
+}
+
+static const struct ad_path_ops ad_discovery_ops = {
+	.update		= ad_discovery_update,
+	.prepare	= ad_discovery_prepare,
+	.failed		= ad_discovery_failed,
+	.connected	= ad_discovery_connected,
+	.event		= ad_discovery_event,
+	.must_reconnect	= ad_discovery_must_reconnect,
+	.advance	= ad_discovery_advance,
+	.release	= ad_discovery_release,
+};
+
+struct ad_path *ad_discovery_new(const struct ad_route *route, const char *nqn)
+{
+	struct ad_discovery *disc = kzalloc(sizeof(*disc), GFP_KERNEL);
+	struct ad_path *path = disc ? ad_path_new(NULL, nqn, route) : ERR_PTR(-ENOMEM);
+
+	if (IS_ERR(path)) {
+		kfree(disc);
+		return path;
+	}
+	disc->path = path;
+	list_add_tail(&disc->node, &ad_discoveries);
+	path->ops = &ad_discovery_ops;
+	path->priv = disc;
+	return path;
+}
+
+void ad_discovery_reapply_all(void)
+{
+	struct ad_discovery *disc;
+
+	list_for_each_entry(disc, &ad_discoveries, node)
+		if (disc->path->nr_users)
+			ad_entry_apply_log(disc);
+}
+
+static void ad_discovery_reapply_step(struct work_struct *work)
+{
+	ad_lock();
+	ad_discovery_reapply_all();
+	ad_unlock();
+}
+
+DECLARE_DELAYED_WORK(ad_discovery_reapply, ad_discovery_reapply_step);

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _AD_DISCOVERY_H
+#define _AD_DISCOVERY_H
+
+#include "discovery/logpage.h"
+
+#define AD_MAX_HOPS	8
+
+/* What a path to a discovery controller has beyond any other. */
+struct ad_discovery {
+	struct ad_path *path;
+	struct list_head node;
+	/* The last good log. It outlasts the connection, and changes in a job. */
+	struct ad_log *log;
+	unsigned int hops;		/* referrals from the nearest endpoint */
+	bool lapsed;			/* all its endpoints are withdrawn and dead */
+
+	bool use_well_known_nqn, use_no_keep_alive;	/* in the next Connect */
+	unsigned int without_keep_alive;		/* connections in a row */
+
+	/* About this connection. */
+	struct ad_identity host;
+	bool identified;
+	bool has_events;
+	unsigned int chunk;
+	enum nvme_autodisc_dctype dctype;
+	bool must_register;
+	enum nvme_autodisc_registration registration;
+
+	bool read;			/* the log, at least once */
+	bool changed;			/* since the last read began */
+	unsigned long read_at;
+	struct ad_backoff backoff;
+};
+
+extern ushort ad_poll_interval_secs;
+/* Kicking it applies all logs again, by the policy and the routes as they are. */
+extern struct delayed_work ad_discovery_reapply;
+
+/* NULL for no path, or for one to an I/O controller. */
+static inline struct ad_discovery *ad_discovery_of(const struct ad_path *path)
+{
+	return path ? path->priv : NULL;
+}
+
+struct ad_path *ad_discovery_new(const struct ad_route *route, const char *nqn);
+void ad_discovery_reapply_all(void);
+
+#endif /* _AD_DISCOVERY_H */

@@ -1,0 +1,287 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Turns a log's entries into wanted paths and, for referrals, into endpoints. */
+
+#include <linux/slab.h>
+
+#include "discovery/endpoint.h"
+#include "discovery/entry.h"
+#include "discovery/referral.h"
+#include "paths/subsys.h"
+#include "paths/user.h"
+#include "routing.h"
+
+static unsigned int ad_nr_entries;	/* in all logs */
+
+/* How many entries the successor of @log may have. */
+unsigned int ad_entry_room(const struct ad_log *log)
+{
+	int room = AD_MAX_ALL_ENTRIES - ad_nr_entries;
+
+	/* Reads overlap, so the total may overshoot. No log shrinks for that. */
+	return min(max(room, 0) + (log ? log->nr_entries : 0),
+		   (unsigned int)AD_MAX_LOG_ENTRIES);
+}
+
+/* A wildcard stands for the address that the log came from. */
+struct in6_addr ad_entry_addr(const struct ad_discovery *disc,
+			      const struct ad_entry *entry)
+{
+	return ad_addr_is_any(&entry->route.addr) ? ad_path_route(disc->path)->addr :
+						    entry->route.addr;
+}
+
+/* The route to @entry if it were reached the way that its log was. */
+static struct ad_route ad_entry_route(const struct ad_discovery *disc,
+				      const struct ad_entry *entry)
+{
+	const struct ad_route *parent = ad_path_route(disc->path);
+	struct ad_route route = entry->route;
+	struct ad_egress egress;
+
+	route.addr = ad_entry_addr(disc, entry);
+	route.ifindex = parent->ifindex;
+	if (!route.ifindex && ad_addr_needs_scope(&route.addr) &&
+	    !ad_routing_lookup(parent, &egress))
+		route.ifindex = ad_routing_pinned_to(parent) ?: egress.ifindex;
+	if (ad_addr_same_family(&parent->addr, &route.addr))
+		route.host_addr = parent->host_addr;
+	if (entry->subtype == NVME_NQN_NVME)
+		route.tls |= ad_policy_params(ad_policy, entry->nqn, false)->tls;
+	return route;
+}
+
+static struct ad_path *ad_entry_find(const struct ad_entry *entry,
+				     const struct ad_route *route)
+{
+	const struct ad_subsys *subsys = ad_subsys_find(entry->nqn, &ad_policy->host);
+
+	return subsys ? ad_path_find(subsys, entry->nqn, route) : NULL;
+}
+
+static struct ad_path *ad_entry_find_at(const struct ad_entry *entry,
+					const struct ad_route *route,
+					const struct in6_addr *addr)
+{
+	struct ad_route other = *route;
+
+	if (ipv6_addr_equal(addr, &route->addr))
+		return NULL;
+	other.addr = *addr;
+	if (!ad_addr_same_family(addr, &route->addr))
+		other.host_addr = in6addr_any;
+	return ad_entry_find(entry, &other);
+}
+
+/*
+ * A port that listens on a wildcard is one path, whichever of its endpoint's
+ * addresses the log came from. Returns a live one at another of them, if any.
+ */
+static struct ad_path *ad_entry_find_alias(const struct ad_discovery *disc,
+					   const struct ad_entry *entry,
+					   const struct ad_route *route)
+{
+	const struct ad_endpoint *ep;
+	const struct ad_user *user;
+	struct ad_path *path;
+	unsigned int i;
+
+	list_for_each_entry(user, &disc->path->users, node) {
+		ep = ad_endpoint_of(user);
+		for (i = 0; i < ep->spec.nr_addrs; i++) {
+			path = ad_entry_find_at(entry, route, &ep->spec.addrs[i]);
+			if (path && path->ctrl && path->ctrl->live && !path->successor_id)
+				return path;
+		}
+	}
+	return NULL;
+}
+
+static void ad_entry_supersede(struct ad_path *old, const struct ad_path *path)
+{
+	if (!old || old == path || old->nr_users || old->successor_id)
+		return;
+	old->successor_id = path->id;
+	ad_path_changed(old);
+	ad_step_kick(&old->step);
+}
+
+static void ad_entry_supersede_aliases(const struct ad_discovery *disc,
+				       const struct ad_entry *entry)
+{
+	const struct ad_path *path = entry->user.path;
+	const struct ad_route *route = &entry->user.route;
+	const struct ad_endpoint *ep;
+	const struct ad_user *user;
+	unsigned int i;
+
+	list_for_each_entry(user, &disc->path->users, node) {
+		ep = ad_endpoint_of(user);
+		ad_entry_supersede(ad_entry_find_at(entry, route, &ep->former_addr), path);
+		for (i = 0; i < ep->spec.nr_addrs; i++)
+			ad_entry_supersede(ad_entry_find_at(entry, route, &ep->spec.addrs[i]),
+					   path);
+	}
+}
+
+static bool ad_entry_is_connected(const struct ad_path *path)
+{
+	return path && (path->ctrl || ad_path_is_busy(path));
+}
+
+/* What is connected stays listed, whatever the policy and the routes say by now. */
+static void ad_entry_keep_connected(struct ad_entry *entry, struct ad_route *route)
+{
+	struct ad_path *path = entry->user.path;
+
+	if (!ad_entry_is_connected(path))
+		path = ad_entry_find(entry, route);
+	if (!ad_entry_is_connected(path)) {
+		route->ifindex = 0;
+		route->host_addr = in6addr_any;
+		path = ad_entry_find(entry, route);
+	}
+	if (!ad_entry_is_connected(path))
+		ad_user_leave(&entry->user);
+	else if (path != entry->user.path)
+		ad_user_join(&entry->user, path, ad_path_route(path));
+}
+
+static int ad_entry_want(const struct ad_discovery *disc, struct ad_entry *entry,
+			 const struct ad_route *route)
+{
+	struct ad_path *old = entry->user.path, *path = ad_entry_find(entry, route);
+	bool wildcard = ad_addr_is_any(&entry->route.addr);
+	struct ad_path *alias = NULL;
+	struct ad_subsys *subsys;
+
+	if (wildcard && !ad_entry_is_connected(path))
+		alias = ad_entry_find_alias(disc, entry, route);
+	/* An alias does only while it is live. */
+	entry->user.step = alias ? &ad_discovery_reapply : NULL;
+	if (alias) {
+		path = alias;
+		route = ad_path_route(alias);
+	} else if (!path) {
+		subsys = ad_subsys_get(entry->nqn, &ad_policy->host);
+		path = subsys ? ad_path_new(subsys, entry->nqn, route) : ERR_PTR(-ENOMEM);
+		if (IS_ERR(path))
+			return PTR_ERR(path);
+		/* Making room may have cost the old one. */
+		old = entry->user.path;
+	}
+
+	ad_user_join(&entry->user, path, route);
+	ad_entry_supersede(old, path);
+	if (wildcard)
+		ad_entry_supersede_aliases(disc, entry);
+	return 0;
+}
+
+static enum nvme_autodisc_reason ad_entry_apply_io(const struct ad_discovery *disc,
+						   struct ad_entry *entry,
+						   struct ad_route *route,
+						   enum nvme_autodisc_reason no_way)
+{
+	struct ad_route unpinned = { route->addr, .port = route->port,
+				     .transport = route->transport };
+	enum nvme_autodisc_reason reason;
+	int err;
+
+	/* A refusal says more than that there is no way. */
+	reason = ad_policy_check(no_way ? &unpinned : route, entry->nqn, false) ?: no_way;
+	if (!reason) {
+		err = ad_entry_want(disc, entry, route);
+		reason = err ? ad_status_alloc_reason(err) : AD_REASON(NONE);
+	}
+	if (reason)
+		ad_entry_keep_connected(entry, route);
+	ad_user_set_lapsed(&entry->user, disc->lapsed);
+	return reason;
+}
+
+/* Returns why the entry is skipped, if it is. */
+static enum nvme_autodisc_reason ad_entry_apply(struct ad_discovery *disc,
+						struct ad_entry *entry)
+{
+	const struct in6_addr *parent = &ad_path_route(disc->path)->addr;
+	struct ad_route route = ad_entry_route(disc, entry);
+	enum nvme_autodisc_reason no_way;
+
+	if (ad_addr_is_loopback(&route.addr) && !ad_addr_is_loopback(parent))
+		return AD_REASON(BAD_ADDRESS);
+	no_way = ad_routing_choose(&route, ipv6_addr_equal(&route.addr, parent));
+	if (entry->subtype == NVME_NQN_NVME)
+		return ad_entry_apply_io(disc, entry, &route, no_way);
+
+	/* An endpoint that exists waits for its link to come back. */
+	if (no_way && entry->referral.ep)
+		route = entry->referral.ep->spec.route;
+	else if (no_way && !ad_route_same_port(&route, ad_path_route(disc->path)))
+		return no_way;
+	return ad_referral_follow(disc, entry, &route);
+}
+
+/* Applies the log under today's policy and routes. Linear in its length. */
+void ad_entry_apply_log(struct ad_discovery *disc)
+{
+	struct ad_log *log = disc->log;
+	struct ad_entry *entry;
+	unsigned int i;
+
+	ad_assert_locked();
+
+	for (i = 0; log && !ad_stopping && i < log->nr_entries; i++) {
+		entry = &log->entries[i];
+		entry->endpoint_id = 0;
+		entry->skipped = entry->flaw ?: ad_entry_apply(disc, entry);
+		cond_resched();
+	}
+}
+
+/* @dropped: a complete log has replaced it. Merely losing a log drops nothing. */
+void ad_entry_release_log(struct ad_log *log, bool dropped)
+{
+	struct ad_path *path;
+	unsigned int i;
+
+	if (!log)
+		return;
+	for (i = 0; i < log->nr_entries; i++) {
+		path = log->entries[i].user.path;
+		ad_user_leave(&log->entries[i].user);
+		if (path && !path->nr_users)
+			path->dropped = dropped;
+		ad_referral_drop(&log->entries[i].referral);
+	}
+	ad_nr_entries -= log->nr_entries;
+	kvfree(log);
+}
+
+/* The target has changed something, which may be what a path was failing on. */
+static void ad_entry_retry_paths(const struct ad_log *log)
+{
+	struct ad_path *path;
+	unsigned int i;
+
+	for (i = 0; i < log->nr_entries; i++) {
+		path = log->entries[i].user.path;
+		if (!path || path->ctrl)
+			continue;
+		ad_path_retry(path);
+		if (path->watch.port->backoff.failures)
+			ad_port_retry(path->watch.port);
+	}
+}
+
+/* The new log goes in before the old one leaves, so nothing in both notices. */
+void ad_entry_replace_log(struct ad_discovery *disc, struct ad_log *log)
+{
+	struct ad_log *old = disc->log;
+
+	disc->log = log;
+	ad_nr_entries += log->nr_entries;
+	ad_entry_apply_log(disc);
+	if (old && old->genctr != log->genctr)
+		ad_entry_retry_paths(log);
+	ad_entry_release_log(old, ad_logpage_is_complete(log));
+}

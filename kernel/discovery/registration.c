@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Makes this host known to a direct or centralized discovery controller, with
+ * the Discovery Information Management command of the NVMe Base Specification.
+ */
+
+#include <linux/slab.h>
+#include <linux/utsname.h>
+
+#include "discovery/registration.h"
+
+#define AD_DIM_OPCODE		0x21
+#define AD_DIM_TASK_REGISTER	0
+#define AD_DIM_FORMAT_EXTENDED	2
+#define AD_DIM_ENTITY_HOST	1
+#define AD_DIM_KEY_BY_ADDRESS	0x5f	/* the only key type open to a host */
+#define AD_DIM_ATTR_HOSTID	1
+
+/* The header, and one extended entry with one attribute. */
+struct ad_dim_data {
+	__le32	tdl;
+	u8	rsvd4[4];
+	__le64	nument;
+	__le16	entfmt;
+	__le16	etype;
+	u8	portlcl;
+	u8	rsvd21;
+	__le16	ektype;
+	char	eid[256];
+	char	ename[256];
+	char	ever[64];
+	u8	rsvd600[424];
+
+	struct nvmf_disc_rsp_page_entry entry;
+	__le32	tel;
+	__le16	numexat;
+	u8	rsvd2054[2];
+
+	__le16	exattype;
+	__le16	exatlen;
+	uuid_t	hostid;
+} __packed;
+
+static_assert(offsetof(struct ad_dim_data, entry) == 1024);
+static_assert(sizeof(struct ad_dim_data) == 2076);
+
+static void ad_registration_fill(struct ad_dim_data *dim,
+				 const struct ad_identity *host,
+				 const struct ad_route *route)
+{
+	const struct new_utsname *uts = utsname();
+
+	dim->tdl = cpu_to_le32(sizeof(*dim));
+	dim->nument = cpu_to_le64(1);
+	dim->entfmt = cpu_to_le16(AD_DIM_FORMAT_EXTENDED);
+	dim->etype = cpu_to_le16(AD_DIM_ENTITY_HOST);
+	dim->ektype = cpu_to_le16(AD_DIM_KEY_BY_ADDRESS);
+	strscpy(dim->eid, host->nqn, sizeof(dim->eid));
+	strscpy(dim->ename, uts->nodename, sizeof(dim->ename));
+	scnprintf(dim->ever, sizeof(dim->ever), "%s %s", uts->sysname, uts->release);
+
+	dim->entry.trtype = route->transport == AD_TCP ? NVMF_TRTYPE_TCP :
+							 NVMF_TRTYPE_RDMA;
+	dim->entry.adrfam = ad_addr_is_ipv4(&route->host_addr) ?
+			    NVMF_ADDR_FAMILY_IP4 : NVMF_ADDR_FAMILY_IP6;
+	strscpy(dim->entry.subnqn, host->nqn, sizeof(dim->entry.subnqn));
+	ad_addr_print(dim->entry.traddr, &route->host_addr);
+	dim->tel = cpu_to_le32(sizeof(*dim) - offsetof(struct ad_dim_data, entry));
+	dim->numexat = cpu_to_le16(1);
+
+	dim->exattype = cpu_to_le16(AD_DIM_ATTR_HOSTID);
+	dim->exatlen = cpu_to_le16(sizeof(dim->hostid));
+	dim->hostid = host->id;
+}
+
+enum nvme_autodisc_registration
+ad_registration_send(struct ad_handle *h, const struct ad_identity *host,
+		     const struct ad_route *route, unsigned int timeout_ms)
+{
+	struct ad_dim_data *dim = kzalloc(sizeof(*dim), GFP_KERNEL);
+	struct nvme_command cmd = {
+		.common.opcode = AD_DIM_OPCODE,
+		.common.cdw10 = cpu_to_le32(AD_DIM_TASK_REGISTER),
+	};
+	int ret;
+
+	if (!dim)
+		return NVME_AUTODISC_REGISTRATION_FAILED;
+	ad_registration_fill(dim, host, route);
+	ret = ad_fabrics_command(h, &cmd, dim, sizeof(*dim), timeout_ms);
+	kfree(dim);
+
+	if (ret < 0)
+		return NVME_AUTODISC_REGISTRATION_FAILED;
+	return ret ? NVME_AUTODISC_REGISTRATION_REFUSED :
+		     NVME_AUTODISC_REGISTRATION_ACCEPTED;
+}

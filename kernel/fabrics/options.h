@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _AD_OPTIONS_H
+#define _AD_OPTIONS_H
+
+#include "fabrics/psk.h"
+#include "policy.h"
+
+/* The driver's own default, and how often it tries at the start of an outage. */
+#define AD_RECONNECT_DELAY_SLOW		10
+#define AD_RECONNECT_DELAY_QUICK	1
+/* An anchor never tries. No setting can be this high, so it also marks one. */
+#define AD_RECONNECT_DELAY_ANCHOR	86400
+
+struct ad_options {
+	struct ad_attempt attempt;
+	const struct ad_identity *host;
+	const struct ad_params *params;
+	struct ad_psk psk;	/* with a TLS route */
+	bool anchor;
+	bool transient;		/* a discovery controller without keep-alive */
+	bool duplicate;		/* the driver would take it for an existing one */
+};
+
+u32 ad_options_discovery_kato(const struct ad_options *options);
+/* Returns a string for kfree_sensitive(), or NULL without memory. */
+char *ad_options_build(const struct ad_options *options);
+
+#endif /* _AD_OPTIONS_H */

@@ -1,0 +1,338 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The requests that change something, and who may make them. */
+
+#include <linux/cred.h>
+#include <linux/file.h>
+#include <linux/module.h>
+#include <linux/sched/task.h>
+#include <net/sock.h>
+
+#include "counters.h"
+#include "discovery/discovery.h"
+#include "discovery/endpoint.h"
+#include "netlink/attrs.h"
+#include "netlink/netlink.h"
+#include "netlink/report.h"
+#include "paths/existing.h"
+
+/* A reference rather than a port id, which anybody could bind to later. */
+static struct sock *ad_listener;
+
+bool ad_netlink_has_listener(void)
+{
+	return ad_listener && !sock_flag(ad_listener, SOCK_DEAD);
+}
+
+static int ad_netlink_fail(struct genl_info *info, int err, const char *why)
+{
+	if (err == -EPERM)
+		ad_count(AD_COUNT_REQUESTS_DENIED);
+	info->extack->_msg = why;
+	return err;
+}
+
+static bool ad_netlink_is_listener(const struct sk_buff *skb)
+{
+	return NETLINK_CB(skb).sk == ad_listener;
+}
+
+static int ad_netlink_check_source(const struct sk_buff *skb,
+				   struct genl_info *info,
+				   enum nvme_autodisc_source source)
+{
+	if (ad_netlink_is_listener(skb) && !ad_source_is_listener(source))
+		return ad_netlink_fail(info, -EPERM,
+				       "the listener may change only mDNS and DNS endpoints");
+	return 0;
+}
+
+static bool ad_netlink_task_is_admin(struct task_struct *task)
+{
+	const struct cred *cred = get_task_cred(task);
+	bool admin = cred->user_ns == &init_user_ns &&
+		     cap_raised(cred->cap_permitted, CAP_SYS_ADMIN);
+
+	put_cred(cred);
+	return admin;
+}
+
+static const struct nla_policy ad_lend_attrs[AD_A(LEND_MAX) + 1] = {
+	[AD_A(LEND_PID)]	= NLA_POLICY_MIN(NLA_U32, 1),
+};
+
+static int ad_netlink_lend(struct sk_buff *skb, struct genl_info *info)
+{
+	struct task_struct *task;
+	int err;
+
+	err = ad_attrs_once(info, 0) ?:
+	      ad_attrs_require(info->extack, NULL, info->attrs, AD_A(LEND_PID),
+			       "name the process that lends its memory");
+	if (err || !ad_fabrics_needs_memory())
+		return err;
+
+	rcu_read_lock();
+	task = get_pid_task(find_vpid(nla_get_u32(info->attrs[AD_A(LEND_PID)])),
+			    PIDTYPE_PID);
+	rcu_read_unlock();
+	if (!task)
+		return ad_netlink_fail(info, -ESRCH, "there is no such process");
+
+	if (!ad_netlink_task_is_admin(task))
+		err = ad_netlink_fail(info, -EPERM,
+				      "secrets pass through that memory, so the process needs CAP_SYS_ADMIN");
+	else if (ad_fabrics_lend(task))
+		err = ad_netlink_fail(info, -ESRCH, "the process has no memory");
+	put_task_struct(task);
+	return err;
+}
+
+static int ad_netlink_set_policy(struct sk_buff *skb, struct genl_info *info)
+{
+	struct ad_policy *policy = ad_policy_from_attrs(info);
+
+	if (IS_ERR(policy))
+		return PTR_ERR(policy);
+	if (ad_fabrics_needs_memory()) {
+		ad_policy_free(policy);
+		return ad_netlink_fail(info, -EFAULT,
+				       "the stock back end needs memory-lend before a policy");
+	}
+
+	swap(ad_policy, policy);
+	ad_policy_free(policy);
+	if (!ad_policy_generation++)
+		ad_existing_adopt_anchors();
+	ad_port_policy_changed();
+	ad_endpoint_policy_changed();
+	ad_path_policy_changed();
+	ad_discovery_reapply_all();
+	ad_report_info_event();
+	return 0;
+}
+
+static const struct nla_policy ad_listener_attrs[AD_A(LISTENER_MAX) + 1] = {
+	[AD_A(LISTENER_FD)]	= { .type = NLA_U32 },
+};
+
+/* Returns the socket behind @attr with a reference, or NULL if it is no use. */
+static struct sock *ad_netlink_get_sock(const struct nlattr *attr)
+{
+	struct socket *sock;
+	struct sock *sk;
+	int err;
+
+	sock = sockfd_lookup(nla_get_u32(attr), &err);
+	if (!sock)
+		return NULL;
+	sk = sock->sk;
+	if (sk && sk->sk_family == AF_NETLINK && sk->sk_protocol == NETLINK_GENERIC &&
+	    net_eq(sock_net(sk), &init_net))
+		sock_hold(sk);
+	else
+		sk = NULL;
+	sockfd_put(sock);
+	return sk;
+}
+
+static int ad_netlink_set_listener(struct sk_buff *skb, struct genl_info *info)
+{
+	const struct nlattr *attr = info->attrs[AD_A(LISTENER_FD)];
+	int err = ad_attrs_once(info, 0);
+	struct sock *sk = NULL;
+
+	if (err)
+		return err;
+	if (attr) {
+		sk = ad_netlink_get_sock(attr);
+		if (!sk)
+			return ad_attrs_refuse(info->extack, attr,
+					       "not a generic netlink socket of the initial network namespace");
+	}
+
+	swap(ad_listener, sk);
+	if (sk)
+		sock_put(sk);
+	ad_endpoint_listener_changed();
+	ad_report_info_event();
+	return 0;
+}
+
+static int ad_netlink_add_endpoint(struct sk_buff *skb, struct genl_info *info)
+{
+	struct ad_endpoint_spec spec = {};
+	int err;
+
+	err = ad_endpoint_from_attrs(&spec, info) ?:
+	      ad_netlink_check_source(skb, info, spec.source) ?:
+	      PTR_ERR_OR_ZERO(ad_endpoint_add(&spec));
+	if (err == -ENOSPC)
+		return ad_netlink_fail(info, err,
+				       "there are 1024 endpoints, and none can make room");
+	return err;
+}
+
+static struct ad_endpoint *ad_netlink_find_endpoint(struct genl_info *info)
+{
+	const struct nlattr *id = info->attrs[AD_A(ENDPOINT_ID)];
+	struct ad_endpoint_spec spec = {};
+	int err, type;
+
+	if (!id) {
+		err = ad_endpoint_key_from_attrs(&spec, info);
+		return err ? ERR_PTR(err) : ad_endpoint_find(&spec);
+	}
+	for (type = AD_A(ENDPOINT_SOURCE); type <= AD_A(ENDPOINT_IFNAME); type++)
+		if (info->attrs[type])
+			return ERR_PTR(ad_attrs_refuse(info->extack, info->attrs[type],
+						       "give an endpoint by id or by name, not both"));
+	return xa_load(&ad_endpoints, nla_get_u32(id));
+}
+
+static int ad_netlink_del_endpoint(struct sk_buff *skb, struct genl_info *info)
+{
+	int err = ad_attrs_once(info, 0);
+	struct ad_endpoint *ep;
+
+	if (err)
+		return err;
+	ep = ad_netlink_find_endpoint(info);
+	if (!ep)
+		return ad_netlink_fail(info, -ENOENT, "there is no such endpoint");
+	err = PTR_ERR_OR_ZERO(ep) ?: ad_netlink_check_source(skb, info, ep->spec.source);
+	if (err)
+		return err;
+	if (ad_endpoint_is_referral(ep))
+		return ad_netlink_fail(info, -EINVAL,
+				       "a referral stays while a log lists it; exclude its address instead");
+
+	if (info->attrs[AD_A(ENDPOINT_FORGET)])
+		ad_endpoint_forget(ep);
+	else
+		ad_endpoint_withdraw(ep);
+	return 0;
+}
+
+static const struct nla_policy ad_adopt_attrs[AD_A(CTRL_COOKIE) + 1] = {
+	[AD_A(CTRL_INSTANCE)]	= { .type = NLA_U32 },
+	[AD_A(CTRL_COOKIE)]	= { .type = NLA_U64 },
+};
+
+static int ad_netlink_adopt(struct sk_buff *skb, struct genl_info *info)
+{
+	struct nlattr **tb = info->attrs;
+	int err;
+
+	err = ad_attrs_once(info, 0) ?:
+	      ad_attrs_require(info->extack, NULL, tb, AD_A(CTRL_INSTANCE),
+			       "name the controller's instance") ?:
+	      ad_attrs_require(info->extack, NULL, tb, AD_A(CTRL_COOKIE),
+			       "give the cookie, since instance numbers are reused");
+	if (err)
+		return err;
+
+	err = ad_existing_adopt(nla_get_u32(tb[AD_A(CTRL_INSTANCE)]),
+				nla_get_u64(tb[AD_A(CTRL_COOKIE)]));
+	switch (err) {
+	case -ESTALE:
+		return ad_netlink_fail(info, err,
+				       "the controller is gone, or another has its number");
+	case -EINVAL:
+		return ad_netlink_fail(info, err,
+				       "not an I/O controller over TCP or RDMA");
+	case -ENOSPC:
+		return ad_netlink_fail(info, err,
+				       "there are 4096 controllers, and none can make room");
+	default:
+		return err;
+	}
+}
+
+static const struct ad_request {
+	int (*handle)(struct sk_buff *skb, struct genl_info *info);
+	bool for_listener;
+} ad_requests[] = {
+	[NVME_AUTODISC_CMD_MEMORY_LEND]		= { ad_netlink_lend },
+	[NVME_AUTODISC_CMD_POLICY_SET]		= { ad_netlink_set_policy },
+	[NVME_AUTODISC_CMD_LISTENER_SET]	= { ad_netlink_set_listener },
+	[NVME_AUTODISC_CMD_ENDPOINT_ADD]	= { ad_netlink_add_endpoint, true },
+	[NVME_AUTODISC_CMD_ENDPOINT_DEL]	= { ad_netlink_del_endpoint, true },
+	[NVME_AUTODISC_CMD_CTRL_ADOPT]		= { ad_netlink_adopt },
+};
+
+/* GENL_ADMIN_PERM would ask for CAP_NET_ADMIN, which is too little for disks. */
+static int ad_netlink_admit(const struct ad_request *request,
+			    const struct sk_buff *skb, struct genl_info *info)
+{
+	if (ad_netlink_is_listener(skb)) {
+		if (!request->for_listener)
+			return ad_netlink_fail(info, -EPERM,
+					       "the listener may only add and withdraw endpoints");
+	} else if (!netlink_capable(skb, CAP_SYS_ADMIN)) {
+		return ad_netlink_fail(info, -EPERM, "this takes CAP_SYS_ADMIN");
+	}
+	if (ad_stopping)
+		return ad_netlink_fail(info, -ESHUTDOWN, "the module is being unloaded");
+	return 0;
+}
+
+static int ad_netlink_change(struct sk_buff *skb, struct genl_info *info)
+{
+	const struct ad_request *request = &ad_requests[info->genlhdr->cmd];
+	int err;
+
+	ad_lock();
+	err = ad_netlink_admit(request, skb, info) ?: request->handle(skb, info);
+	ad_unlock();
+	return err;
+}
+
+#define AD_CHANGE(name, attrs) {		\
+	.cmd = NVME_AUTODISC_CMD_##name,	\
+	.doit = ad_netlink_change,		\
+	.policy = (attrs),			\
+	.maxattr = ARRAY_SIZE(attrs) - 1,	\
+}
+
+static const struct genl_ops ad_ops[] = {
+	{ .cmd = NVME_AUTODISC_CMD_INFO_GET, .doit = ad_report_info },
+	{ .cmd = NVME_AUTODISC_CMD_COUNTER_GET, .dumpit = ad_report_counters },
+	AD_CHANGE(MEMORY_LEND, ad_lend_attrs),
+	AD_CHANGE(POLICY_SET, ad_policy_attrs),
+	AD_CHANGE(LISTENER_SET, ad_listener_attrs),
+	AD_CHANGE(ENDPOINT_ADD, ad_endpoint_add_attrs),
+	AD_CHANGE(ENDPOINT_DEL, ad_endpoint_del_attrs),
+	{ .cmd = NVME_AUTODISC_CMD_ENDPOINT_GET, .dumpit = ad_report_endpoints },
+	AD_CHANGE(CTRL_ADOPT, ad_adopt_attrs),
+	{ .cmd = NVME_AUTODISC_CMD_CTRL_GET, .dumpit = ad_report_ctrls },
+	{ .cmd = NVME_AUTODISC_CMD_ENTRY_GET, .dumpit = ad_report_entries },
+	{ .cmd = NVME_AUTODISC_CMD_SUBSYS_GET, .dumpit = ad_report_subsystems },
+	{ .cmd = NVME_AUTODISC_CMD_ANCHOR_GET, .dumpit = ad_report_anchors },
+};
+
+static const struct genl_multicast_group ad_groups[] = {
+	{ .name = NVME_AUTODISC_MCGRP_EVENTS },
+};
+
+struct genl_family ad_family __ro_after_init = {
+	.name = NVME_AUTODISC_FAMILY_NAME,
+	.version = NVME_AUTODISC_FAMILY_VERSION,
+	.module = THIS_MODULE,
+	.parallel_ops = true,
+	.ops = ad_ops,
+	.n_ops = ARRAY_SIZE(ad_ops),
+	.mcgrps = ad_groups,
+	.n_mcgrps = ARRAY_SIZE(ad_groups),
+};
+
+int ad_netlink_init(void)
+{
+	return genl_register_family(&ad_family);
+}
+
+void ad_netlink_exit(void)
+{
+	genl_unregister_family(&ad_family);
+	if (ad_listener)
+		sock_put(ad_listener);
+}

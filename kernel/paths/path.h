@@ -1,0 +1,131 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _AD_PATH_H
+#define _AD_PATH_H
+
+#include <linux/xarray.h>
+
+#include "paths/ctrl.h"
+#include "paths/port.h"
+#include "step.h"
+
+#define AD_MAX_PATHS	4096
+
+struct ad_path;
+struct ad_subsys;
+struct ad_trial;
+
+/* What the owner of a path to a discovery controller does with it. */
+struct ad_path_ops {
+	/* At the start of each step. */
+	void (*update)(struct ad_path *path);
+	/* Before each attempt, and after one that failed. */
+	void (*prepare)(struct ad_path *path, struct ad_options *options);
+	void (*failed)(struct ad_path *path, enum nvme_autodisc_reason reason);
+	/* From here on it has a controller. */
+	void (*connected)(struct ad_path *path);
+	void (*event)(struct ad_path *path, enum ad_fabrics_event event);
+	bool (*must_reconnect)(const struct ad_path *path);
+	unsigned long (*advance)(struct ad_path *path);
+	void (*release)(struct ad_path *path);
+};
+
+/*
+ * A way to a subsystem, and the controller that goes that way at present. A
+ * path is wanted while it has users. One that is not lasts as long as a
+ * controller of ours does.
+ */
+struct ad_path {
+	u32 id;				/* 0 once it is unlinked */
+	struct hlist_node hash;
+	struct ad_watch watch;		/* has the route */
+	char nqn[AD_NQN_SIZE];
+
+	struct ad_subsys *subsys;	/* NULL for a discovery controller */
+	struct list_head sibling;
+	bool anchor;
+	const struct ad_path_ops *ops;	/* for a discovery controller */
+	void *priv;
+
+	struct list_head users;
+	unsigned int nr_users, nr_lapsed;
+	bool users_changed;		/* so the route may have to */
+	bool dropped;			/* its last user left a complete log */
+	u32 successor_id;		/* the path that its users went to */
+
+	struct ad_status status;
+	struct ad_backoff backoff;
+	bool refused;			/* until the policy changes */
+	bool worked;			/* ever */
+	struct list_head evictable;	/* has failed, and never worked */
+
+	struct ad_trial *trial;
+	unsigned long trial_started;
+	struct list_head queue;		/* waiting for a connect slot */
+	unsigned int nr_spares;		/* IDs to occupy before an RDMA connect */
+
+	struct ad_ctrl *ctrl;		/* while there is one */
+
+	struct delayed_work step;
+	/* While it runs, the step pauses and only the job changes @ctrl. */
+	struct ad_job job;
+};
+
+/* An endpoint, a log entry or a subsystem, as one who wants a path. */
+struct ad_user {
+	struct ad_path *path;
+	struct list_head node;
+	struct ad_route route;		/* that it asked for */
+	bool lapsed;			/* its source is withdrawn and dead */
+	struct delayed_work *step;	/* if set, kicked when the path changes */
+};
+
+#define ad_path_of_job(ptr)	container_of(ptr, struct ad_path, job)
+
+extern struct xarray ad_paths;		/* by id */
+
+static inline const struct ad_route *ad_path_route(const struct ad_path *path)
+{
+	return &path->watch.port->route;
+}
+
+static inline bool ad_path_is_discovery(const struct ad_path *path)
+{
+	return !path->subsys;
+}
+
+static inline bool ad_path_is_wanted(const struct ad_path *path)
+{
+	return path->nr_users > path->nr_lapsed;
+}
+
+static inline bool ad_path_is_busy(const struct ad_path *path)
+{
+	return ad_job_is_running(&path->job);
+}
+
+static inline const struct ad_params *ad_path_params(const struct ad_path *path)
+{
+	return ad_policy_params(ad_policy, path->nqn, ad_path_is_discovery(path));
+}
+
+/* With no @subsys, these are about discovery controllers. */
+struct ad_path *ad_path_find(const struct ad_subsys *subsys, const char *nqn,
+			     const struct ad_route *route);
+struct ad_path *ad_path_new(struct ad_subsys *subsys, const char *nqn,
+			    const struct ad_route *route);
+
+void ad_path_attempt(const struct ad_path *path, struct ad_attempt *attempt);
+enum nvme_autodisc_reason ad_path_refusal(const struct ad_path *path);
+
+void ad_path_changed(struct ad_path *path);
+void ad_path_set_status(struct ad_path *path, const struct ad_status *status);
+void ad_path_set_state(struct ad_path *path, enum nvme_autodisc_state state);
+void ad_path_set_reason(struct ad_path *path, enum nvme_autodisc_reason reason,
+			int err);
+
+void ad_path_retry(struct ad_path *path);
+void ad_path_kick_all(void);
+void ad_path_policy_changed(void);
+void ad_path_links_changed(void);
+
+#endif /* _AD_PATH_H */

@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The connections of probes and trials, which need no thread. */
+
+#include <linux/file.h>
+#include <linux/net.h>
+#include <linux/nvme-tcp.h>
+#include <net/sock.h>
+#include <net/tcp_states.h>
+
+#include "compat.h"
+#include "paths/socket.h"
+#include "step.h"
+
+#define AD_SOCKET_TLS_TIMEOUT_MS	10000
+
+union ad_socket_addr {
+	struct ad_sockaddr any;
+	struct sockaddr_in in;
+	struct sockaddr_in6 in6;
+};
+
+static int ad_socket_addr(union ad_socket_addr *sa, const struct in6_addr *addr,
+			  u16 port)
+{
+	memset(sa, 0, sizeof(*sa));
+	if (ad_addr_is_ipv4(addr)) {
+		sa->in.sin_family = AF_INET;
+		sa->in.sin_addr.s_addr = addr->s6_addr32[3];
+		sa->in.sin_port = htons(port);
+		return sizeof(sa->in);
+	}
+	sa->in6.sin6_family = AF_INET6;
+	sa->in6.sin6_addr = *addr;
+	sa->in6.sin6_port = htons(port);
+	return sizeof(sa->in6);
+}
+
+static int ad_socket_wake(struct wait_queue_entry *wait, unsigned int mode,
+			  int flags, void *key)
+{
+	ad_step_kick(container_of(wait, struct ad_socket, wait)->step);
+	return 0;
+}
+
+static int ad_socket_connect(struct socket *sock, const struct ad_route *route,
+			     u16 port)
+{
+	union ad_socket_addr sa;
+	int err = 0, len;
+
+	if (route->ifindex)
+		err = sock_bindtoindex(sock->sk, route->ifindex, true);
+	if (!err && !ipv6_addr_any(&route->host_addr)) {
+		len = ad_socket_addr(&sa, &route->host_addr, 0);
+		err = kernel_bind(sock, &sa.any, len);
+	}
+	if (err)
+		return err;
+	len = ad_socket_addr(&sa, &route->addr, port);
+	err = kernel_connect(sock, &sa.any, len, O_NONBLOCK);
+	return err == -EINPROGRESS ? 0 : err;
+}
+
+struct ad_socket *ad_socket_open(const struct ad_route *route, u16 port,
+				 struct delayed_work *step)
+{
+	struct ad_socket *s = kzalloc(sizeof(*s), GFP_KERNEL);
+	struct file *file;
+	int err;
+
+	if (!s)
+		return ERR_PTR(-ENOMEM);
+	err = sock_create_kern(&init_net,
+			       ad_addr_is_ipv4(&route->addr) ? AF_INET : AF_INET6,
+			       SOCK_STREAM, IPPROTO_TCP, &s->sock);
+	/* tlshd is handed a file. If this fails, it releases the socket. */
+	if (!err && route->tls) {
+		file = sock_alloc_file(s->sock, O_CLOEXEC, NULL);
+		err = PTR_ERR_OR_ZERO(file);
+	}
+	if (err) {
+		kfree(s);
+		return ERR_PTR(err);
+	}
+
+	s->step = step;
+	init_completion(&s->tls_done);
+	init_waitqueue_func_entry(&s->wait, ad_socket_wake);
+	add_wait_queue(sk_sleep(s->sock->sk), &s->wait);
+	err = ad_socket_connect(s->sock, route, port);
+	if (err) {
+		ad_socket_close(s);
+		return ERR_PTR(err);
+	}
+	return s;
+}
+
+void ad_socket_close(struct ad_socket *s)
+{
+	if (!s)
+		return;
+	/* If it is too late to cancel, the callback has run or is running. */
+	if (s->tls && !ad_tls_cancel(s->sock))
+		wait_for_completion(&s->tls_done);
+	remove_wait_queue(sk_sleep(s->sock->sk), &s->wait);
+	if (s->sock->file) {
+		kernel_sock_shutdown(s->sock, SHUT_RDWR);
+		fput(s->sock->file);
+	} else {
+		sock_release(s->sock);
+	}
+	kfree(s);
+}
+
+int ad_socket_connected(struct ad_socket *s)
+{
+	if (READ_ONCE(s->sock->sk->sk_state) == TCP_SYN_SENT)
+		return -EINPROGRESS;
+	return sock_error(s->sock->sk);
+}
+
+static void ad_socket_tls_done(void *data, int status, key_serial_t peer)
+{
+	struct ad_socket *s = data;
+
+	/* The release makes the error visible to the step that is kicked. */
+	smp_store_release(&s->tls_err, -abs(status));
+	ad_step_kick(s->step);
+	complete(&s->tls_done);
+}
+
+/* Has tlshd shake hands, with a pre-shared key. Keyring 0 is ".nvme". */
+int ad_socket_secure(struct ad_socket *s, u32 key, u32 keyring)
+{
+	int err;
+
+	/* Pairs with the release in ad_socket_tls_done(). */
+	if (s->tls)
+		return smp_load_acquire(&s->tls_err);
+	s->tls_err = -EINPROGRESS;
+	err = ad_tls_start(s->sock, key, keyring ?: nvme_keyring_id(),
+			   AD_SOCKET_TLS_TIMEOUT_MS, ad_socket_tls_done, s);
+	s->tls = !err;
+	return err ?: -EINPROGRESS;
+}
+
+/* Returns the number of bytes, and -ECONNRESET however the peer has closed. */
+int ad_socket_receive(struct ad_socket *s, void *buf, size_t len)
+{
+	struct kvec iov = { buf, len };
+	struct msghdr msg = {};
+	int ret = kernel_recvmsg(s->sock, &msg, &iov, 1, len, MSG_DONTWAIT);
+
+	return ret == -EAGAIN ? -EINPROGRESS : ret ?: -ECONNRESET;
+}
+
+/* For so little data that a new connection has room for all of it. */
+int ad_socket_send(struct ad_socket *s, const void *data, size_t len)
+{
+	struct msghdr msg = { .msg_flags = MSG_DONTWAIT | MSG_NOSIGNAL };
+	struct kvec iov = { (void *)data, len };
+	int ret = kernel_sendmsg(s->sock, &msg, &iov, 1, len);
+
+	if (ret < 0)
+		return ret;
+	return ret == len ? 0 : -ENOBUFS;
+}
+
+int ad_socket_send_icreq(struct ad_socket *s)
+{
+	static const struct nvme_tcp_icreq_pdu icreq = {
+		.hdr.type = nvme_tcp_icreq,
+		.hdr.hlen = sizeof(icreq),
+		.hdr.plen = cpu_to_le32(sizeof(icreq)),
+		.pfv = cpu_to_le16(NVME_TCP_PFV_1_0),
+	};
+
+	return ad_socket_send(s, &icreq, sizeof(icreq));
+}
+
+void ad_socket_hang_up(struct ad_socket *s)
+{
+	kernel_sock_shutdown(s->sock, SHUT_WR);
+}
+
+/* After ad_socket_hang_up(): whether the peer has hung up too. */
+bool ad_socket_is_closed(const struct ad_socket *s)
+{
+	return READ_ONCE(s->sock->sk->sk_shutdown) & RCV_SHUTDOWN;
+}

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _AD_TRIAL_H
+#define _AD_TRIAL_H
+
+#include <linux/workqueue.h>
+
+#include "fabrics/options.h"
+
+#define AD_TRIAL_MAX_IDS	16
+
+/* Controller IDs that the driver would refuse. */
+struct ad_trial_ids {
+	u16 ids[AD_TRIAL_MAX_IDS];
+	unsigned int nr;
+};
+
+struct ad_trial;
+
+struct ad_trial *ad_trial_new(const struct ad_options *options,
+			      const struct ad_trial_ids *taken,
+			      unsigned long patience, struct delayed_work *step);
+unsigned long ad_trial_advance(struct ad_trial *trial, struct ad_status *outcome);
+void ad_trial_free(struct ad_trial *trial);
+
+#endif /* _AD_TRIAL_H */

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The lock, and the workers that take it.
+ *
+ * Memory reclaim may be waiting for the very disk that we are to bring back. So
+ * nothing here allocates with I/O, and both workqueues have a rescuer.
+ */
+
+#include <linux/sched/mm.h>
+#include <linux/wait.h>
+
+#include "step.h"
+
+DEFINE_MUTEX(ad_mutex);
+struct workqueue_struct *ad_wq;
+bool ad_stopping;
+
+static struct workqueue_struct *ad_job_wq;
+static unsigned int ad_holder_noio;	/* guarded by ad_mutex */
+
+static atomic_t ad_objects;
+static DECLARE_WAIT_QUEUE_HEAD(ad_objects_gone);
+
+void ad_lock(void)
+{
+	mutex_lock(&ad_mutex);
+	ad_holder_noio = memalloc_noio_save();
+}
+
+void ad_unlock(void)
+{
+	memalloc_noio_restore(ad_holder_noio);
+	mutex_unlock(&ad_mutex);
+}
+
+void ad_step_init(struct delayed_work *step, work_func_t fn)
+{
+	INIT_DELAYED_WORK(step, fn);
+	atomic_inc(&ad_objects);
+}
+
+/* Called by the step itself, when nobody can find its object any more. */
+void ad_step_finish(struct delayed_work *step)
+{
+	cancel_delayed_work(step);
+	if (atomic_dec_and_test(&ad_objects))
+		wake_up(&ad_objects_gone);
+}
+
+static void ad_job_run(struct work_struct *work)
+{
+	struct ad_job *job = container_of(work, struct ad_job, work);
+	unsigned int noio = memalloc_noio_save();
+
+	ad_lock();
+	job->fn(job);
+	job->fn = NULL;
+	ad_step_kick(job->step);
+	ad_unlock();
+	memalloc_noio_restore(noio);
+}
+
+void ad_job_init(struct ad_job *job, struct delayed_work *step)
+{
+	INIT_WORK(&job->work, ad_job_run);
+	job->step = step;
+}
+
+void ad_job_start(struct ad_job *job, void (*fn)(struct ad_job *job))
+{
+	ad_assert_locked();
+
+	job->fn = fn;
+	queue_work(ad_job_wq, &job->work);
+}
+
+int ad_steps_init(void)
+{
+	/* Steps take turns at the lock anyway, so one thread serves them all. */
+	ad_wq = alloc_ordered_workqueue("nvme-autodisc", WQ_MEM_RECLAIM);
+	if (!ad_wq)
+		return -ENOMEM;
+	ad_job_wq = alloc_workqueue("nvme-autodisc-job",
+				    WQ_UNBOUND | WQ_MEM_RECLAIM, WQ_MAX_ACTIVE);
+	if (!ad_job_wq) {
+		destroy_workqueue(ad_wq);
+		return -ENOMEM;
+	}
+	return 0;
+}
+
+/* Returns when the jobs in flight are over and every object is freed. */
+void ad_steps_wait(void)
+{
+	wait_event_idle(ad_objects_gone, !atomic_read(&ad_objects));
+	drain_workqueue(ad_job_wq);
+}
+
+void ad_steps_exit(void)
+{
+	destroy_workqueue(ad_job_wq);
+	destroy_workqueue(ad_wq);
+}
