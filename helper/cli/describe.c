@@ -34,6 +34,7 @@ static void describe_status(struct json_object *object, const struct module_stat
 	describe_reason(object, status);
 	describe_number(object, "errno", status->error);
 	describe_number(object, "retry_ms", status->retry_ms);
+	describe_number(object, "nvme_status", status->nvme_status);
 }
 
 void describe_names(struct json_object *object, const char *key, const struct names *names)
@@ -101,10 +102,36 @@ void describe_ctrl(struct json_object *object, const struct module_ctrl *ctrl)
 			 json_object_new_uint64(ctrl->log_generation) : NULL);
 		return;
 	}
+	describe_number(object, "subsystem", ctrl->subsys_id);
+	json_add_string(object, "outdated", words_outdated(ctrl->outdated));
+	json_add_bool(object, "obsolete", ctrl->obsolete);
+	describe_number(object, "successor", ctrl->successor_id);
 	if (ctrl->exists)
 		disks_list(ctrl->instance, &devices);
 	describe_names(object, "block_devices", &devices);
 	names_clear(&devices);
+}
+
+void describe_subsystem(struct json_object *object, const struct snapshot *snapshot,
+			const struct subsystem *subsystem)
+{
+	const struct module_subsys *subsys = &subsystem->module;
+	struct names devices = {};
+
+	json_add_int(object, "id", subsys->id);
+	describe_text(object, "nqn", subsys->nqn);
+	describe_text(object, "hostnqn", subsys->hostnqn);
+	json_add_int(object, "paths_wanted", subsystem->wanted);
+	json_add_int(object, "paths_live", subsystem->live);
+	snapshot_list_disks(snapshot, subsystem, &devices);
+	describe_names(object, "block_devices", &devices);
+	names_clear(&devices);
+	json_add_bool(object, "open", subsys->open);
+	json_add_string(object, "protection", words_protection(subsys->protection));
+	if (subsystem->anchor)
+		describe_ctrl(json_add_object(object, "anchor"), subsystem->anchor);
+	else
+		json_add(object, "anchor", NULL);
 }
 
 void describe_entry(struct json_object *object, const struct module_entry *entry)

@@ -9,6 +9,8 @@
 void describe_info(struct json_object *object, const struct module_info *info);
 void describe_endpoint(struct json_object *object, const struct module_endpoint *endpoint);
 void describe_ctrl(struct json_object *object, const struct module_ctrl *ctrl);
+void describe_subsystem(struct json_object *object, const struct snapshot *snapshot,
+			const struct subsystem *subsystem);
 void describe_entry(struct json_object *object, const struct module_entry *entry);
 void describe_problems(struct json_object *object, const struct diagnosis *diagnosis);
 void describe_names(struct json_object *object, const char *key, const struct names *names);

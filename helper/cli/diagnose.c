@@ -168,9 +168,9 @@ static void diagnose_links(struct diagnosis *diagnosis, const struct snapshot *s
 	struct names present = {}, running = {}, addressed = {};
 	char *list;
 
-	diagnose_read_links(&snapshot->interfaces, &present, &running, &addressed);
+	diagnose_read_links(&snapshot->allowed_interfaces, &present, &running, &addressed);
 	list = names_join(addressed.count ? &addressed : running.count ? &running :
-			  present.count ? &present : &snapshot->interfaces, ", ");
+			  present.count ? &present : &snapshot->allowed_interfaces, ", ");
 
 	if (addressed.count) {
 		if (!snapshot->endpoint_count && snapshot->has_daemon)

@@ -2,6 +2,7 @@
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 #include <time.h>
 
 #include "cli/cli.h"
@@ -81,9 +82,9 @@ static void monitor_endpoint(const struct nlmsghdr *message, bool removed)
 		      *why ? ": " : "", why);
 }
 
-static void monitor_ctrl(const struct nlmsghdr *message, bool removed)
+static void monitor_ctrl(const struct nlmsghdr *message, const char *event, bool removed)
 {
-	struct json_object *object = monitor_new(removed ? "controller-removed" : "controller");
+	struct json_object *object = monitor_new(event);
 	const char *state, *why;
 	struct module_ctrl ctrl;
 
@@ -92,8 +93,9 @@ static void monitor_ctrl(const struct nlmsghdr *message, bool removed)
 	why = removed ? "" : words_status(&ctrl.status);
 	state = !removed ? words_state(ctrl.status.state) :
 		ctrl.exists ? "left connected" : "removed";
-	monitor_print(object, "controller %s %s at %s: %s%s%s", words_device(&ctrl) ?: "for",
-		      ctrl.nqn, words_path(&ctrl), state, *why ? ": " : "", why);
+	monitor_print(object, "%.*s %s %s at %s: %s%s%s", (int)strcspn(event, "-"), event,
+		      words_device(&ctrl) ?: "for", ctrl.nqn, words_path(&ctrl), state,
+		      *why ? ": " : "", why);
 }
 
 static void monitor_event(const struct nlmsghdr *message, void *data)
@@ -109,8 +111,16 @@ static void monitor_event(const struct nlmsghdr *message, void *data)
 		monitor_endpoint(message, command == NVME_AUTODISC_CMD_ENDPOINT_DEL_NTF);
 		break;
 	case NVME_AUTODISC_CMD_CTRL_NTF:
+		monitor_ctrl(message, "controller", false);
+		break;
 	case NVME_AUTODISC_CMD_CTRL_DEL_NTF:
-		monitor_ctrl(message, command == NVME_AUTODISC_CMD_CTRL_DEL_NTF);
+		monitor_ctrl(message, "controller-removed", true);
+		break;
+	case NVME_AUTODISC_CMD_ANCHOR_NTF:
+		monitor_ctrl(message, "anchor", false);
+		break;
+	case NVME_AUTODISC_CMD_ANCHOR_DEL_NTF:
+		monitor_ctrl(message, "anchor-removed", true);
 		break;
 	default:
 		break;

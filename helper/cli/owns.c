@@ -55,9 +55,15 @@ static void owns_ask(struct loop_timer *timer)
 	}
 	free(ctrls);
 
+	module_get_anchors(&netlink, &ctrls, &count);
+	for (size_t i = 0; i < count; i++)
+		if (ctrls[i].exists && ctrls[i].instance == instance)
+			owned = true;
+	free(ctrls);
+
 	if (!owned && undecided && loop_now() < deadline)
 		loop_timer_after(timer, POLL_INTERVAL_MS);
-	else if (known ? owned : run_find_controller(instance) != 0)
+	else if (owned || (!known && run_find_controller(instance)))
 		loop_exit(EXIT_SUCCESS);
 	else
 		loop_exit(EXIT_NOT_FOUND);

@@ -3,7 +3,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/disks.h"
 #include "cli/snapshot.h"
+#include "cli/words.h"
 #include "common/log.h"
 #include "common/run.h"
 #include "common/text.h"
@@ -82,6 +84,56 @@ static int snapshot_compare_ctrls(const void *a, const void *b)
 	return (left->id > right->id) - (left->id < right->id);
 }
 
+static void snapshot_take_subsystem(const struct nlmsghdr *message, void *data)
+{
+	struct snapshot *snapshot = data;
+
+	module_parse_subsys(message,
+			    &array_append(snapshot->subsystems, snapshot->subsystem_count)->module);
+}
+
+/* For a module that is older than subsystems, and tells only each controller's NQN. */
+static void snapshot_derive_subsystem(struct snapshot *snapshot, struct module_ctrl *ctrl)
+{
+	struct module_subsys *subsys;
+
+	for (size_t i = 0; i < snapshot->subsystem_count; i++) {
+		subsys = &snapshot->subsystems[i].module;
+		if (!strcmp(subsys->nqn, ctrl->nqn)) {
+			ctrl->subsys_id = subsys->id;
+			return;
+		}
+	}
+	subsys = &array_append(snapshot->subsystems, snapshot->subsystem_count)->module;
+	subsys->id = (uint32_t)snapshot->subsystem_count;
+	str_copy(subsys->nqn, ctrl->nqn, sizeof(subsys->nqn));
+	str_copy(subsys->hostnqn, snapshot->info.hostnqn, sizeof(subsys->hostnqn));
+	ctrl->subsys_id = subsys->id;
+}
+
+static void snapshot_count_paths(struct snapshot *snapshot)
+{
+	struct subsystem *subsystem;
+
+	for (size_t i = 0; i < snapshot->ctrl_count; i++) {
+		struct module_ctrl *ctrl = &snapshot->ctrls[i];
+
+		if (!snapshot->info.has_subsystems && !ctrl->discovery)
+			snapshot_derive_subsystem(snapshot, ctrl);
+		subsystem = snapshot_find_subsystem(snapshot, ctrl);
+		if (subsystem && snapshot_is_path(ctrl)) {
+			subsystem->wanted++;
+			subsystem->live += snapshot_path_is_live(snapshot, ctrl);
+		}
+	}
+	/* While one is being renewed, the old one holds the disk. */
+	for (size_t i = 0; i < snapshot->anchor_count; i++) {
+		subsystem = snapshot_find_subsystem(snapshot, &snapshot->anchors[i]);
+		if (subsystem && !subsystem->anchor && snapshot->anchors[i].exists)
+			subsystem->anchor = &snapshot->anchors[i];
+	}
+}
+
 int snapshot_take(struct snapshot *snapshot, struct netlink *netlink)
 {
 	int err;
@@ -91,19 +143,24 @@ int snapshot_take(struct snapshot *snapshot, struct netlink *netlink)
 	      module_get_endpoints(netlink, &snapshot->endpoints, &snapshot->endpoint_count) ?:
 	      module_get_ctrls(netlink, &snapshot->ctrls, &snapshot->ctrl_count) ?:
 	      netlink_dump(netlink, NVME_AUTODISC_CMD_ENTRY_GET, snapshot_take_entry, snapshot) ?:
-	      netlink_dump(netlink, NVME_AUTODISC_CMD_COUNTER_GET, snapshot_take_counter, snapshot);
+	      netlink_dump(netlink, NVME_AUTODISC_CMD_COUNTER_GET, snapshot_take_counter, snapshot) ?:
+	      module_get_anchors(netlink, &snapshot->anchors, &snapshot->anchor_count);
+	if (!err && snapshot->info.has_subsystems)
+		err = netlink_dump(netlink, NVME_AUTODISC_CMD_SUBSYS_GET,
+				   snapshot_take_subsystem, snapshot);
 	if (err)
 		return err;
 	if (snapshot->ctrls)
 		qsort(snapshot->ctrls, snapshot->ctrl_count, sizeof(*snapshot->ctrls),
 		      snapshot_compare_ctrls);
+	snapshot_count_paths(snapshot);
 
 	snapshot->has_daemon = run_find_daemon(&snapshot->daemon);
 	if (snapshot->has_daemon)
 		snapshot_read_counters(snapshot);
 	file_read(RUN_CONFLICT, snapshot->conflict, sizeof(snapshot->conflict));
-	snapshot_read_list(RUN_SUBSYSTEMS, &snapshot->subsystems);
-	snapshot_read_list(RUN_INTERFACES, &snapshot->interfaces);
+	snapshot_read_list(RUN_SUBSYSTEMS, &snapshot->allowed_subsystems);
+	snapshot_read_list(RUN_INTERFACES, &snapshot->allowed_interfaces);
 	return 0;
 }
 
@@ -111,10 +168,12 @@ void snapshot_free(struct snapshot *snapshot)
 {
 	free(snapshot->endpoints);
 	free(snapshot->ctrls);
+	free(snapshot->anchors);
+	free(snapshot->subsystems);
 	free(snapshot->entries);
 	free(snapshot->counters);
-	names_clear(&snapshot->subsystems);
-	names_clear(&snapshot->interfaces);
+	names_clear(&snapshot->allowed_subsystems);
+	names_clear(&snapshot->allowed_interfaces);
 }
 
 const struct module_ctrl *snapshot_find_ctrl(const struct snapshot *snapshot,
@@ -126,4 +185,48 @@ const struct module_ctrl *snapshot_find_ctrl(const struct snapshot *snapshot,
 		return NULL;
 	return bsearch(&key, snapshot->ctrls, snapshot->ctrl_count, sizeof(key),
 		       snapshot_compare_ctrls);
+}
+
+static int snapshot_compare_subsystem(const void *key, const void *member)
+{
+	uint32_t id = *(const uint32_t *)key;
+	const struct subsystem *subsystem = member;
+
+	return (id > subsystem->module.id) - (id < subsystem->module.id);
+}
+
+struct subsystem *snapshot_find_subsystem(const struct snapshot *snapshot,
+					  const struct module_ctrl *ctrl)
+{
+	if (!snapshot->subsystems)
+		return NULL;
+	return bsearch(&ctrl->subsys_id, snapshot->subsystems, snapshot->subsystem_count,
+		       sizeof(*snapshot->subsystems), snapshot_compare_subsystem);
+}
+
+bool snapshot_is_path(const struct module_ctrl *ctrl)
+{
+	if (ctrl->obsolete || ctrl->status.state == NVME_AUTODISC_STATE_DELETING)
+		return false;
+	return ctrl->exists || strcmp(words_problem_code(ctrl->status.reason), "policy") != 0;
+}
+
+bool snapshot_path_is_live(const struct snapshot *snapshot, const struct module_ctrl *path)
+{
+	for (size_t i = 0; !path->exists && i < snapshot->ctrl_count; i++)
+		if (snapshot->ctrls[i].successor_id == path->id &&
+		    snapshot->ctrls[i].status.state == NVME_AUTODISC_STATE_LIVE)
+			return true;
+	return path->status.state == NVME_AUTODISC_STATE_LIVE;
+}
+
+void snapshot_list_disks(const struct snapshot *snapshot, const struct subsystem *subsystem,
+			 struct names *devices)
+{
+	for (size_t i = 0; i < snapshot->ctrl_count; i++)
+		if (snapshot->ctrls[i].subsys_id == subsystem->module.id &&
+		    snapshot->ctrls[i].exists)
+			disks_list(snapshot->ctrls[i].instance, devices);
+	if (subsystem->anchor)
+		disks_list(subsystem->anchor->instance, devices);
 }

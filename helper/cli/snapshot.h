@@ -8,18 +8,27 @@
 #include "common/module.h"
 #include "common/names.h"
 
+struct subsystem {
+	struct module_subsys module;
+	unsigned int wanted, live;		/* paths */
+	const struct module_ctrl *anchor;	/* or NULL */
+};
+
 struct snapshot {
 	struct module_info info;
 	struct module_endpoint *endpoints;
 	struct module_ctrl *ctrls;		/* in order of id */
+	struct module_ctrl *anchors;
+	struct subsystem *subsystems;		/* in order of id */
 	struct module_entry *entries;
 	struct module_counter *counters;	/* the listener's too */
-	size_t endpoint_count, ctrl_count, entry_count, counter_count;
+	size_t endpoint_count, ctrl_count, anchor_count, subsystem_count;
+	size_t entry_count, counter_count;
 
 	bool has_daemon;
 	pid_t daemon;
 	char conflict[1024];
-	struct names subsystems, interfaces;	/* the daemon's allow-lists */
+	struct names allowed_subsystems, allowed_interfaces;	/* by the daemon */
 };
 
 /* Opens the socket, or ends the program with a word on the missing module. */
@@ -32,5 +41,16 @@ void snapshot_free(struct snapshot *snapshot);
 /* NULL if there is none with that id. */
 const struct module_ctrl *snapshot_find_ctrl(const struct snapshot *snapshot,
 					     uint32_t id);
+/* NULL for a discovery controller. */
+struct subsystem *snapshot_find_subsystem(const struct snapshot *snapshot,
+					  const struct module_ctrl *ctrl);
+
+/* Whether it counts among its subsystem's paths. */
+bool snapshot_is_path(const struct module_ctrl *ctrl);
+/* Also while the controller that it is to replace still does its work. */
+bool snapshot_path_is_live(const struct snapshot *snapshot, const struct module_ctrl *path);
+/* Adds the block devices behind the subsystem's controllers and its anchor. */
+void snapshot_list_disks(const struct snapshot *snapshot, const struct subsystem *subsystem,
+			 struct names *devices);
 
 #endif

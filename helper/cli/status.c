@@ -6,13 +6,14 @@
 #include "cli/cli.h"
 #include "cli/describe.h"
 #include "cli/disks.h"
+#include "cli/health.h"
 #include "cli/table.h"
 #include "cli/words.h"
 #include "common/log.h"
 
 static const char usage[] =
 	"Usage: nvme-autodisc status [OPTION]...\n"
-	"Shows endpoints, their discovery controllers, subsystems and block devices.\n\n"
+	"Shows endpoints and their controllers, each subsystem's paths, and problems.\n\n"
 	"  -s, --subsystem NQN  say why this one has no disk; may be a glob, and repeated\n"
 	"  -v, --verbose        also show every log entry, and counters that are zero\n"
 	"  -j, --json           print JSON\n";
@@ -61,6 +62,10 @@ static void status_subsystem(struct tree *tree, const struct module_ctrl *ctrl)
 		disks_list(ctrl->instance, &devices);
 	if (ctrl->exists && !ctrl->owned)
 		names_add(&devices, "(not ours)");
+	if (ctrl->obsolete)
+		names_add(&devices, "(obsolete)");
+	else if (ctrl->outdated)
+		names_add(&devices, "(out of date)");
 	list = names_join(&devices, " ");
 
 	status_start_ctrl(tree, ctrl, 4, ctrl->nqn);
@@ -178,6 +183,46 @@ static void status_print_tree(const struct snapshot *snapshot, bool verbose)
 	free(tree.shown);
 }
 
+static void status_summarize(struct table *table, const struct snapshot *snapshot,
+			     const struct subsystem *subsystem)
+{
+	const struct module_subsys *subsys = &subsystem->module;
+	const struct module_ctrl *anchor = subsystem->anchor;
+	struct names devices = {};
+	char *list;
+
+	snapshot_list_disks(snapshot, subsystem, &devices);
+	list = names_join(&devices, " ");
+	table_cell(table, "%s", subsys->nqn);
+	table_cell(table, "%u of %u live", subsystem->live, subsystem->wanted);
+	if (!subsystem->live)
+		table_colour(table, TABLE_RED);
+	else
+		table_colour(table, subsystem->live < subsystem->wanted ? TABLE_YELLOW : TABLE_GREEN);
+	table_cell(table, "%s", list);
+	if (anchor)
+		table_cell(table, "%s, anchor %s (%s)", subsys->open ? "open" : "closed",
+			   words_device(anchor),
+			   anchor->status.state == NVME_AUTODISC_STATE_LIVE ? "live" : "holding");
+	else if (subsys->protection == NVME_AUTODISC_PROTECTION_DELAYED_REMOVAL)
+		table_cell(table, "open, removal delayed");
+	else
+		table_cell(table, "%s", subsys->open ? "open" : "");
+	table_end_row(table);
+	names_clear(&devices);
+	free(list);
+}
+
+static void status_print_subsystems(const struct snapshot *snapshot)
+{
+	struct table table = {};
+
+	table_header(&table, "SUBSYSTEM PATHS DISKS USE");
+	for (size_t i = 0; i < snapshot->subsystem_count; i++)
+		status_summarize(&table, snapshot, &snapshot->subsystems[i]);
+	table_print(&table);
+}
+
 static void status_print_host(const struct snapshot *snapshot)
 {
 	char id[UUID_TEXT_SIZE];
@@ -222,6 +267,10 @@ static void status_print(const struct snapshot *snapshot,
 		putchar('\n');
 		status_print_tree(snapshot, verbose);
 	}
+	if (snapshot->subsystem_count) {
+		putchar('\n');
+		status_print_subsystems(snapshot);
+	}
 	status_print_counters(snapshot, verbose);
 
 	/* Last, so that a console without scrollback still shows them. */
@@ -265,6 +314,9 @@ static void status_print_json(const struct snapshot *snapshot,
 	part = json_add_array(top, "controllers");
 	for (size_t i = 0; i < snapshot->ctrl_count; i++)
 		status_describe_ctrl(json_add_object(part, NULL), snapshot, &snapshot->ctrls[i]);
+	part = json_add_array(top, "subsystems");
+	for (size_t i = 0; i < snapshot->subsystem_count; i++)
+		describe_subsystem(json_add_object(part, NULL), snapshot, &snapshot->subsystems[i]);
 	part = json_add_object(top, "counters");
 	for (size_t i = 0; i < snapshot->counter_count; i++)
 		json_add(part, snapshot->counters[i].name,
@@ -298,7 +350,8 @@ int cmd_status(int argc, char **argv)
 	snapshot_connect(&netlink);
 	if (snapshot_take(&snapshot, &netlink))
 		log_die(EXIT_FAILURE, "cannot ask the module: %s", netlink.error);
-	diagnose(&diagnosis, &snapshot, wanted.count ? &wanted : &snapshot.subsystems);
+	diagnose(&diagnosis, &snapshot, wanted.count ? &wanted : &snapshot.allowed_subsystems);
+	health_diagnose(&diagnosis, &snapshot, &wanted);
 
 	if (json)
 		status_print_json(&snapshot, &diagnosis);

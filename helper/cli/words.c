@@ -79,6 +79,40 @@ const char *words_registration(uint32_t registration)
 	return LOOK_UP(names, registration);
 }
 
+const char *words_protection(uint32_t protection)
+{
+	static const char *const names[] = {
+		[NVME_AUTODISC_PROTECTION_NONE] = "none",
+		[NVME_AUTODISC_PROTECTION_ANCHOR] = "anchor",
+		[NVME_AUTODISC_PROTECTION_DELAYED_REMOVAL] = "delayed-removal",
+	};
+
+	return LOOK_UP(names, protection);
+}
+
+const char *words_outdated(uint32_t outdated)
+{
+	static const char *const names[] = {
+		[NVME_AUTODISC_OUTDATED_ROUTE] = "route",
+		[NVME_AUTODISC_OUTDATED_KEYS] = "keys",
+		[NVME_AUTODISC_OUTDATED_OPTIONS] = "options",
+	};
+
+	return outdated ? LOOK_UP(names, outdated) : NULL;
+}
+
+const char *words_outdated_phrase(uint32_t outdated)
+{
+	switch (outdated) {
+	case NVME_AUTODISC_OUTDATED_ROUTE:
+		return "an interface or source address that is out of date";
+	case NVME_AUTODISC_OUTDATED_KEYS:
+		return "keys or TLS settings that are out of date";
+	default:
+		return "options that are out of date";
+	}
+}
+
 const char *words_subtype(uint8_t subtype)
 {
 	static const char *const names[] = {
@@ -107,6 +141,8 @@ static const struct problem_kind unusable = { "unusable", "cannot be used" };
 static const struct problem_kind unreached = { "unreachable", "cannot be reached" };
 static const struct problem_kind refused = { "target-refused", "refused by the target" };
 static const struct problem_kind failed = { "failed", "failed" };
+static const struct problem_kind changed = { "namespace-changed", "changed" };
+static const struct problem_kind lost = { "disk-lost", "lost" };
 
 #define REASON(id)	NVME_AUTODISC_REASON_##id
 
@@ -146,6 +182,13 @@ static const struct reason {
 	[REASON(LOG_INCOMPLETE)] = { "log-incomplete", &failed },
 	[REASON(IN_USE)] = { "in-use", &failed },
 	[REASON(OTHER)] = { "other", &failed },
+	[REASON(NO_IPV4)] = { "no-ipv4", &unreached },
+	[REASON(NO_IPV6)] = { "no-ipv6", &unreached },
+	[REASON(MTU)] = { "mtu", &unreached },
+	[REASON(ID_IN_USE)] = { "id-in-use", &failed },
+	[REASON(NAMESPACE_CHANGED)] = { "namespace-changed", &changed },
+	[REASON(NAMESPACE_MISSING)] = { "namespace-missing", &lost },
+	[REASON(DISK_REMOVED)] = { "disk-removed", &lost },
 };
 
 static const struct reason *words_find_reason(uint32_t reason)

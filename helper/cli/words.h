@@ -13,6 +13,10 @@ const char *words_state(uint32_t state);
 const char *words_reason(uint32_t reason);
 const char *words_dctype(uint32_t dctype);
 const char *words_registration(uint32_t registration);
+const char *words_protection(uint32_t protection);
+/* NULL for none. The phrase goes after "was made with". */
+const char *words_outdated(uint32_t outdated);
+const char *words_outdated_phrase(uint32_t outdated);
 /* These two are fields of a discovery log entry. */
 const char *words_subtype(uint8_t subtype);
 const char *words_trtype(uint8_t trtype);

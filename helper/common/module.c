@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -22,6 +23,7 @@ static const struct field status_fields[] = {
 	FIELD(status, STATUS_MESSAGE, STRING, message),
 	FIELD(status, STATUS_ERRNO, PLAIN, error),
 	FIELD(status, STATUS_RETRY_MS, PLAIN, retry_ms),
+	FIELD(status, STATUS_NVME_STATUS, PLAIN, nvme_status),
 	{}
 };
 
@@ -32,6 +34,7 @@ static const struct field info_fields[] = {
 	FIELD(info, INFO_GENERATION, PLAIN, generation),
 	FIELD(info, INFO_HOSTNQN, STRING, hostnqn),
 	FIELD(info, INFO_HOSTID, PLAIN, hostid),
+	FIELD(info, INFO_HAS_SUBSYSTEMS, FLAG, has_subsystems),
 	{}
 };
 
@@ -72,6 +75,23 @@ static const struct field ctrl_fields[] = {
 	FIELD(ctrl, CTRL_REGISTRATION, PLAIN, registration),
 	FIELD(ctrl, CTRL_LOG_GENERATION, PLAIN, log_generation),
 	FIELD(ctrl, CTRL_LOG_GENERATION, FLAG, has_log),
+	FIELD(ctrl, CTRL_SUBSYS_ID, PLAIN, subsys_id),
+	FIELD(ctrl, CTRL_OUTDATED, PLAIN, outdated),
+	FIELD(ctrl, CTRL_OBSOLETE, FLAG, obsolete),
+	FIELD(ctrl, CTRL_SUCCESSOR_ID, PLAIN, successor_id),
+	{}
+};
+
+static const struct field subsys_fields[] = {
+	FIELD(subsys, SUBSYS_ID, PLAIN, id),
+	FIELD(subsys, SUBSYS_NQN, STRING, nqn),
+	FIELD(subsys, SUBSYS_HOSTNQN, STRING, hostnqn),
+	FIELD(subsys, SUBSYS_OPEN, FLAG, open),
+	FIELD(subsys, SUBSYS_PROTECTION, PLAIN, protection),
+	FIELD(subsys, SUBSYS_DISK_NAME, STRING, disk_name),
+	FIELD(subsys, SUBSYS_DISK_NSID, PLAIN, disk_nsid),
+	FIELD(subsys, SUBSYS_DISK_WWID, STRING, disk_wwid),
+	FIELD(subsys, SUBSYS_DISK_STATUS, STATUS, disk_status),
 	{}
 };
 
@@ -172,6 +192,11 @@ void module_parse_ctrl(const struct nlmsghdr *message, struct module_ctrl *ctrl)
 	module_parse(message, ctrl_fields, ctrl, sizeof(*ctrl));
 }
 
+void module_parse_subsys(const struct nlmsghdr *message, struct module_subsys *subsys)
+{
+	module_parse(message, subsys_fields, subsys, sizeof(*subsys));
+}
+
 void module_parse_entry(const struct nlmsghdr *message, struct module_entry *entry)
 {
 	module_parse(message, entry_fields, entry, sizeof(*entry));
@@ -231,16 +256,29 @@ static void module_take_ctrl(const struct nlmsghdr *message, void *data)
 	module_parse_ctrl(message, array_append(list->ctrls, list->count));
 }
 
-int module_get_ctrls(struct netlink *netlink, struct module_ctrl **ctrls,
-		     size_t *count)
+static int module_dump_ctrls(struct netlink *netlink, uint8_t command,
+			     struct module_ctrl **ctrls, size_t *count)
 {
 	struct module_list list = {};
-	int err = netlink_dump(netlink, NVME_AUTODISC_CMD_CTRL_GET,
-			       module_take_ctrl, &list);
+	int err = netlink_dump(netlink, command, module_take_ctrl, &list);
 
 	*ctrls = list.ctrls;
 	*count = list.count;
 	return err;
+}
+
+int module_get_ctrls(struct netlink *netlink, struct module_ctrl **ctrls,
+		     size_t *count)
+{
+	return module_dump_ctrls(netlink, NVME_AUTODISC_CMD_CTRL_GET, ctrls, count);
+}
+
+int module_get_anchors(struct netlink *netlink, struct module_ctrl **anchors,
+		       size_t *count)
+{
+	int err = module_dump_ctrls(netlink, NVME_AUTODISC_CMD_ANCHOR_GET, anchors, count);
+
+	return err == -EOPNOTSUPP ? 0 : err;
 }
 
 static void module_put_key(struct nlmsghdr *request,

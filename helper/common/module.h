@@ -9,13 +9,13 @@
 
 struct module_info {
 	uint32_t backend, generation;
-	bool needs_memory, has_listener;
+	bool needs_memory, has_listener, has_subsystems;
 	char hostnqn[NQN_SIZE];
 	uint8_t hostid[UUID_SIZE];
 };
 
 struct module_status {
-	uint32_t state, reason, error, retry_ms;
+	uint32_t state, reason, error, retry_ms, nvme_status;
 	char message[256];
 };
 
@@ -33,13 +33,22 @@ struct module_endpoint {
 
 struct module_ctrl {
 	uint32_t id, transport, instance, dctype, registration;
+	uint32_t subsys_id, successor_id, outdated;
 	uint64_t cookie, log_generation;
 	struct address address, host_address;
 	uint16_t port;
 	char nqn[NQN_SIZE];
 	char ifname[IF_NAMESIZE];
-	bool discovery, tls, owned, exists, has_log;
+	bool discovery, tls, owned, exists, has_log, obsolete;
 	struct module_status status;
+};
+
+struct module_subsys {
+	uint32_t id, protection, disk_nsid;
+	char nqn[NQN_SIZE], hostnqn[NQN_SIZE];
+	bool open;
+	char disk_name[32], disk_wwid[160];
+	struct module_status disk_status;
 };
 
 enum {
@@ -66,6 +75,7 @@ void module_parse_info(const struct nlmsghdr *message, struct module_info *info)
 void module_parse_endpoint(const struct nlmsghdr *message,
 			   struct module_endpoint *endpoint);
 void module_parse_ctrl(const struct nlmsghdr *message, struct module_ctrl *ctrl);
+void module_parse_subsys(const struct nlmsghdr *message, struct module_subsys *subsys);
 void module_parse_entry(const struct nlmsghdr *message, struct module_entry *entry);
 void module_parse_counter(const struct nlmsghdr *message,
 			  struct module_counter *counter);
@@ -77,6 +87,9 @@ int module_get_endpoints(struct netlink *netlink,
 			 struct module_endpoint **endpoints, size_t *count);
 int module_get_ctrls(struct netlink *netlink, struct module_ctrl **ctrls,
 		     size_t *count);
+/* None, and no error, from a module that is older than anchors. */
+int module_get_anchors(struct netlink *netlink, struct module_ctrl **anchors,
+		       size_t *count);
 int module_add_endpoint(struct netlink *netlink,
 			const struct module_endpoint *endpoint);
 /* By its id if it has one. */

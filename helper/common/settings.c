@@ -105,6 +105,7 @@ const struct setting_key setting_keys[SETTING_COUNT] = {
 	CONNECT(KEYRING, "keyring", TEXT("KEYRING", check_key_name)),
 	CONNECT(DHCHAP_SECRET, "dhchap-secret", SECRET),
 	CONNECT(DHCHAP_CTRL_SECRET, "dhchap-ctrl-secret", SECRET),
+	CONNECT(ANCHOR, "anchor", .type = SETTING_IS_BOOL, .fallback = "yes"),
 };
 
 int settings_find(const char *name)

@@ -96,7 +96,8 @@ static int policy_put_keys(struct nlmsghdr *request, const struct settings *sett
 }
 
 static int policy_put_params(struct nlmsghdr *request, const struct settings *settings,
-			     const struct settings_scope *scope)
+			     const struct settings_scope *scope,
+			     const struct module_info *info)
 {
 	struct nlattr *nest = mnl_attr_nest_start(request, scope->nqn ?
 						  NVME_AUTODISC_A_POLICY_OVERRIDE :
@@ -110,6 +111,10 @@ static int policy_put_params(struct nlmsghdr *request, const struct settings *se
 
 		if (!scope->values[id].layer || key->type == SETTING_IS_TEXT)
 			continue;
+		if (id == SETTING_ANCHOR && !info->has_subsystems) {
+			log_warn("the loaded module is older than the setting anchor, and makes none; load it anew");
+			continue;
+		}
 		if (key->type == SETTING_IS_SECRET)
 			mnl_attr_put_strz(request, key->param, text ?: "");
 		else if (!scope->values[id].list.count)
@@ -124,10 +129,10 @@ static int policy_put_params(struct nlmsghdr *request, const struct settings *se
 }
 
 static int policy_build(struct nlmsghdr *request, const struct config *config,
-			const struct identity *identity)
+			const struct identity *identity, const struct module_info *info)
 {
 	const struct settings *settings = &config->settings;
-	int err = policy_put_params(request, settings, &settings->global);
+	int err = policy_put_params(request, settings, &settings->global, info);
 
 	mnl_attr_put_strz(request, NVME_AUTODISC_A_POLICY_HOSTNQN, identity->nqn);
 	mnl_attr_put(request, NVME_AUTODISC_A_POLICY_HOSTID, UUID_SIZE, identity->id);
@@ -137,12 +142,12 @@ static int policy_build(struct nlmsghdr *request, const struct config *config,
 	for (size_t i = 0; i < config->exclusion_count; i++)
 		policy_put_exclusion(request, &config->exclusions[i]);
 	for (size_t i = 0; i < settings->subsystem_count; i++)
-		err = policy_put_params(request, settings, &settings->subsystems[i]) ?: err;
+		err = policy_put_params(request, settings, &settings->subsystems[i], info) ?: err;
 	return err;
 }
 
 int policy_send(struct netlink *netlink, const struct config *config,
-		const struct identity *identity)
+		const struct identity *identity, const struct module_info *info)
 {
 	size_t items = 2 + config->exclusion_count + config->settings.subsystem_count;
 	struct nlmsghdr *request;
@@ -153,7 +158,7 @@ int policy_send(struct netlink *netlink, const struct config *config,
 	request = netlink_start(xcalloc(items, POLICY_ITEM_SIZE),
 				NVME_AUTODISC_CMD_POLICY_SET);
 
-	err = policy_build(request, config, identity);
+	err = policy_build(request, config, identity, info);
 	if (!err) {
 		err = netlink_request(netlink, request, NULL, NULL);
 		if (err)

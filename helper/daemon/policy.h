@@ -7,7 +7,7 @@
 
 /* -EINVAL if the settings are at fault. The old policy then stays. */
 int policy_send(struct netlink *netlink, const struct config *config,
-		const struct identity *identity);
+		const struct identity *identity, const struct module_info *info);
 /* Adds the fixed endpoints, and forgets those that are no longer listed. */
 void policy_send_endpoints(struct netlink *netlink, const struct config *config);
 

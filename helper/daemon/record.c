@@ -108,7 +108,9 @@ void record_event(const struct nlmsghdr *message, void *unused)
 	struct module_ctrl ctrl;
 
 	if (command != NVME_AUTODISC_CMD_CTRL_NTF &&
-	    command != NVME_AUTODISC_CMD_CTRL_DEL_NTF)
+	    command != NVME_AUTODISC_CMD_CTRL_DEL_NTF &&
+	    command != NVME_AUTODISC_CMD_ANCHOR_NTF &&
+	    command != NVME_AUTODISC_CMD_ANCHOR_DEL_NTF)
 		return;
 	module_parse_ctrl(message, &ctrl);
 	record_update(&ctrl);
@@ -116,9 +118,10 @@ void record_event(const struct nlmsghdr *message, void *unused)
 
 int record_refresh(struct netlink *netlink)
 {
-	struct module_ctrl *ctrls;
-	size_t count;
-	int err = module_get_ctrls(netlink, &ctrls, &count);
+	struct module_ctrl *ctrls, *anchors = NULL;
+	size_t count, anchor_count = 0;
+	int err = module_get_ctrls(netlink, &ctrls, &count) ?:
+		  module_get_anchors(netlink, &anchors, &anchor_count);
 
 	if (err) {
 		log_error("cannot list the controllers: %s", netlink->error);
@@ -127,8 +130,11 @@ int record_refresh(struct netlink *netlink)
 		record_scan(NULL);
 		for (size_t i = 0; i < count; i++)
 			record_update(&ctrls[i]);
+		for (size_t i = 0; i < anchor_count; i++)
+			record_update(&anchors[i]);
 	}
 	free(ctrls);
+	free(anchors);
 	return err;
 }
 

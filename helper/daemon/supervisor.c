@@ -106,7 +106,7 @@ static int supervisor_apply(const struct config *next)
 		return err;
 	host_choose(&host, &next->identity, &info, record_has_storage());
 	keyring_import(next);
-	err = policy_send(&module, next, &host.identity);
+	err = policy_send(&module, next, &host.identity, &info);
 	if (err)
 		return err;
 
