@@ -72,9 +72,22 @@ static struct ad_path *ad_entry_find_at(const struct ad_entry *entry,
 	return ad_entry_find(entry, &other);
 }
 
+/* Live, and listed by no log under its own address. */
+static bool ad_entry_can_alias(const struct ad_path *path)
+{
+	const struct ad_user *user;
+
+	if (!path || !path->ctrl || !path->ctrl->live || path->successor_id)
+		return false;
+	list_for_each_entry(user, &path->users, node)
+		if (user->step != &ad_discovery_reapply)
+			return false;
+	return true;
+}
+
 /*
  * A port that listens on a wildcard is one path, whichever of its endpoint's
- * addresses the log came from. Returns a live one at another of them, if any.
+ * addresses the log came from. Returns a path at another of them that will do.
  */
 static struct ad_path *ad_entry_find_alias(const struct ad_discovery *disc,
 					   const struct ad_entry *entry,
@@ -89,7 +102,7 @@ static struct ad_path *ad_entry_find_alias(const struct ad_discovery *disc,
 		ep = ad_endpoint_of(user);
 		for (i = 0; i < ep->spec.nr_addrs; i++) {
 			path = ad_entry_find_at(entry, route, &ep->spec.addrs[i]);
-			if (path && path->ctrl && path->ctrl->live && !path->successor_id)
+			if (ad_entry_can_alias(path))
 				return path;
 		}
 	}
@@ -150,14 +163,17 @@ static int ad_entry_want(const struct ad_discovery *disc, struct ad_entry *entry
 			 const struct ad_route *route)
 {
 	struct ad_path *old = entry->user.path, *path = ad_entry_find(entry, route);
-	bool wildcard = ad_addr_is_any(&entry->route.addr);
+	/* nvmet lists a wildcard as the address that it was asked at. */
+	bool wildcard = ipv6_addr_equal(&route->addr, &ad_path_route(disc->path)->addr);
 	struct ad_path *alias = NULL;
 	struct ad_subsys *subsys;
 
 	if (wildcard && !ad_entry_is_connected(path))
 		alias = ad_entry_find_alias(disc, entry, route);
-	/* An alias does only while it is live. */
+	/* An alias does only while it is live, and a later entry may yet list it. */
 	entry->user.step = alias ? &ad_discovery_reapply : NULL;
+	if (alias && alias != old)
+		ad_step_kick(&ad_discovery_reapply);
 	if (alias) {
 		path = alias;
 		route = ad_path_route(alias);

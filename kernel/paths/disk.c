@@ -7,6 +7,7 @@
 
 /* How long a live controller gets to find a namespace before it is missed. */
 #define AD_DISK_SCAN_TIME	(3 * HZ)
+#define AD_DISK_ASK_INTERVAL	(5 * HZ)
 #define AD_DISK_IDENTIFY_MS	10000
 
 static bool ad_disk_is(const struct ad_disk *disk, const struct ad_namespace *ns)
@@ -104,9 +105,28 @@ static struct ad_disk *ad_disk_to_ask_about(const struct ad_subsys *subsys)
 	struct ad_disk *disk;
 
 	list_for_each_entry(disk, &subsys->disks, node)
-		if (disk->unreachable && !ad_backoff_left(&disk->questions))
+		if (disk->reach == AD_DISK_MISSED && !ad_backoff_left(&disk->questions))
 			return disk;
 	return NULL;
+}
+
+/* Identify Namespace would do too, but makes some versions of nvmet leak it. */
+static bool ad_disk_nsid_is_active(struct ad_handle *h, u32 nsid)
+{
+	__le32 *list = kzalloc(NVME_IDENTIFY_DATA_SIZE, GFP_KERNEL);
+	struct nvme_command cmd = {
+		.identify.opcode = nvme_admin_identify,
+		.identify.cns = NVME_ID_CNS_NS_ACTIVE_LIST,
+		.identify.nsid = cpu_to_le32(nsid - 1),
+	};
+	bool active;
+
+	active = list &&
+		 !ad_fabrics_command(h, &cmd, list, NVME_IDENTIFY_DATA_SIZE,
+				     AD_DISK_IDENTIFY_MS) &&
+		 le32_to_cpu(list[0]) == nsid;
+	kfree(list);
+	return active;
 }
 
 /* The driver drops a namespace that is inactive, and one whose identifiers change. */
@@ -114,26 +134,20 @@ static void ad_disk_ask_job(struct ad_job *job)
 {
 	struct ad_path *path = ad_path_of_job(job);
 	struct ad_disk *disk = ad_disk_to_ask_about(path->subsys);
-	struct nvme_command cmd = { .identify.opcode = nvme_admin_identify };
-	struct nvme_id_ns *id;
 	bool active;
+	u32 nsid;
 
 	if (!disk)
 		return;
 	ad_backoff_fail(&disk->questions, 0);
-	id = kzalloc(sizeof(*id), GFP_KERNEL);
-	if (!id)
-		return;
-	cmd.identify.cns = NVME_ID_CNS_NS;
-	cmd.identify.nsid = cpu_to_le32(disk->nsid);
+	ad_backoff_limit(&disk->questions, AD_DISK_ASK_INTERVAL);
+	nsid = disk->nsid;
 	ad_unlock();
-	active = !ad_fabrics_command(path->ctrl->handle, &cmd, id, sizeof(*id),
-				     AD_DISK_IDENTIFY_MS) && id->ncap;
-	kfree(id);
+	active = ad_disk_nsid_is_active(path->ctrl->handle, nsid);
 	ad_lock();
 
 	list_for_each_entry(disk, &path->subsys->disks, node)
-		if (disk->unreachable && cpu_to_le32(disk->nsid) == cmd.identify.nsid)
+		if (disk->reach == AD_DISK_MISSED && disk->nsid == nsid)
 			disk->reason = active ? AD_REASON(NAMESPACE_CHANGED) :
 						AD_REASON(NAMESPACE_MISSING);
 }
@@ -143,13 +157,14 @@ static void ad_disk_diagnose(struct ad_subsys *subsys, struct ad_disk *disk)
 	bool exists = disk_live(disk->gendisk);
 	struct ad_ctrl *ctrl, *witness = NULL;
 
-	disk->unreachable = false;
+	disk->reach = AD_DISK_UNKNOWN;
 	list_for_each_entry(ctrl, &subsys->ctrls, sibling) {
 		if (!ctrl->live)
 			continue;
 		if (exists ? ad_namespace_is_attached(ctrl->handle, &disk->ns) :
 			     ad_namespace_for_each(ctrl->handle, ad_disk_has_returned,
 						   disk->wwid) > 0) {
+			disk->reach = AD_DISK_FOUND;
 			witness = NULL;
 			break;
 		}
@@ -161,7 +176,7 @@ static void ad_disk_diagnose(struct ad_subsys *subsys, struct ad_disk *disk)
 		ad_backoff_reset(&disk->questions);
 		return;
 	}
-	disk->unreachable = true;
+	disk->reach = AD_DISK_MISSED;
 	if (!ad_backoff_left(&disk->questions) && !ad_path_is_busy(witness->path))
 		ad_job_start(&witness->path->job, ad_disk_ask_job);
 }
@@ -180,7 +195,7 @@ static void ad_disk_update(struct ad_subsys *subsys, struct ad_disk *disk)
 	}
 	subsys->needs_rescan |= disk->reason == AD_REASON(NAMESPACE_CHANGED);
 	disk->reason = AD_REASON(NONE);
-	disk->unreachable = false;
+	disk->reach = AD_DISK_UNKNOWN;
 	if (!exists || disk->removal != AD_REMOVAL_DELAYED)
 		ad_disk_free(disk);
 }

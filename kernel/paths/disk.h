@@ -14,6 +14,13 @@ enum ad_disk_removal {
 	AD_REMOVAL_ADMINISTERED,	/* delayed by somebody else */
 };
 
+/* What the live controllers make of its namespace. */
+enum ad_disk_reach {
+	AD_DISK_UNKNOWN,		/* there are none, or they are still scanning */
+	AD_DISK_FOUND,
+	AD_DISK_MISSED,
+};
+
 /* As long as an anchor lasts. The driver's timer cannot be stopped or renewed. */
 #define AD_REMOVAL_DELAY	AD_RECONNECT_DELAY_ANCHOR
 
@@ -29,8 +36,8 @@ struct ad_disk {
 	bool held;			/* at two checks in a row, so not by udev */
 	enum ad_disk_removal removal;
 
-	bool unreachable;		/* although a path is live */
-	struct ad_backoff questions;	/* to the target, about why */
+	enum ad_disk_reach reach;
+	struct ad_backoff questions;	/* to the target, while it is missed */
 	enum nvme_autodisc_reason reason;
 };
 

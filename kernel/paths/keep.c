@@ -115,7 +115,7 @@ static bool ad_keep_driver_may_give_up(const struct ad_subsys *subsys)
 /* @now: and it is time to make one. Else one that exists should stay. */
 static bool ad_keep_needs_anchor(const struct ad_subsys *subsys, bool *now)
 {
-	bool needed = false, held = false, unreachable = false;
+	bool needed = false, held = false, found = true;
 	const struct ad_disk *disk;
 
 	list_for_each_entry(disk, &subsys->disks, node) {
@@ -123,10 +123,10 @@ static bool ad_keep_needs_anchor(const struct ad_subsys *subsys, bool *now)
 			continue;
 		needed = true;
 		held |= disk->held;
-		/* A new anchor would not have that namespace either. */
-		unreachable |= disk->unreachable;
+		/* A new anchor would not find what the paths do not. */
+		found &= disk->reach == AD_DISK_FOUND;
 	}
-	*now = held && !unreachable;
+	*now = held && found;
 	return needed && ad_keep_params(subsys)->anchor &&
 	       ad_keep_driver_may_give_up(subsys);
 }

@@ -19,6 +19,9 @@ Job = Callable[[], object]
 KERNEL_ONLY = ("CONST_STRUCT,ENOSYS,PREFER_DEFINED_ATTRIBUTE_MACRO,"
                "PREFER_FALLTHROUGH,SSCANF_TO_KSTRTO,STRCPY,STRNCPY,VOLATILE")
 
+# The folders of kernel/, from the bottom up.
+LAYERS = ["", "fabrics", "paths", "discovery", "netlink"]
+
 
 def tool(*command: Word) -> str:
     return run("sh", "-c", 'exec "$@" 2>&1', "sh", *command, cwd=TOP)
@@ -78,12 +81,27 @@ def make(*arguments: Word) -> str:
 
 def module(version: str) -> None:
     """Compile with W=1 and sparse. Only findings in our own files count."""
-    output = make("module", f"KDIR={kernel.get(version).kdir}", "W=1", "C=2",
-                  "KCFLAGS=-Werror")
+    # The newest kernel's headers are beyond the sparse that goes with gcc-12.
+    output = make("module", f"KDIR={kernel.get(version).kdir}", "W=1",
+                  f"C={0 if version == 'latest' else 2}", "KCFLAGS=-Werror")
     ours = re.findall(rf"^{re.escape(str(BUILD))}\S* (?:warning|error): .*",
                       output, re.M)
     if ours or "sparse check disabled" in output:
         raise Failure("\n".join(ours) or output)
+
+
+def layers(name: str) -> None:
+    """A file of the module includes from its own folder and those below."""
+    def layer(path: str) -> int:
+        return LAYERS.index(path.rpartition("/")[0])
+
+    own = name.removeprefix("kernel/")
+    if own == "main.c" or own.startswith("tests/"):
+        return
+    for header in re.findall(r'^#include "([^.].*)"', (TOP / name).read_text(),
+                             re.M):
+        if layer(header) > layer(own):
+            raise Failure(f"{name} includes {header}, which is above it")
 
 
 def language(name: str) -> str:
@@ -118,6 +136,7 @@ def jobs(names: list[str]) -> Iterator[tuple[str, list[Job]]]:
     ] if of(".c", ".h", below=user) else []
     yield "sparse, W=1", each(module, list(kernel.STOCK)) if of(
         ".c", ".h", below="kernel/") else []
+    yield "layers", each(layers, of(".c", ".h", below="kernel/"))
     yield "checkpatch", each(checkpatch, of(".c", ".h", ".patch"))
     yield "clang-tidy", each(clang_tidy, of(".c", below=user))
     yield "shellcheck", each(partial(tool, "shellcheck", "-fgcc"), of(".sh"))

@@ -155,6 +155,66 @@ part_silent()
 	start beside-silent nvme-stas a
 }
 
+# resume MEASURE NAME...: link them, and time the reads that wait for that.
+resume()
+{
+	local name names=("${@:2}") readers=() start
+
+	for name in "${names[@]}"; do
+		has_disk "$name"
+		{
+			dd if="$DISK" of=/dev/null bs=4096 count=1 iflag=direct status=none
+			now
+			echo "$NOW" >"$TMP/$name.resumed"
+		} &
+		readers+=($!)
+	done
+	nap 0.3
+	port_link 1 "${names[@]}"
+	now
+	start=$NOW
+	wait "${readers[@]}"
+	for name in "${names[@]}"; do
+		sample "$1" "$name" $(($(<"$TMP/$name.resumed") - start))
+	done
+}
+
+# outages MEASURE 'SECONDS...' NAME...: these subsystems leave port 1 together.
+outages()
+{
+	local seconds
+
+	for seconds in $2; do
+		port_unlink 1 "${@:3}"
+		nap "$seconds"
+		resume "$1" "${@:3}"
+		# For an anchor to be renewed.
+		nap 4
+	done
+}
+
+# Each contender has a subsystem of its name, with its default settings.
+part_recovery()
+{
+	local short="2.1 3.4 4.7 5.9 7.2 8.5 9.8 11 12.3" held
+
+	offer connect-all
+	nvme connect-all -t tcp -a 198.18.0.2 -s 8009 >/dev/null
+	subsys_add ours other
+	port_link 1 ours
+	daemon_start --subsystem="$NQN:ours"
+	wait_for has_data ours
+	exec {held}<"$DISK"
+	wait_for has_anchors 1
+
+	outages recovery "$short" ours connect-all
+	outages recovery-minute "55.2 57.5 59.6" ours connect-all
+	# A port that stays open refuses, which nvme-cli's disk would not survive.
+	port_link 1 other
+	outages recovery-refused "$short" ours
+	exec {held}<&-
+}
+
 # distant 'CONTENDER...': 100 disks, with 10 ms each way.
 distant()
 {

@@ -15,8 +15,9 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parents[1] / "scripts"))
 
-from harness import cache, root  # noqa: E402
-from harness.util import TOP, as_root, run  # noqa: E402
+from harness import cache, payload, root  # noqa: E402
+from harness.kernel import Kernel  # noqa: E402
+from harness.util import BUILD, TOP, as_root, run  # noqa: E402
 
 GUIDE = (TOP / "Documentation/boot.rst").read_text()
 COMMAND_LINES = re.findall(r"^ +(root=.*)", GUIDE, re.M)
@@ -94,3 +95,13 @@ def image(generator: str, prepare: str = "", installed: bool = True) -> Path:
                 install -m 644 /tmp/image /out/{name}.new
                 mv /out/{name}.new /out/{name}""", installed)
     return path
+
+
+def image_for(other: Kernel, generator: str) -> Path:
+    """An initramfs for a kernel that the root has no package of."""
+    modules = stage() / "out" / other.release
+    payload.make("module", f"KDIR={other.kdir}")
+    if not modules.exists():
+        run("cp", "-al", other.modules, modules)
+        run("cp", BUILD / "module" / other.release / "nvme-autodisc.ko", modules)
+    return image(generator, f"add_kernel /out/{other.release}")

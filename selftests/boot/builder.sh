@@ -17,6 +17,15 @@ prune_modules()
 	rm -f /boot/initrd.img-*
 )
 
+# add_kernel MODULES: the images that follow are for this one.
+add_kernel()
+{
+	RELEASE=${1##*/}
+	cp -a "$1" /usr/lib/modules
+	cp "$1/config" "/boot/config-$RELEASE"
+	prune_modules
+}
+
 install_packages()
 {
 	DEB_BUILD_OPTIONS=noautodbgsym make -C /source deb O=/out

@@ -10,6 +10,7 @@ The links are Unix sockets. Each class of tests has one target to itself.
 
 import contextlib
 import json
+import re
 import sys
 import tempfile
 import time
@@ -118,8 +119,10 @@ class Host(Machine):
         ]
 
     def connections(self) -> int:
-        """How many controllers for root the kernel has ever made."""
-        return self.run("dmesg").count(f'new ctrl: NQN "{NQN}"')
+        """How many controllers for root the kernel has made, anchors apart."""
+        log = self.run("dmesg")
+        return (log.count(f'new ctrl: NQN "{NQN}"') -
+                len(re.findall(f"anchor of {NQN} at .*: live$", log, re.M)))
 
     def root_subsystem(self) -> str:
         return self.run(
@@ -169,12 +172,13 @@ class Lab(unittest.TestCase):
 
     @classmethod
     def boot(cls, parameters: str, image: Path | None = None,
-             unplugged: Sequence[int] = (1,)) -> Host:
+             unplugged: Sequence[int] = (1,),
+             kernel: Path | None = None) -> Host:
         if len(Lab.machines) > 1:
             Lab.machines.pop().close()
         cls.host = Host("host", cls.folder, image or
                         builder.image(cls.generator), parameters,
-                        links(server=False), unplugged)
+                        links(server=False), unplugged, kernel)
         Lab.machines.append(cls.host)
         return cls.host
 

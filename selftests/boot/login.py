@@ -9,17 +9,23 @@ A boot takes two minutes under emulation, so dracut's is left to --full.
 
 import os
 
+import builder
 import lab
-from lab import HOSTNQN, NQN
+from harness import kernel
+from lab import HOSTNQN, NQN, NVMET, SUBSYSTEM
 
 
 class Session(lab.Lab):
     parameters = lab.DHCP
 
     @classmethod
+    def power_on(cls):
+        return cls.boot(cls.parameters)
+
+    @classmethod
     def arrange(cls):
         cls.target.serve()
-        cls.boot(cls.parameters).log_in()
+        cls.power_on().log_in()
         cls.host.run("systemctl is-system-running --wait || systemctl --failed")
 
     def test_root_is_the_discovered_subsystem(self):
@@ -53,6 +59,18 @@ class Session(lab.Lab):
         self.assertEqual(self.host.run("sort -u /sys/class/nvme/*/hostnqn"),
                          HOSTNQN)
 
+    def test_root_outlives_a_target_that_refuses_it_at_first(self):
+        host, port = self.host, f"{NVMET}/ports/1/subsystems"
+        host.until("nvme-autodisc status | grep -E 'anchor nvme|delayed'")
+        host.run("echo 7 >/proc/sys/kernel/printk; modprobe nvme-tcp")
+        self.target.run(f"""mkdir {SUBSYSTEM}-other
+            ln -s {SUBSYSTEM}-other {port}; rm {port}/{NQN}""")
+        host.expect("Removing controller")
+        self.target.run(f"ln -s {SUBSYSTEM} {port}")
+        host.run("echo 1 >/proc/sys/kernel/printk; echo kept >/kept; sync")
+        host.until("nvme-autodisc status | grep ' 1 of 1 live '")
+        self.assertNotRegex(host.run("dmesg"), "I/O error|EXT4-fs error")
+
     def test_reboot_with_dirty_data_leaves_a_clean_file_system(self):
         self.host.run("head -c 4M /dev/urandom >/run/dirty")
         written = self.host.run("md5sum </run/dirty")
@@ -79,9 +97,23 @@ class InitramfsTools(Session):
         self.assertNotIn("nvme-autodisc:", self.target.text)
 
 
+class Latest(Session):
+    generator = "initramfs-tools"
+
+    @classmethod
+    def prepare(cls):
+        cls.kernel = kernel.get("latest")
+        cls.image = builder.image_for(cls.kernel, cls.generator)
+
+    @classmethod
+    def power_on(cls):
+        return cls.boot(cls.parameters, cls.image, kernel=cls.kernel.image)
+
+
 class Dracut(Session):
     generator = "dracut"
 
 
 if __name__ == "__main__":
-    lab.main(InitramfsTools, *[Dracut] if "AUTODISC_FULL" in os.environ else [])
+    lab.main(InitramfsTools, Latest,
+             *[Dracut] if "AUTODISC_FULL" in os.environ else [])

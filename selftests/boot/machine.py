@@ -21,7 +21,8 @@ DMI_UUID = "8009d15c-0000-4000-8000-0000000000b0"
 
 class Machine:
     def __init__(self, name: str, folder: Path, image: Path, parameters: str,
-                 devices: Sequence[str], unplugged: Sequence[int] = ()) -> None:
+                 devices: Sequence[str], unplugged: Sequence[int] = (),
+                 kernel: Path | None = None) -> None:
         self.name = name
         self.text = ""
         self.seen = self.commands = 0
@@ -33,7 +34,7 @@ class Machine:
                 "qemu-system-x86_64", "-nodefaults", "-display", "none", "-S",
                 "-no-reboot", "-nic", "none", "-smp", "1", "-m", "1024",
                 *accelerator(), "-uuid", DMI_UUID,
-                "-kernel", builder.kernel(), "-initrd", image,
+                "-kernel", kernel or builder.kernel(), "-initrd", image,
                 "-append", f"{parameters} {PARAMETERS}", "-serial", "stdio",
                 "-chardev", f"socket,id=monitor,fd={theirs.fileno()}",
                 "-mon", "monitor", *devices]

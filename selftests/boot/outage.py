@@ -34,7 +34,7 @@ class Running(lab.Lab):
         host, read = self.host, "md5sum /usr/bin/perl"
         expected = host.run(read)
         self.assertEqual(
-            host.run("cat /sys/block/nvme*n1/device/nvme*/ctrl_loss_tmo"),
+            host.run("sort -u /sys/block/nvme*n1/device/nvme*/ctrl_loss_tmo"),
             "off")
         host.run(
             "systemctl stop nvme-autodisc; rmmod nvme-autodisc; sync; "
@@ -53,8 +53,7 @@ class Running(lab.Lab):
         self.host.until("test $(ps -o etimes= -C systemd-journal) -ge 60")
         self.host.plug(1)
         self.host.until(
-            "test $(cat /sys/block/nvme?n1/device/nvme*/state | "
-            "grep -c live) = 2")
+            "nvme-autodisc status | grep ' 2 of 2 live '")
         self.assertEqual([(path["address"], path["owned"])
                           for path in self.host.paths()],
                          [(address, True) for address in lab.ADDRESSES])

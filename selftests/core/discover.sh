@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.1 6.12
+# runs-on: 6.1 6.12 latest
 #
 # The main job: a target that Avahi advertises becomes a disk.
 

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.1 6.12
+# runs-on: 6.1 6.12 latest
 #
 # The netlink family, as a client on libnl sees it. Each case has a new module.
 

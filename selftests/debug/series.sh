@@ -71,7 +71,7 @@ test_stalled_connect_holds_up_no_other()
 {
 	link_add 0
 	data_port a
-	script 4421 stall
+	script 4421 stall driver-only
 	# The clean-up has to sit out the stall.
 	set_knob /sys/module/nvme_core/parameters/admin_timeout 30
 	scripted 8009 "entry $NQN:slow $TARGET 4421"

@@ -30,22 +30,38 @@ status_is()
 		jq -e "$1" "$TMP/status.json" >/dev/null
 }
 
-# ctrls [NAME [STATE]]: set CTRLS to the fabrics controllers (nvme0, ...) of a
-# subsystem. NAME is a glob, by default all I/O controllers, or "discovery".
+# ctrl_kind PATH: sets KIND to discovery, anchor or io.
+ctrl_kind()
+{
+	local type nqn delay
+
+	read -r type <"$1/cntrltype" && read -r nqn <"$1/subsysnqn" &&
+		read -r delay <"$1/reconnect_delay" || return
+	# A controller has no type until it has been identified.
+	if [[ $type == discovery || $nqn == "$DISCOVERY_NQN" ]]; then
+		KIND=discovery
+	elif ((delay == 86400)); then
+		KIND=anchor
+	else
+		KIND=io
+	fi
+}
+
+# [OF_KIND=anchor] ctrls [NAME [STATE]]: set CTRLS to the fabrics controllers
+# (nvme0, ...) of a subsystem. NAME is a glob, by default all, or "discovery".
 ctrls()
 {
 	local path value
 
 	CTRLS=()
 	for path in /sys/class/nvme-fabrics/ctl/nvme*; do
-		read -r value <"$path/cntrltype" || continue
+		ctrl_kind "$path" || continue
 		if [[ $1 == discovery ]]; then
+			read -r value <"$path/cntrltype" || continue
 			[[ $value == discovery ]] || continue
 		else
-			[[ $value != discovery ]] || continue
+			[[ $KIND == "${OF_KIND:-io}" ]] || continue
 			read -r value <"$path/subsysnqn" || continue
-			# A controller has no type until it has been identified.
-			[[ $value != "$DISCOVERY_NQN" ]] || continue
 			# shellcheck disable=SC2053
 			[[ ${value#"$NQN":} == ${1:-*} ]] || continue
 		fi
@@ -62,6 +78,9 @@ has_ctrls()
 	ctrls "$2" live
 	((${#CTRLS[@]} == $1))
 }
+
+# has_anchors COUNT [NAME]
+has_anchors() { OF_KIND=anchor has_ctrls "$@"; }
 
 # has_disk NAME: sets DISK to its block device.
 has_disk()
@@ -114,6 +133,9 @@ host_clean()
 	local path
 
 	! module_is_loaded || rmmod nvme-autodisc || return
+	for path in /sys/block/nvme*/delayed_removal_secs; do
+		echo 0 >"$path"
+	done 2>/dev/null
 	for path in /sys/class/nvme-fabrics/ctl/nvme*; do
 		echo 1 >"$path/delete_controller"
 	done 2>/dev/null

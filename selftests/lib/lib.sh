@@ -46,6 +46,7 @@ fi
 [[ -d /etc/nvme ]] || mkdir /etc/nvme
 
 KERNEL_REPORT='WARNING:|BUG:|Oops|UBSAN:|Call Trace:|blocked for more than'
+KERNEL_REPORT+='|deprecated workqueue'
 
 # kernel_log: add what is new in the kernel's log to $TMP/kernel.
 kernel_log()
@@ -69,6 +70,8 @@ case_diagnose()
 	echo "--- kernel"
 	kernel_log
 	sed -n 's/^[0-9][^;]*;//p' "$TMP/kernel" | tail -n 40
+	# Whatever waits for a disk cannot be killed until that has gone.
+	host_clean
 }
 
 case_clean()

@@ -1,35 +1,11 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.12
+# runs-on: 6.12 latest
 #
 # DH-HMAC-CHAP.
 
-# shellcheck source=selftests/module/common.sh
-. "${0%/*}/common.sh"
-
-# secret NUMBER: prints one.
-secret() { nvme gen-dhchap-key --secret "$(printf %064x "$1")" --nqn "$HOSTNQN"; }
-
-# guard NAME...: these take only our host, which must prove to know $KEY.
-guard()
-{
-	local host=$NVMET/hosts/$HOSTNQN name
-
-	mkdir "$host"
-	echo "$KEY" >"$host/dhchap_key"
-	for name; do
-		echo 0 >"$NVMET/subsystems/$NQN:$name/attr_allow_any_host"
-		ln -s "$host" "$NVMET/subsystems/$NQN:$name/allowed_hosts/"
-	done
-}
-
-# After a mismatch nvmet hangs up while it answers. When the hang-up comes first,
-# the host's driver waits for that answer, by default long enough to be a stall.
-expect_lost_answers()
-{
-	set_knob /sys/module/nvme_core/parameters/admin_timeout 3
-	WAIT=80
-}
+# shellcheck source=selftests/module/keys.sh
+. "${0%/*}/keys.sh"
 
 setup()
 {

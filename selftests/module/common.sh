@@ -118,8 +118,8 @@ scripted()
 }
 
 # saw COUNT REGEX: so many lines from the scripted controllers match.
-saw() { (($(grep -Ec "$2" "$TMP/scripted.log") == $1)); }
-saw_at_least() { (($(grep -Ec "$2" "$TMP/scripted.log") >= $1)); }
+saw() { (($(grep -Ec "$2" "$TMP/scripted.log" || :) == $1)); }
+saw_at_least() { (($(grep -Ec "$2" "$TMP/scripted.log" || :) >= $1)); }
 
 # io_start NAME: verified I/O on its disk, until io_stop.
 io_start()
@@ -147,3 +147,65 @@ io_stop()
 }
 
 backend_is() { [[ $(status .backend) == "$1" ]]; }
+
+# default_host_start [LINE...]: with the queues and delays that users get.
+# shellcheck disable=SC2120
+default_host_start() { host_start 'nr-io-queues =' 'reconnect-delay =' "$@"; }
+
+# subsystem_is NAME CONDITION
+subsystem_is() { status_is "any(.subsystems[]; .nqn == \"$NQN:$1\" and $2)"; }
+# problem_is CODE REGEX
+problem_is() { status_is "any(.problems[]; .code == \"$1\" and (.message | test(\"$2\")))"; }
+
+# Linux 6.1 pays no heed to Do Not Retry, and the in-tree back end is told not to.
+driver_gives_up() { [[ $(uname -r) != 6.1.* ]] && backend_is stock; }
+can_delay_removal() { [[ -e /sys/block/${DISK##*/}/delayed_removal_secs ]]; }
+
+is_protected() { subsystem_is "$1" '.protection != "none"'; }
+
+# kept_io_start NAME: and wait until the module has noticed the open disk.
+kept_io_start()
+{
+	io_start "$1"
+	wait_for subsystem_is "$1" .open
+	! driver_gives_up || wait_for is_protected "$1"
+}
+
+# has_paths NAME REGEX...: just these controllers, by address, and nothing amiss.
+has_paths()
+{
+	local regex ctrl count=$(($# - 1))
+
+	has_ctrls "$count" "$1" || return
+	for regex in "${@:2}"; do
+		for ctrl in "${CTRLS[@]}" ""; do
+			[[ $ctrl ]] || return
+			! file_has "/sys/class/nvme/$ctrl/address" "$regex" || break
+		done
+	done
+	subsystem_is "$1" ".paths_live == $count and .paths_wanted == $count"
+}
+
+# firewall HOOK RULE: on the host, until firewall_off or the end of the case.
+firewall()
+{
+	require nft
+	defer firewall_off
+	nft "add table inet test
+		add chain inet test $1 { type filter hook $1 priority 0; }
+		add rule inet test $1 $2"
+}
+
+firewall_off() { nft delete table inet test 2>/dev/null || :; }
+
+# pin_ids NAME: nvmet hands out the same controller IDs after each restart.
+pin_ids() { echo 100 >"$NVMET/subsystems/$NQN:$1/attr_cntlid_min"; }
+
+# renumber OLD NEW: the target's IPv4 address on link 0.
+renumber()
+{
+	in_target ip -batch - <<-EOF
+		address del $1/24 dev target0
+		address add $2/24 dev target0
+	EOF
+}

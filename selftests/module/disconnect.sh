@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.12
+# runs-on: 6.12 latest
 # full-on: 6.1
 #
 # What happens to a controller when its entry leaves the log.

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.1 6.12
+# runs-on: 6.1 6.12 latest
 #
 # Losing discovery never loses storage.
 
@@ -116,7 +116,7 @@ test_connections_of_others_count_and_are_left_alone()
 	has_data stranger
 }
 
-# The limit of stock kernels: the mounts are lost, but the disk comes back.
+# Nobody has this disk open, so it may go meanwhile.
 test_controller_deleted_for_do_not_retry_returns_with_its_subsystem()
 {
 	target_add a other
@@ -127,10 +127,7 @@ test_controller_deleted_for_do_not_retry_returns_with_its_subsystem()
 	wait_for path_is a '.state == "reconnecting"'
 	port_link 1 other
 	wait_for kernel_said "Connect Invalid Data Parameter"
-	# Linux 6.1 pays no heed to it, and the in-tree back end is told not to.
-	if backend_is stock && [[ $(uname -r) != 6.1.* ]]; then
-		wait_for not has_disk a
-	fi
+	! driver_gives_up || wait_for not has_disk a
 	port_link 1 a
 	wait_for has_data a
 }

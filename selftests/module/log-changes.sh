@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.1 6.12
+# full-on: latest
 #
 # Following a log, with events and without.
 
@@ -29,7 +30,7 @@ test_change_during_a_slow_connect_is_applied()
 
 	link_add 0
 	data_port a b
-	script 4421 stall
+	script 4421 stall driver-only
 	scripted 8009 "$slow"
 	host_start
 	parameter poll_interval 3600

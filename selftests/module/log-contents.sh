@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
-# full-on: 6.1
+# full-on: 6.1 latest
 #
 # What a discovery log may hold.
 
@@ -98,9 +98,8 @@ test_unusable_entries_are_skipped_with_a_reason()
 	endpoint_add
 	wait_for has_data a
 	expect_eq "$(status '[.controllers[].entries[]?.reason] | join(" ")')" \
-		"not-ip not-ip policy-family  bad-address bad-address$(
+		"not-ip not-ip policy-family unreachable bad-address bad-address$(
 		printf ' bad-entry%.0s' 1 2 3 4) "
-	path_is far '.state != "live" and .reason == "unreachable"'
 	has_ctrls 1
 }
 

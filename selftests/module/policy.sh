@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
-# full-on: 6.1
+# full-on: 6.1 latest
 #
 # The module enforces the policy on endpoints, referrals and log entries alike.
 
@@ -72,7 +72,7 @@ test_interfaces_hold_pinned_or_routed()
 	endpoint_add 198.18.1.2 8010
 	endpoint_add
 	wait_for has_data a
-	wait_for path_is b '.reason == "policy-interface"'
+	wait_for entry_is b '.reason == "policy-interface"'
 	status_is '[.endpoints[].reason] == ["policy-interface", "policy-interface", null]'
 	saw 1 connect
 }

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.1 6.12
+# runs-on: 6.1 6.12 latest
 #
 # RoCE, on the software device.
 
@@ -9,7 +9,7 @@
 
 # rxe and nvmet-rdma work in the initial namespace only, so the target's port is
 # on the host's own address. The advertisement still comes over the link.
-test_roce_advertisement_becomes_a_disk()
+setup()
 {
 	require rdma
 	modprobe -a rdma_rxe nvmet-rdma nvme-rdma || skip "no rdma_rxe or NVMe over RDMA"
@@ -18,7 +18,12 @@ test_roce_advertisement_becomes_a_disk()
 	subsys_add a
 	port_add 1 198.18.0.1 4420 rdma
 	ln -s "$NVMET/subsystems/$NQN:a" "$NVMET/ports/1/subsystems/"
+}
 
+rdma_endpoint_add() { endpoint_add "$1" 4420 --transport rdma --interface host0; }
+
+test_roce_advertisement_becomes_a_disk()
+{
 	SERVICE=_nvme-disc._udp advertise array 4420 p=roce
 	sed -i 's|<port>|<host-name>array.local</host-name>&|' "$TMP"/avahi-*/array.service
 	echo '198.18.0.1 array.local' >"$TMP/hosts"
@@ -37,6 +42,57 @@ test_roce_advertisement_becomes_a_disk()
 	wait_for endpoint_is '.state == "live"'
 	path_is a .owned
 	ctrl_is_still a "$ID"
+}
+
+test_firewall_that_rejects_tcp_does_not_stop_rdma()
+{
+	firewall input 'meta l4proto tcp reject with icmpx admin-prohibited'
+	host_start
+	rdma_endpoint_add 198.18.0.1
+	rdma_endpoint_add 198.18.0.77
+	wait_for has_data a
+	wait_for endpoint_is '.addresses == ["198.18.0.77"] and .reason == "unreachable"'
+	expect_eq "$(counter connect-failures)" 0
+}
+
+# connect_from ADDRESS: the source that the routing table picks for the target.
+connect_from()
+{
+	ip address add "$1/32" dev host0
+	ip route replace table local local 198.18.0.1 dev host0 src "$1"
+}
+
+test_path_follows_the_address_of_the_host()
+{
+	connect_from 198.18.5.1
+	host_start 'keep-alive-tmo = 2'
+	rdma_endpoint_add 198.18.0.1
+	kept_io_start a
+	has_paths a host_traddr=198.18.5.1
+
+	connect_from 198.18.5.2
+	ip address del 198.18.5.1/32 dev host0
+	wait_for has_paths a host_traddr=198.18.5.2
+	io_stop
+}
+
+test_io_resumes_at_a_new_address_although_the_old_ids_are_handed_out()
+{
+	host_start
+	rdma_endpoint_add 198.18.0.1
+	kept_io_start a
+
+	port_unlink 1 a
+	nvme-autodisc remove 198.18.0.1:4420
+	ip address add 198.18.5.1/32 dev host0
+	echo 198.18.5.1 >"$NVMET/ports/1/addr_traddr"
+	wait_for has_ctrls 0 discovery
+	ln -s "$NVMET/subsystems/$NQN:a" "$NVMET/ports/1/subsystems/"
+	rdma_endpoint_add 198.18.5.1
+	io_flows
+	wait_for has_paths a ^traddr=198.18.5.1,
+	kernel_said 'Duplicate cntlid'
+	io_stop
 }
 
 run_tests "$@"

@@ -3,7 +3,8 @@
 """NVMe/TCP controllers that misbehave in ways nvmet cannot be made to.
 
 scripted.py FOLDER serves each file FOLDER/PORT on all addresses. SIGHUP reads
-the files again, and a changed log raises an event. What hosts do is printed.
+the files again, and a changed log raises an event. What hosts do is printed;
+the Connect of the module's trial as "trial", and the driver's as "connect".
 
 A file has a setting or an entry on each line:
 
@@ -11,7 +12,11 @@ A file has a setting or an entry on each line:
                            [sectype=0] [eflags=0]
     then             the entries below replace the log in the middle of a read
     silent           accept connections and say nothing
+    only NQN         apply the next four settings to this subsystem alone
     stall            answer ICReq, but hold back the answer to Connect
+    refuse-after N   refuse each Connect, after so many seconds
+    refuse-once      refuse the next Connect
+    driver-only      do those three only to the driver, and let trials pass
     spaces           pad fields with spaces, and end none with a NUL
     no-events        offer no change events, and count no generations
     mute             offer change events, and send none
@@ -36,6 +41,7 @@ ICREQ, ICRESP, RESPONSE, C2H_DATA = 0, 1, 5, 7
 INVALID_OPCODE, INVALID_FIELD, INTERNAL, BAD_CONNECT = 1, 2, 6, 0x182
 DO_NOT_RETRY = 0x4000
 LOG_CHANGED = 0x70F002
+TRIAL_COMMAND_ID = 0x0AD0
 
 
 def text(field):
@@ -159,16 +165,28 @@ class Host:
         else:   # Set Features and Keep Alive need nothing done.
             self.complete(cid, 0 if opcode in (0x09, 0x18) else INVALID_OPCODE)
 
+    async def misbehave(self):
+        """Takes its time over a Connect, and returns whether to refuse it."""
+        port = self.port
+        while "stall" in port.set:
+            await port.reloaded.wait()
+        if "refuse-after" in port.set:
+            await asyncio.sleep(port.number("refuse-after"))
+            return True
+        return port.set.pop("refuse-once", False)
+
     async def connect(self, cid, cdw, data):
         port = self.port
         self.nqn = text(data[256:512])
         if cdw[10] >> 16:
             self.complete(cid)
             return
-        port.say("connect", self.nqn, f"kato={cdw[12]}")
-        while "stall" in port.set:
-            await port.reloaded.wait()
-        if (port.set.get("accept", self.nqn) != self.nqn or
+        trial = cid == TRIAL_COMMAND_ID
+        port.say("trial" if trial else "connect", self.nqn, f"kato={cdw[12]}")
+        spared = ((trial and "driver-only" in port.set) or
+                  port.set.get("only", self.nqn) != self.nqn)
+        if ((not spared and await self.misbehave()) or
+                port.set.get("accept", self.nqn) != self.nqn or
                 (cdw[12] and "no-keep-alive" in port.set)):
             self.complete(cid, BAD_CONNECT)
             return

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.1 6.12
+# runs-on: 6.1 6.12 latest
 # tier: full
 # timeout: 900
 #
@@ -27,34 +27,62 @@ test_200_controllers_return_after_their_loss_timeout()
 	has_ctrls 200
 }
 
-test_target_that_stalls_goes_to_the_back_for_long()
+test_target_that_stalls_the_driver_goes_to_the_back_for_long()
 {
 	link_add 0
 	data_port a
-	script 4421 stall
-	scripted 8009 "$(printf "entry $NQN:stuck%s $TARGET 4421\n" 1 2 3)" "$(listed a)"
+	script 4421 stall driver-only
+	scripted 8009 "$(printf "entry $NQN:stuck%s $TARGET 4421\n" 1 2 3)"
 	host_start
 	endpoint_add
-	wait_for path_is stuck1 '.reason == "stalled"'
+	wait_for saw_at_least 1 '^4421 connect'
+	scripted 8009 "$(printf "entry $NQN:stuck%s $TARGET 4421\n" 1 2 3)" "$(listed a)"
+	wait_for status_is 'any(.controllers[]; .reason == "stalled" and .retry_ms > 60000)'
 	wait_for has_data a
-	wait_for status_is '[.controllers[] | select(.reason == "stalled" and
-		.retry_ms > 60000)] | length == 3'
-	! backend_is stock || saw 1 '^4421 connect'
+	! backend_is stock || not saw_at_least 3 '^4421 connect'
+	scripted 4421
 }
 
-test_new_policy_ends_the_rest_of_a_port_that_stalled()
+test_new_policy_ends_the_pause_of_a_path_that_stalled()
 {
 	link_add 0
-	script 4421 stall
-	set_knob /sys/module/nvme_core/parameters/admin_timeout 10
+	script 4421 stall driver-only
+	set_knob /sys/module/nvme_core/parameters/admin_timeout 30
 	scripted 8009 "entry $NQN:stuck $TARGET 4421"
 	host_start
 	endpoint_add
-	wait_for path_is stuck '.reason == "stalled" and .retry_ms > 120000'
+	wait_for path_is stuck '.reason == "stalled" and .retry_ms > 35000'
 
 	scripted 4421
 	host_reload
-	WAIT=30 wait_for has_ctrls 1 stuck
+	WAIT=10 wait_for has_ctrls 1 stuck
+}
+
+test_long_outage_backs_off_and_a_time_limit_still_holds()
+{
+	local delay
+
+	target_add a timed
+	default_host_start 'keep-alive-tmo = 2' "[subsystem $NQN:timed]" 'ctrl-loss-tmo = 80'
+	endpoint_add
+	wait_for has_ctrls 2
+	kept_io_start a
+	ctrls a
+	delay=/sys/class/nvme/${CTRLS[0]}/reconnect_delay
+
+	# Each attempt takes 3 s, so by its count the driver would go on for 320.
+	firewall output 'tcp dport 8009 drop'
+	wait_for path_is a '.state == "reconnecting"'
+	stays 55 file_has "$delay" '^1$'
+	wait_for file_has "$delay" '^[5-9]$'
+	ctrls timed connecting
+	((${#CTRLS[@]} == 1))
+	wait_for file_has "$delay" '^10$'
+	has_ctrls 0 timed
+
+	firewall_off
+	io_stop
+	wait_for file_has "$delay" '^1$'
 }
 
 test_target_that_listens_20_seconds_after_its_advertisement()

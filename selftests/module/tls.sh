@@ -1,51 +1,17 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.12
+# runs-on: 6.12 latest
 #
 # TLS with a pre-shared key, through the real tlshd on both sides.
 
-# shellcheck source=selftests/module/common.sh
-. "${0%/*}/common.sh"
-
-# key_add NQN NUMBER: a key is valid in one network namespace, so add it twice.
-key_add()
-{
-	local add=(nvme gen-tls-key --insert --identity=1 --hostnqn="$HOSTNQN"
-		   --subsysnqn="$1" --secret="$(printf %064x "$2")")
-
-	"${add[@]}"
-	in_target "${add[@]}"
-} >/dev/null
-
-keys_clear()
-{
-	local serial name
-
-	while read -r serial _ _ _ _ _ _ _ name _; do
-		[[ $name != .nvme: ]] || keyctl clear "0x$serial"
-	done </proc/keys
-}
-
-# tls_port ID PORT NAME...
-tls_port()
-{
-	port_add "$1" "$TARGET" "$2"
-	echo tls1.3 >"$NVMET/ports/$1/addr_tsas"
-	port_link "$1" "${@:3}"
-}
-
-tlshd_start() { spawn tlshd tlshd -s -c "$TMP/tlshd.conf"; }
-
-is_encrypted() { [[ $(ctrl_attr "$1" tls_key) ]]; }
+# shellcheck source=selftests/module/keys.sh
+. "${0%/*}/keys.sh"
 
 setup()
 {
-	require nvme tlshd keyctl
 	link_add 0
+	tls_prepare
 	subsys_add a a1
-	defer keys_clear
-	printf '%s\n' '[authenticate]' 'keyrings=.nvme' >"$TMP/tlshd.conf"
-	spawn_in_target target-tlshd tlshd -s -c "$TMP/tlshd.conf"
 }
 
 test_discovery_and_io_use_tls_and_a_plain_twin_is_never_connected()
