@@ -150,7 +150,7 @@ int snapshot_take(struct snapshot *snapshot, struct netlink *netlink)
 				   snapshot_take_subsystem, snapshot);
 	if (err)
 		return err;
-	if (snapshot->ctrls)
+	if (snapshot->ctrl_count)
 		qsort(snapshot->ctrls, snapshot->ctrl_count, sizeof(*snapshot->ctrls),
 		      snapshot_compare_ctrls);
 	snapshot_count_paths(snapshot);

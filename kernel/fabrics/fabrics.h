@@ -27,13 +27,13 @@ enum ad_fabrics_event {
  * Called from ad_wq, without the lock, for every controller's events. An event
  * is a hint to look again, so one too many does no harm.
  */
-typedef void ad_fabrics_event_fn(int instance, enum ad_fabrics_event event);
+typedef void (*ad_fabrics_event_t)(int instance, enum ad_fabrics_event event);
 
 extern const u32 ad_fabrics_backend;		/* enum nvme_autodisc_backend */
 extern const unsigned int ad_fabrics_slots;	/* connects that can overlap */
 extern const bool ad_fabrics_ignores_dnr;	/* for the controllers that it makes */
 
-int ad_fabrics_init(ad_fabrics_event_fn *handler);
+int ad_fabrics_init(ad_fabrics_event_t handler);
 void ad_fabrics_exit(void);
 bool ad_fabrics_needs_memory(void);
 int ad_fabrics_lend(struct task_struct *task);

@@ -30,7 +30,7 @@ static DEFINE_SPINLOCK(ad_intree_lock);
 static DEFINE_KFIFO(ad_intree_events, struct ad_intree_event, 256);
 static bool ad_intree_overrun;
 
-static ad_fabrics_event_fn *ad_intree_handler;
+static ad_fabrics_event_t ad_intree_handler;
 
 static bool ad_intree_next_event(struct ad_intree_event *event)
 {
@@ -93,7 +93,7 @@ static struct notifier_block ad_intree_notifier = {
 	.notifier_call = ad_intree_notify,
 };
 
-int ad_fabrics_init(ad_fabrics_event_fn *handler)
+int ad_fabrics_init(ad_fabrics_event_t handler)
 {
 	ad_intree_handler = handler;
 	return nvme_register_ctrl_notifier(&ad_intree_notifier);

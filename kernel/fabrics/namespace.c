@@ -34,7 +34,7 @@ int ad_namespace_for_each(struct ad_handle *h,
 {
 	struct ad_namespace_visit visit = { h, fn, arg };
 
-	return ad_sysfs_for_each_child(h, ad_namespace_visit, &visit);
+	return ad_sysfs_visit_children(h, ad_namespace_visit, &visit);
 }
 
 int ad_namespace_read(struct ad_handle *h, const struct ad_namespace *ns,

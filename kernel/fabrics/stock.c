@@ -29,7 +29,7 @@ const bool ad_fabrics_ignores_dnr;
 /* Set once, under the module's lock and before any job. */
 static struct mm_struct *ad_stock_mm;
 
-int ad_fabrics_init(ad_fabrics_event_fn *handler)
+int ad_fabrics_init(ad_fabrics_event_t handler)
 {
 	return ad_uevent_init(handler);
 }

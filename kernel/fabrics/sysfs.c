@@ -244,7 +244,7 @@ int ad_sysfs_for_each(int (*fn)(int instance, void *arg), void *arg)
 }
 
 /* Calls @fn for each name in the directory that starts with "nvme". */
-int ad_sysfs_for_each_child(struct ad_handle *h,
+int ad_sysfs_visit_children(struct ad_handle *h,
 			    int (*fn)(const char *name, void *arg), void *arg)
 {
 	return ad_sysfs_list(ad_sysfs_open_attr(h, ".", O_RDONLY | O_DIRECTORY),

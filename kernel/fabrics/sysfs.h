@@ -42,7 +42,7 @@ enum ad_handle_state ad_sysfs_state(struct ad_handle *h);
 
 /* These call @fn until it returns non-zero, and return that. */
 int ad_sysfs_for_each(int (*fn)(int instance, void *arg), void *arg);
-int ad_sysfs_for_each_child(struct ad_handle *h,
+int ad_sysfs_visit_children(struct ad_handle *h,
 			    int (*fn)(const char *name, void *arg), void *arg);
 
 /* Opens a node in a devtmpfs of our own. For workqueues only. */

@@ -26,7 +26,7 @@ static const struct {
 
 static struct socket *ad_uevent_sock;
 static struct wait_queue_entry ad_uevent_wait;
-static ad_fabrics_event_fn *ad_uevent_handler;
+static ad_fabrics_event_t ad_uevent_handler;
 
 /* "ACTION@DEVPATH", then variables, each of them ending in a NUL. */
 static void ad_uevent_parse(const char *buf, size_t len)
@@ -77,7 +77,7 @@ static int ad_uevent_wake(struct wait_queue_entry *wait, unsigned int mode,
 	return 0;
 }
 
-int ad_uevent_init(ad_fabrics_event_fn *handler)
+int ad_uevent_init(ad_fabrics_event_t handler)
 {
 	struct sockaddr_nl addr = {
 		.nl_family = AF_NETLINK,

@@ -4,7 +4,7 @@
 
 #include "fabrics/fabrics.h"
 
-int ad_uevent_init(ad_fabrics_event_fn *handler);
+int ad_uevent_init(ad_fabrics_event_t handler);
 void ad_uevent_exit(void);
 
 #endif /* _AD_UEVENT_H */

@@ -51,6 +51,6 @@ void ad_ctrl_attach(struct ad_path *path, struct ad_ctrl *ctrl);
 void ad_ctrl_detach(struct ad_path *path);
 void ad_ctrl_refresh(struct ad_path *path);
 bool ad_ctrl_is_settled(const struct ad_ctrl *ctrl);
-ad_fabrics_event_fn ad_ctrl_event;
+void ad_ctrl_event(int instance, enum ad_fabrics_event event);
 
 #endif /* _AD_CTRL_H */

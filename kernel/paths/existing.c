@@ -151,6 +151,18 @@ static int ad_existing_attach(struct ad_existing *e, struct ad_path *path, bool 
 	return 0;
 }
 
+/* Then a controller that we do not know may be the one that is being made. */
+static bool ad_existing_sibling_connects(const struct ad_path *path)
+{
+	const struct ad_path *other;
+
+	list_for_each_entry(other, &path->subsys->paths, sibling)
+		if (other != path && other->status.state == AD_STATE(CONNECTING) &&
+		    ad_route_same_port(ad_path_route(other), ad_path_route(path)))
+			return true;
+	return false;
+}
+
 struct ad_search {
 	struct ad_path *path;
 	bool duplicate;
@@ -174,8 +186,10 @@ static int ad_existing_examine(int instance, void *arg)
 
 	if (ad_route_same_port(&e->ctrl.route, ad_path_route(path))) {
 		/* About our own, ad_path_find() knew better. */
-		ours = known && known->owned && known->path->subsys == path->subsys &&
-		       known->handle->cookie == e->ctrl.handle->cookie;
+		if (known && known->handle->cookie == e->ctrl.handle->cookie)
+			ours = known->owned && known->path->subsys == path->subsys;
+		else
+			ours = !e->anchor && ad_existing_sibling_connects(path);
 		if (!ours && !e->anchor && !path->anchor &&
 		    ad_route_serves(&e->ctrl.route, ad_path_route(path)))
 			ret = ad_existing_attach(e, path, false) ?: 1;

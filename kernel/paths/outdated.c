@@ -80,7 +80,6 @@ static bool ad_outdated_route_differs(const struct ad_path *path,
 		ifindex = ad_link_by_name(path->ctrl->ifname);
 	else if (!ifindex && !ad_routing_lookup(&path->ctrl->route, &own))
 		ifindex = own.ifindex;
-	/* An address of this host is routed through loopback, whatever was asked. */
 	return ifindex != (ad_routing_pinned_to(ad_path_route(path)) ?: egress->ifindex);
 }
 

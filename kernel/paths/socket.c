@@ -123,8 +123,7 @@ static void ad_socket_tls_done(void *data, int status, key_serial_t peer)
 {
 	struct ad_socket *s = data;
 
-	/* The release makes the error visible to the step that is kicked. */
-	smp_store_release(&s->tls_err, -abs(status));
+	WRITE_ONCE(s->tls_err, -abs(status));
 	ad_step_kick(s->step);
 	complete(&s->tls_done);
 }
@@ -134,9 +133,8 @@ int ad_socket_secure(struct ad_socket *s, u32 key, u32 keyring)
 {
 	int err;
 
-	/* Pairs with the release in ad_socket_tls_done(). */
 	if (s->tls)
-		return smp_load_acquire(&s->tls_err);
+		return READ_ONCE(s->tls_err);
 	s->tls_err = -EINPROGRESS;
 	err = ad_tls_start(s->sock, key, keyring ?: nvme_keyring_id(),
 			   AD_SOCKET_TLS_TIMEOUT_MS, ad_socket_tls_done, s);

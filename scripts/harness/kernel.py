@@ -88,7 +88,9 @@ def unpack(version: str, folder: Path) -> None:
         shutil.rmtree(folder / "lib", ignore_errors=True)
         (folder / "lib").symlink_to("usr/lib")
     image = folder / f"boot/vmlinuz-{release}"
-    (image if image.exists() else modules / "vmlinuz").rename(folder / "vmlinuz")
+    if not image.exists():
+        image = modules / "vmlinuz"
+    image.rename(folder / "vmlinuz")
     for name in UNUSED:
         shutil.rmtree(modules / "kernel" / name, ignore_errors=True)
     # An emulated processor is slow to decompress.

@@ -103,5 +103,6 @@ def image_for(other: Kernel, generator: str) -> Path:
     payload.make("module", f"KDIR={other.kdir}")
     if not modules.exists():
         run("cp", "-al", other.modules, modules)
-        run("cp", BUILD / "module" / other.release / "nvme-autodisc.ko", modules)
+        run("cp", BUILD / "module" / other.release / "nvme-autodisc.ko",
+            modules)
     return image(generator, f"add_kernel /out/{other.release}")

@@ -68,6 +68,18 @@ test_each_subsystem_gets_its_own_key_and_none_is_shown()
 		"$TMP"/{*.log,kernel,netlink}
 }
 
+test_mtu_is_checked_although_identify_needs_the_secret()
+{
+	guard a
+	link_add 1
+	drop_large_frames 0
+	scripted 8010 "entry $NQN:a $TARGET 8009"
+	host_start "dhchap-secret = $KEY"
+	endpoint_add 198.18.1.2 8010
+	wait_for path_is a '.reason == "mtu"'
+	not kernel_said 'authenticated with'
+}
+
 # Which is why only TLS proves who the target is.
 test_target_that_asks_for_nothing_is_connected_despite_secrets()
 {

@@ -198,6 +198,14 @@ firewall()
 
 firewall_off() { nft delete table inet test 2>/dev/null || :; }
 
+# drop_large_frames N: link N claims an MTU of 9,000, and carries 1,500.
+drop_large_frames()
+{
+	ip link set "host$1" mtu 9000
+	in_target ip link set "target$1" mtu 9000
+	firewall input "iifname host$1 meta length > 1500 drop"
+}
+
 # pin_ids NAME: nvmet hands out the same controller IDs after each restart.
 pin_ids() { echo 100 >"$NVMET/subsystems/$NQN:$1/attr_cntlid_min"; }
 

@@ -16,9 +16,7 @@ at_4421() { printf "entry $NQN:%s $TARGET 4421\n" "$@"; }
 test_fabric_that_drops_large_frames_never_gets_a_connect()
 {
 	link_add 1
-	ip link set host1 mtu 9000
-	in_target ip link set target1 mtu 9000
-	firewall input 'iifname host1 meta length > 1500 drop'
+	drop_large_frames 1
 	subsys_add a
 	port_add 1 "$TARGET" 4420
 	port_add 2 198.18.1.2

@@ -53,6 +53,23 @@ test_file_system_outlives_do_not_retry_twice()
 	not kernel_said 'I/O error|Duplicate cntlid'
 }
 
+test_status_has_the_answer_of_a_target_that_goes_on_refusing()
+{
+	target_add a other
+	default_host_start
+	endpoint_add
+	kept_io_start a
+	port_unlink 1 a
+	# The log has dropped it, so it takes a second one to keep it wanted.
+	scripted 8010 "entry $NQN:a $TARGET 8009"
+	endpoint_add "$TARGET" 8010
+	wait_for problem_is degraded '0 of 1 paths are live.*NVMe status 0x182'
+	port_link 1 a
+	io_flows
+	wait_for has_paths a "$TARGET"
+	io_stop
+}
+
 # The control: it is the fault that it is taken for.
 test_disk_of_nvme_cli_does_not_outlive_do_not_retry()
 {

@@ -8,7 +8,11 @@
 # shellcheck source=selftests/module/keys.sh
 . "${0%/*}/keys.sh"
 
-reset() { ctrls "$1" && echo 1 >"/sys/class/nvme/${CTRLS[0]}/reset_controller" || :; }
+reset()
+{
+	ctrls "$1"
+	echo 1 >"/sys/class/nvme/${CTRLS[0]}/reset_controller"
+}
 
 attr_is() { [[ $(ctrl_attr "$1" "$2") == "$3" ]]; }
 

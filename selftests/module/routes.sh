@@ -83,6 +83,23 @@ test_only_the_new_path_is_left_when_a_volume_moves()
 	io_stop
 }
 
+# The scripted subsystem allows one controller, so the dead one must go first.
+test_subsystem_with_one_controller_moves_too()
+{
+	link_add 0
+	script 4421
+	script 4422
+	scripted 8009 "entry $NQN:a $TARGET 4421"
+	host_start 'keep-alive-tmo = 2'
+	endpoint_add
+	wait_for has_ctrls 1 a
+
+	firewall output 'tcp dport 4421 reject with tcp reset'
+	scripted 8009 "entry $NQN:a $TARGET 4422"
+	wait_for has_paths a trsvcid=4422
+	kernel_said 'does not support multiple controllers'
+}
+
 # Two subnets with two ports each, and a log on each that lists all four.
 array_on_two_subnets()
 {

@@ -52,6 +52,17 @@ test_log_entry_can_demand_tls_and_gets_exactly_its_key()
 	wait_for has_data a
 }
 
+test_mtu_is_checked_through_tls()
+{
+	tlshd_start
+	key_add "$DISCOVERY_NQN" 1
+	tls_port 1 8009 a
+	drop_large_frames 0
+	host_start 'tls = yes'
+	endpoint_add
+	wait_for endpoint_is '.reason == "mtu"'
+}
+
 test_plain_target_connects_once_tls_is_turned_off()
 {
 	port_add 1 "$TARGET"
