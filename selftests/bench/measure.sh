@@ -189,14 +189,14 @@ outages()
 		nap "$seconds"
 		resume "$1" "${@:3}"
 		# For an anchor to be renewed.
-		nap 4
+		nap 3
 	done
 }
 
 # Each contender has a subsystem of its name, with its default settings.
 part_recovery()
 {
-	local short="2.1 3.4 4.7 5.9 7.2 8.5 9.8 11 12.3" held
+	local held
 
 	offer connect-all
 	nvme connect-all -t tcp -a 198.18.0.2 -s 8009 >/dev/null
@@ -207,11 +207,11 @@ part_recovery()
 	exec {held}<"$DISK"
 	wait_for has_anchors 1
 
-	outages recovery "$short" ours connect-all
-	outages recovery-minute "55.2 57.5 59.6" ours connect-all
+	outages recovery "2.1 3.8 5.5 7.2 8.9 10.6 12.3" ours connect-all
+	outages recovery-minute "56.3 58.7" ours connect-all
 	# A port that stays open refuses, which nvme-cli's disk would not survive.
 	port_link 1 other
-	outages recovery-refused "$short" ours
+	outages recovery-refused "2.1 4.7 7.2" ours
 	exec {held}<&-
 }
 

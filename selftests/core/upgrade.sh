@@ -13,18 +13,12 @@ CASE_TIMEOUT=800
 
 test_either_half_can_be_upgraded_under_io()
 {
-	local kdir
+	local released
 
 	git cat-file -e "$RELEASE^{commit}" 2>/dev/null ||
 		skip "the history does not reach back to $RELEASE"
-	kdir=$(scripts/cache kdir 6.12)
-	mkdir "$TMP/source" "$TMP/released"
-	git archive "$RELEASE" | tar -x -C "$TMP/source"
-	make -s -j"$(nproc)" -C "$TMP/source" CFLAGS=-O0 KDIR="$kdir" \
-		build/nvme-autodisc{,d} module &>"$TMP/make.log"
-	cp "$TMP"/source/build/{nvme-autodisc,nvme-autodiscd,module/*/*.ko} "$TMP/released"
-
-	scripts/run --on 6.12 --timeout 400 --file "$TMP/released" \
+	released=$(scripts/cache release "$RELEASE")
+	scripts/run --on 6.12 --timeout 400 --file "$released:/autodisc/released" \
 		-c 'RELEASED=/autodisc/released module/mixed.sh' >"$TMP/guest.log"
 	expect_eq "$(grep -c '^ok [0-9]* [a-z_]*$' "$TMP/guest.log")" 2
 }

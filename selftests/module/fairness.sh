@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.12 latest
-# full-on: 6.1
+# runs-on: 6.12
+# full-on: 6.1 latest
 # timeout: 600
 #
 # What is slow, broken or huge holds up nothing else.
@@ -202,8 +202,7 @@ test_many_addresses_for_one_subsystem_cost_no_more_than_many_subsystems()
 {
 	local i entries=() compared
 
-	[[ -e /sys/bus/event_source/devices/kprobe ]] ||
-		skip "the kernel lacks CONFIG_KPROBE_EVENTS"
+	[[ -e /sys/bus/event_source/devices/kprobe ]] || skip "the kernel lacks CONFIG_KPROBE_EVENTS"
 	in_full 1000 4000
 	for ((i = 0; i < COUNT; i++)); do
 		entries+=("entry $NQN:a 198.19.$((i / 250)).$((i % 250 + 1)) 4421")

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.1 6.12 latest
+# runs-on: 6.12
+# full-on: 6.1 latest
 # timeout: 600
 #
 # Paths follow the interfaces, addresses and routes as they are now.

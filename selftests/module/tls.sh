@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.12 latest
+# runs-on: 6.12
+# full-on: latest
 #
 # TLS with a pre-shared key, through the real tlshd on both sides.
 

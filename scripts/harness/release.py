@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-2.0
+"""An earlier release, built from the git history."""
+
+import os
+import shutil
+from pathlib import Path
+
+from . import cache, kernel
+from .util import TOP, run
+
+PROGRAMS = ["build/nvme-autodisc", "build/nvme-autodiscd"]
+
+
+def get(commit: str) -> Path:
+    """Return a folder with its host programs, and its module for 6.12."""
+    stock = kernel.get("6.12")
+
+    def fill(folder: Path) -> None:
+        source = folder / "source"
+        source.mkdir()
+        run("git", "archive", "-o", source / "tar", commit, cwd=TOP)
+        run("tar", "-xf", "tar", cwd=source)
+        run("make", "-s", f"-j{os.cpu_count()}", f"KDIR={stock.kdir}",
+            *PROGRAMS, "module", cwd=source)
+        for name in *PROGRAMS, f"build/module/{stock.release}/nvme-autodisc.ko":
+            shutil.copy(source / name, folder)
+        shutil.rmtree(source)
+
+    return cache.entry(f"release-{commit}-{stock.release}",
+                       f"Building commit {commit}", fill)
