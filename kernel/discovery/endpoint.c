@@ -218,9 +218,13 @@ static int ad_endpoint_expendable(const struct ad_endpoint *ep)
 	return 2 + !!ep->status.reason + ep->withdrawn;
 }
 
-/* A referral takes the place only of another. */
-static bool ad_endpoint_make_room(bool for_referral)
+/*
+ * A referral takes the place only of one from another log. Else a log with too
+ * many would replace them all with each other whenever it is applied.
+ */
+static bool ad_endpoint_make_room(const struct ad_endpoint_spec *spec)
 {
+	bool for_referral = spec->source == NVME_AUTODISC_SOURCE_REFERRAL;
 	struct ad_endpoint *ep, *victim = NULL;
 	int rank, best = 0;
 	unsigned long id;
@@ -233,7 +237,8 @@ static bool ad_endpoint_make_room(bool for_referral)
 		return true;
 
 	xa_for_each(&ad_endpoints, id, ep) {
-		if (for_referral && !ad_endpoint_is_referral(ep))
+		if (for_referral &&
+		    (!ad_endpoint_is_referral(ep) || ep->parent_id == spec->listed_by))
 			continue;
 		rank = ad_endpoint_expendable(ep);
 		if (rank > best) {
@@ -247,12 +252,11 @@ static bool ad_endpoint_make_room(bool for_referral)
 
 static struct ad_endpoint *ad_endpoint_new(const struct ad_endpoint_spec *spec)
 {
-	bool referral = spec->source == NVME_AUTODISC_SOURCE_REFERRAL;
 	size_t size = strlen(spec->name) + 1;
 	struct ad_endpoint *ep;
 	static u32 next_id;
 
-	if (!ad_endpoint_make_room(referral))
+	if (!ad_endpoint_make_room(spec))
 		return ERR_PTR(-ENOSPC);
 	ep = kzalloc(struct_size(ep, name, size), GFP_KERNEL);
 	if (!ep || xa_alloc_cyclic(&ad_endpoints, &ep->id, ep, xa_limit_31b,
@@ -266,7 +270,7 @@ static struct ad_endpoint *ad_endpoint_new(const struct ad_endpoint_spec *spec)
 	ad_step_init(&ep->step, ad_endpoint_step);
 	hash_add(ad_endpoints_by_name, &ep->hash, ad_endpoint_key(spec));
 	ad_nr_endpoints++;
-	ad_nr_referrals += referral;
+	ad_nr_referrals += spec->source == NVME_AUTODISC_SOURCE_REFERRAL;
 	return ep;
 }
 

@@ -18,6 +18,7 @@ struct ad_endpoint_spec {
 	struct in6_addr addrs[NVME_AUTODISC_MAX_ADDRS];
 	unsigned int nr_addrs;
 	char nqn[AD_NQN_SIZE];
+	u32 listed_by;			/* for a referral: the path with the log */
 };
 
 struct ad_endpoint {

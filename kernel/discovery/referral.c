@@ -76,6 +76,7 @@ static struct ad_endpoint *ad_referral_get_endpoint(const struct ad_entry *entry
 		.route = *route,
 		.addrs = { route->addr },
 		.nr_addrs = 1,
+		.listed_by = parent_id,
 	};
 	struct ad_endpoint *ep = ad_endpoint_find(&spec);
 

@@ -81,6 +81,7 @@ int ad_probe_advance(struct ad_probe *probe, const struct ad_route *route)
 		return err;
 
 	probe->sent = true;
+	probe->started = jiffies;
 	if (route->tls)
 		err = ad_socket_send(probe->socket, ad_probe_client_hello,
 				     sizeof(ad_probe_client_hello));

@@ -6,7 +6,7 @@
 
 struct ad_probe {
 	struct ad_socket *socket;	/* NULL unless a probe is running */
-	unsigned long started;
+	unsigned long started;		/* to wait for the present answer */
 	bool sent;
 	unsigned int received;
 };

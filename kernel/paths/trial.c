@@ -47,7 +47,7 @@ struct ad_trial {
 	unsigned long patience;
 
 	enum ad_trial_stage stage;
-	unsigned long started, stage_started;
+	unsigned long stage_started, enabled_at;
 	struct ad_socket *socket;
 	struct list_head spares;	/* sockets that occupy a taken ID */
 	unsigned int nr_spares;
@@ -256,7 +256,6 @@ static int ad_trial_open(struct ad_trial *t)
 		return PTR_ERR(socket);
 	t->socket = socket;
 	t->received = 0;
-	t->started = jiffies;
 	ad_trial_enter(t, AD_TRIAL_TCP);
 	return 0;
 }
@@ -288,6 +287,7 @@ static int ad_trial_step(struct ad_trial *t)
 	case AD_TRIAL_CONNECT:
 		return ad_trial_response(t) ?: ad_trial_connected(t);
 	case AD_TRIAL_ENABLE:
+		t->enabled_at = jiffies;
 		return ad_trial_response(t) ?: ad_trial_send_get_status(t);
 	case AD_TRIAL_STATUS:
 		ret = ad_trial_response(t);
@@ -345,9 +345,9 @@ static unsigned long ad_trial_time_left(const struct ad_trial *t)
 {
 	if (t->stage == AD_TRIAL_CLOSE)
 		return ad_time_left(t->stage_started, AD_TRIAL_CLOSE_TIMEOUT) ?: 1;
-	if (t->stage == AD_TRIAL_IDENTIFY)
-		return ad_time_left(t->stage_started, t->patience);
-	return ad_time_left(t->started, t->patience);
+	if (t->stage == AD_TRIAL_READY)
+		return ad_time_left(t->enabled_at, t->patience) ? AD_TRIAL_READY_POLL : 0;
+	return ad_time_left(t->stage_started, t->patience);
 }
 
 /*
@@ -366,7 +366,7 @@ unsigned long ad_trial_advance(struct ad_trial *t, struct ad_status *outcome)
 	if (ret == -EINPROGRESS) {
 		left = ad_trial_time_left(t);
 		if (left)
-			return t->stage == AD_TRIAL_READY ? AD_TRIAL_READY_POLL : left;
+			return left;
 		ret = -ETIMEDOUT;
 	}
 	if (ret) {
@@ -380,7 +380,7 @@ unsigned long ad_trial_advance(struct ad_trial *t, struct ad_status *outcome)
 	return 0;
 }
 
-/* @patience is for all up to Identify, and once more for that. */
+/* @patience is for each answer. */
 struct ad_trial *ad_trial_new(const struct ad_options *o,
 			      const struct ad_trial_ids *taken,
 			      unsigned long patience, struct delayed_work *step)

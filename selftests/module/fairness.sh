@@ -124,7 +124,8 @@ test_referrals_leave_room_for_other_endpoints()
 	host_start
 	endpoint_add
 	wait_for log_has 1100
-	status_is '[.endpoints[] | select(.source == "referral")] | length == 512'
+	status_is '[.endpoints[] | select(.source == "referral")] | length == 512 and
+		all(.port <= 10512)'
 	endpoint_add "$TARGET" 4420
 	wait_for has_data a
 }
