@@ -4,7 +4,7 @@
 # timeout: 3000
 """From power-on to a login with root on NVMe/TCP, and down again.
 
-A boot takes two minutes under emulation, so dracut's is left to --full.
+A boot takes two minutes under emulation, so all but one are left to --full.
 """
 
 import os
@@ -115,5 +115,5 @@ class Dracut(Session):
 
 
 if __name__ == "__main__":
-    lab.main(InitramfsTools, Latest,
-             *[Dracut] if "AUTODISC_FULL" in os.environ else [])
+    lab.main(InitramfsTools,
+             *[Latest, Dracut] if "AUTODISC_FULL" in os.environ else [])

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.1 6.12 latest
+# runs-on: 6.1 6.12
+# full-on: latest
 #
 # The netlink family, as a client on libnl sees it. Each case has a new module.
 

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.12 latest
-# full-on: 6.1
+# runs-on: 6.12
+# full-on: 6.1 latest
 # timeout: 600
 #
 # A target restarts under an open disk.

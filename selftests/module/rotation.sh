@@ -73,6 +73,7 @@ test_secret_that_is_added_takes_a_new_controller()
 	guard a
 	reload_defaults "dhchap-secret = $KEY"
 	wait_for problem_is outdated 'keys or TLS settings'
+	wait_for is_protected a
 	port_unlink 1 a
 	port_link 1 a
 	io_flows
