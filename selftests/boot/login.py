@@ -62,7 +62,8 @@ class Session(lab.Lab):
     def test_root_outlives_a_target_that_refuses_it_at_first(self):
         host, port = self.host, f"{NVMET}/ports/1/subsystems"
         host.until("nvme-autodisc status | grep -E 'anchor nvme|delayed'")
-        host.run("echo 7 >/proc/sys/kernel/printk; modprobe nvme-tcp")
+        # The new controller runs modprobe, which has to be in memory by then.
+        host.run("echo 7 >/proc/sys/kernel/printk; modprobe -q nvme-tcp || :")
         self.target.run(f"""mkdir {SUBSYSTEM}-other
             ln -s {SUBSYSTEM}-other {port}; rm {port}/{NQN}""")
         host.expect("Removing controller")
