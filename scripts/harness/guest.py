@@ -23,7 +23,7 @@ Reader = Callable[[str], None]
 BOOT_MODULES = ["virtio_pci", "virtio_blk", "crc32c_generic", "ext4"]
 COMMAND_LINE = ("console=ttyS0 loglevel=5 log_buf_len=4M printk.devkmsg=on "
                 "panic=-1 panic_on_warn=1 oops=panic no_timer_check "
-                "tsc=reliable cryptomgr.notests")
+                "softlockup_panic=1 tsc=reliable cryptomgr.notests")
 # An emulator translates a program anew for each address that it is loaded at.
 SHORTCUTS = "norandmaps mitigations=off"
 

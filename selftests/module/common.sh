@@ -186,6 +186,14 @@ has_paths()
 	subsystem_is "$1" ".paths_live == $count and .paths_wanted == $count"
 }
 
+# The first and last use of a hook patch the kernel's code. With packets in that
+# code, QEMU can go on running a stale breakpoint, so both hooks stay in use.
+if [[ $AUTODISC_RUNNER == guest ]]; then
+	nft "add table inet idle
+		add chain inet idle input { type filter hook input priority 0; }
+		add chain inet idle output { type filter hook output priority 0; }"
+fi
+
 # firewall HOOK RULE: on the host, until firewall_off or the end of the case.
 firewall()
 {
