@@ -4,6 +4,7 @@
 #define _AD_COMPAT_H
 
 #include <linux/key.h>
+#include <linux/mount.h>
 #include <linux/net.h>
 #include <linux/version.h>
 
@@ -65,6 +66,10 @@ static inline bool ad_tls_cancel(struct socket *sock)
 	return true;
 #endif
 }
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 3, 0)
+#define mnt_idmap mnt_user_ns
+#endif
 
 /* Whether the driver deletes a controller whose reconnect is refused for good. */
 #define AD_DRIVER_GIVES_UP	(LINUX_VERSION_CODE >= KERNEL_VERSION(6, 10, 0))

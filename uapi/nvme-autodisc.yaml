@@ -15,6 +15,7 @@ definitions:
   - { name: glob-len, type: const, value: 255 }
   - { name: secret-len, type: const, value: 127 }
   - { name: max-addrs, type: const, value: 16 }
+  - { name: xattr, type: const, value: trusted.nvme-autodisc }
   -
     name: backend
     type: enum

@@ -24,6 +24,9 @@
 #define NVME_AUTODISC_FAMILY_VERSION	1
 #define NVME_AUTODISC_MCGRP_EVENTS	"events"
 
+/* On the sysfs directory of each I/O controller that the module has made. */
+#define NVME_AUTODISC_XATTR		"trusted.nvme-autodisc"
+
 /* Lengths leave out the NUL. */
 #define NVME_AUTODISC_NQN_LEN		223
 #define NVME_AUTODISC_NAME_LEN		1023

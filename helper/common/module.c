@@ -338,6 +338,15 @@ bool module_is_live(void)
 	return !access("/sys/module/nvme_autodisc", F_OK);
 }
 
+/* An rmmod waits for the connects in flight, and meanwhile all requests fail. */
+bool module_is_going(void)
+{
+	char state[16];
+
+	return file_read("/sys/module/nvme_autodisc/initstate", state, sizeof(state)) &&
+	       !strcmp(state, "going");
+}
+
 const char *module_explain_absence(void)
 {
 	if (module_is_live())

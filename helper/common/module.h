@@ -98,6 +98,7 @@ int module_del_endpoint(struct netlink *netlink,
 
 /* By sysfs: built in, or loaded and neither coming nor going. */
 bool module_is_live(void);
+bool module_is_going(void);
 /* Why netlink_resolve() found nothing, and what to do about it. */
 const char *module_explain_absence(void);
 

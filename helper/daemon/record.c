@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
+#include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include "common/log.h"
@@ -66,8 +69,40 @@ static void record_scan(struct netlink *netlink)
 	closedir(folder);
 }
 
+static void record_write(unsigned int instance, uint64_t cookie)
+{
+	run_write(record_path(instance), "%" PRIu64 "\n", cookie);
+	registry_claim(instance);
+}
+
+/* Those that a module made while no daemon was there to take note. */
+static void record_add_marked(void)
+{
+	DIR *folder = opendir("/sys/class/nvme");
+	const struct dirent *entry;
+	unsigned int instance;
+	struct stat st;
+	int fd;
+
+	if (!folder)
+		return;
+	while ((entry = readdir(folder))) {
+		if (!run_parse_device(entry->d_name, &instance) ||
+		    run_find_controller(instance) || registry_has_other_owner(instance))
+			continue;
+		fd = openat(dirfd(folder), entry->d_name, O_RDONLY | O_CLOEXEC);
+		if (fd < 0)
+			continue;
+		if (fgetxattr(fd, NVME_AUTODISC_XATTR, NULL, 0) >= 0 && !fstat(fd, &st))
+			record_write(instance, st.st_ino);
+		close(fd);
+	}
+	closedir(folder);
+}
+
 void record_adopt(struct netlink *netlink)
 {
+	record_add_marked();
 	record_scan(netlink);
 }
 
@@ -96,10 +131,8 @@ static void record_update(const struct module_ctrl *ctrl)
 	*array_append(records, record_count) = (struct record){
 		ctrl->id, ctrl->instance, ctrl->cookie, ctrl->discovery
 	};
-	if (run_find_controller(ctrl->instance) == ctrl->cookie)
-		return;
-	run_write(record_path(ctrl->instance), "%" PRIu64 "\n", ctrl->cookie);
-	registry_claim(ctrl->instance);
+	if (run_find_controller(ctrl->instance) != ctrl->cookie)
+		record_write(ctrl->instance, ctrl->cookie);
 }
 
 void record_event(const struct nlmsghdr *message, void *unused)

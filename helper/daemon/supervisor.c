@@ -131,8 +131,20 @@ static void supervisor_settle(void)
 	malloc_trim(0);
 }
 
+/* Then a failure means nothing, and an event about the module is on its way. */
+static bool supervisor_module_is_leaving(void)
+{
+	uint16_t known = module.family;
+	bool leaving = module_is_going() || netlink_resolve(&module) ||
+		       module.family != known;
+
+	module.family = known;
+	return leaving;
+}
+
 static int supervisor_reload(void)
 {
+	bool applied = false;
 	struct config next;
 	int err = config_load(&next, flags);
 
@@ -140,14 +152,18 @@ static int supervisor_reload(void)
 		log_error("%s", next.disabled);
 		err = -EINVAL;
 	}
-	if (!err && module.family)
+	if (!err && module.family) {
 		err = supervisor_apply(&next);
+		applied = !err;
+		if (err && supervisor_module_is_leaving())
+			err = 0;
+	}
 	if (err) {
 		config_free(&next);
 		return err;
 	}
 
-	if (!module.family)
+	if (!applied)
 		log_info("reloaded; the settings apply when the module is back");
 	config_free(&config);
 	config = next;
@@ -163,16 +179,6 @@ static void supervisor_hangup(int signo)
 	notify_send("READY=1");
 }
 
-/* Then a failure means nothing, and an event about the module is on its way. */
-static bool supervisor_module_has_left(void)
-{
-	uint16_t known = module.family;
-	bool left = netlink_resolve(&module) || module.family != known;
-
-	module.family = known;
-	return left;
-}
-
 static void supervisor_presence(bool present)
 {
 	module_ready = false;
@@ -183,7 +189,7 @@ static void supervisor_presence(bool present)
 	}
 	/* Only the files still have the secrets. */
 	if ((secrets_wiped ? supervisor_reload() : supervisor_apply(&config)) &&
-	    !supervisor_module_has_left())
+	    !supervisor_module_is_leaving())
 		log_error("the module has no policy, so nothing new connects; mend the cause and send SIGHUP");
 }
 
@@ -242,7 +248,7 @@ static int supervisor_serve(uint64_t started)
 	if (supervisor_find_module())
 		return EXIT_FAILURE;
 	err = module.family ? supervisor_apply(&config) : 0;
-	if (err && !supervisor_module_has_left())
+	if (err && !supervisor_module_is_leaving())
 		return err == -EINVAL ? EXIT_USAGE : EXIT_FAILURE;
 	supervisor_settle();
 	notify_send("READY=1");

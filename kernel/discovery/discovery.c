@@ -7,6 +7,7 @@
 #include "discovery/endpoint.h"
 #include "discovery/entry.h"
 #include "discovery/registration.h"
+#include "link.h"
 #include "routing.h"
 #include "trace.h"
 
@@ -24,6 +25,8 @@ static void ad_discovery_prepare(struct ad_path *path, struct ad_options *option
 	struct ad_discovery *disc = ad_discovery_of(path);
 
 	disc->host = *options->host;
+	disc->src = options->attempt.src;
+	disc->src_ifindex = ad_link_by_addr(&disc->src);
 	options->transient = disc->use_no_keep_alive;
 	if (disc->use_well_known_nqn)
 		options->attempt.nqn = NVME_DISC_SUBSYS_NAME;
@@ -63,13 +66,17 @@ static void ad_discovery_connected(struct ad_path *path)
 	ad_discovery_start_over(disc);
 }
 
-/* One refusal may have had nothing to do with the keep-alive, so it is tried again. */
 static bool ad_discovery_must_reconnect(const struct ad_path *path)
 {
 	const struct ad_discovery *disc = ad_discovery_of(path);
 
-	return !ad_identity_equal(&disc->host, &ad_policy->host) ||
-	       (disc->without_keep_alive == 1 && disc->read);
+	/* It would hear of no change until its keep-alive, which is long, ran out. */
+	if (ad_link_by_addr(&disc->src) != disc->src_ifindex)
+		return true;
+	/* One refusal may have had nothing to do with the keep-alive. */
+	if (disc->without_keep_alive == 1 && disc->read)
+		return true;
+	return !ad_identity_equal(&disc->host, &ad_policy->host);
 }
 
 static void ad_discovery_event(struct ad_path *path, enum ad_fabrics_event event)

@@ -20,6 +20,8 @@ struct ad_discovery {
 
 	/* About this connection. */
 	struct ad_identity host;
+	struct in6_addr src;
+	int src_ifindex;		/* that had the address */
 	bool identified;
 	bool has_events;
 	unsigned int chunk;

@@ -10,7 +10,10 @@
 #include <linux/module.h>
 #include <linux/mount.h>
 #include <linux/slab.h>
+#include <linux/xattr.h>
+#include <nvme_autodisc.h>
 
+#include "compat.h"
 #include "fabrics/sysfs.h"
 
 #define AD_NAME_SIZE	80
@@ -152,6 +155,19 @@ int ad_sysfs_write_number(struct ad_handle *h, const char *name, int value)
 
 	snprintf(text, sizeof(text), "%d", value);
 	return ad_sysfs_write(h, name, text);
+}
+
+/* The mark lasts as long as the controller, whatever becomes of this module. */
+int ad_sysfs_mark(struct ad_handle *h)
+{
+	int err = mnt_want_write(h->dir.mnt);
+
+	if (err)
+		return err;
+	err = vfs_setxattr(mnt_idmap(h->dir.mnt), h->dir.dentry, NVME_AUTODISC_XATTR,
+			   "1", 1, 0);
+	mnt_drop_write(h->dir.mnt);
+	return err;
 }
 
 enum ad_handle_state ad_sysfs_state(struct ad_handle *h)

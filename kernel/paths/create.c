@@ -79,10 +79,13 @@ static struct ad_handle *ad_create_checked(const struct ad_create *c)
 	if (IS_ERR(h) || !c->expected_nqn)
 		return h;
 	err = ad_sysfs_read(h, "subsysnqn", nqn, sizeof(nqn));
-	if (!err && !strcmp(nqn, c->expected_nqn))
-		return h;
-	ad_create_undo(h);
-	return ERR_PTR(err ?: -EREMCHG);
+	if (err || strcmp(nqn, c->expected_nqn)) {
+		ad_create_undo(h);
+		return ERR_PTR(err ?: -EREMCHG);
+	}
+	/* Should this fail, there is still the daemon's record. */
+	ad_sysfs_mark(h);
+	return h;
 }
 
 /*

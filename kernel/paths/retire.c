@@ -3,6 +3,7 @@
 
 #include "counters.h"
 #include "fabrics/namespace.h"
+#include "link.h"
 #include "paths/retire.h"
 #include "paths/subsys.h"
 
@@ -68,6 +69,23 @@ static bool ad_retire_is_replaced(const struct ad_path *path)
 	return path->successor_id && ad_retire_has_heir(path);
 }
 
+/*
+ * Its interface was renamed when no module could see that, so it is taken for
+ * another path than the one that has been made to its port since.
+ */
+static bool ad_retire_is_stranded(const struct ad_path *path)
+{
+	const struct ad_ctrl *ctrl;
+
+	if (!path->ctrl->ifname[0] || ad_link_by_name(path->ctrl->ifname) > 0)
+		return false;
+	list_for_each_entry(ctrl, &path->subsys->ctrls, sibling)
+		if (ad_retire_is_heir(ctrl, path) &&
+		    ad_route_same_port(&ctrl->route, &path->ctrl->route))
+			return true;
+	return false;
+}
+
 static bool ad_retire_is_dropped(const struct ad_path *path)
 {
 	return path->dropped &&
@@ -81,7 +99,8 @@ static bool ad_retire_has_cause(const struct ad_path *path)
 
 	if (path->anchor)
 		return path->subsys->anchor_decided;
-	if (ad_retire_is_dropped(path) || ad_retire_is_replaced(path))
+	if (ad_retire_is_dropped(path) || ad_retire_is_replaced(path) ||
+	    ad_retire_is_stranded(path))
 		return true;
 	/* A subsystem that allows one controller needs this one out of the way. */
 	if (path->subsys->refuses_another && (down || path->successor_id))

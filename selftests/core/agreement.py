@@ -50,7 +50,7 @@ def spec_constants():
 def header_constants():
     text = re.sub(r"/\*.*?\*/", "", (UAPI / "nvme_autodisc.h").read_text(),
                   flags=re.S)
-    found = dict(re.findall(r'#define (NVME\w+)\s+"?([\w-]+)', text))
+    found = dict(re.findall(r'#define (NVME\w+)\s+"?([\w.-]+)', text))
     for body in re.findall(r"enum[^{]*{(.*?)}", text, re.S):
         number = -1
         for name, value in re.findall(r"(\w+)(?: = ([^,\n]+))?", body):

@@ -47,6 +47,22 @@ test_unloaded_module_stays_unloaded_and_is_served_when_it_returns()
 	has_ctrls 1 a
 }
 
+test_controller_made_while_the_daemon_was_dead_is_ours_after_an_rmmod()
+{
+	fixed_target a
+	daemon_ready
+	wait_for has_disk a
+	daemon_kill
+	subsys_add b
+	port_link 1 b
+	wait_for has_disk b
+	rmmod nvme-autodisc
+
+	daemon_ready
+	wait_for status_is '[.controllers[] | [.owned, .state]] == [range(3) | [true, "live"]]'
+	has_ctrls 2
+}
+
 test_bad_reload_keeps_the_running_settings()
 {
 	fixed_target a b

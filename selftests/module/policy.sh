@@ -158,4 +158,43 @@ test_controller_of_another_subsystem_is_dropped_for_good()
 	saw 1 '^4420 connect'
 }
 
+# allow_during_rmmod COMMAND...: that tells the daemon of the new settings.
+allow_during_rmmod()
+{
+	local rmmod
+
+	link_add 0
+	data_port a
+	script 4421 stall driver-only
+	scripted 8009 "entry $NQN:stuck $TARGET 4421" "$(listed a)"
+	echo "-t tcp -a $TARGET -s 8009" >/etc/nvme/discovery.conf
+	host_start '[allow]' "subsystem = $NQN:stuck"
+	module_is_loaded || skip "the module is built in"
+	wait_for saw_at_least 1 '^4421 connect'
+	spawn rmmod rmmod nvme-autodisc
+	rmmod=$PID
+	wait_for file_has /sys/module/nvme_autodisc/initstate going
+
+	settings '[allow]' "subsystem = $NQN:a"
+	"$@"
+	wait_for file_has "$TMP/daemon.log" 'being unloaded'
+	scripted 4421
+	wait "$rmmod"
+	modprobe nvme-autodisc
+	wait_for has_data a
+}
+
+daemon_hang_up() { kill -HUP "$DAEMON_PID"; }
+daemon_restart() { daemon_stop && daemon_start; }
+
+test_reload_during_an_rmmod_applies_to_the_next_module()
+{
+	allow_during_rmmod daemon_hang_up
+}
+
+test_daemon_that_starts_during_an_rmmod_serves_the_next_module()
+{
+	allow_during_rmmod daemon_restart
+}
+
 run_tests "$@"

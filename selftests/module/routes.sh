@@ -201,6 +201,39 @@ test_entry_without_a_route_is_connected_when_it_gets_one()
 	wait_for has_paths a host_iface=host1
 }
 
+test_interface_renamed_while_the_module_was_away_leaves_one_controller()
+{
+	target_add a
+	host_start 'keep-alive-tmo = 3600'
+	endpoint_add "$TARGET" 8009 --interface host0
+	wait_for has_paths a host_iface=host0
+	rmmod nvme-autodisc
+	ip -batch - <<-EOF
+		link set host0 down
+		link set host0 name san
+		link set san up
+	EOF
+	modprobe nvme-autodisc
+	endpoint_add "$TARGET" 8009 --interface san
+	wait_for has_paths a host_iface=san
+}
+
+test_log_change_is_heard_after_the_host_is_renumbered()
+{
+	target_add a
+	host_start 'keep-alive-tmo = 3600'
+	parameter poll_interval 3600
+	endpoint_add
+	wait_for has_data a
+	ip -batch - <<-EOF
+		address del 198.18.0.1/24 dev host0
+		address add 198.18.0.9/24 dev host0
+	EOF
+	subsys_add b
+	port_link 1 b
+	wait_for has_data b
+}
+
 test_reconnect_never_leaves_by_a_forbidden_interface()
 {
 	target_add a

@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The model, and everything that is built after it."""
+
+from host import Daemon, Disk
+from kernel_log import KernelLog
+from model import Model
+from network import Network
+from system import comes_true
+from target import Avahi, FixedLog, Nvmet
+
+# The manual's longest. A kernel or a release that protects nothing uses it up.
+SECONDS_TO_PROTECT = 10
+
+
+class Lab:
+    def __init__(self, kernel_log: KernelLog) -> None:
+        self.kernel_log = kernel_log
+        self.model = Model()
+        self.network = Network(self.model)
+        self.avahi = Avahi()
+        self.nvmet = Nvmet(self.model)
+        self.fixed_log = FixedLog(self.model)
+        self.daemon = Daemon(self.model)
+        self.disks = [Disk(volume) for volume in self.model.volumes.values()]
+        comes_true(lambda: all(disk.is_protected() for disk in self.disks),
+                   SECONDS_TO_PROTECT)
+
+    def apply_volumes(self) -> None:
+        self.nvmet.apply()
+        self.fixed_log.apply()

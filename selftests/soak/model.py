@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What exists, what is broken, and so what should be connected.
+
+This knows nothing of the module, and asks it nothing.
+"""
+
+from dataclasses import dataclass, field
+
+NQN = "nqn.2026-12.org.example"
+HOSTNQN = f"{NQN}:host"
+HOSTID = "8009d15c-0000-4000-8000-0000000000aa"
+
+# Each array has one port on each fabric. The first is advertised, over IPv4. The
+# others are on IPv6, and listed by a discovery controller at a fixed address.
+ARRAYS = {"advertised": 8009, "listed": 4420, "tls": 4421}
+FIXED_PORT = 8010
+
+
+@dataclass
+class Fabric:
+    number: int
+    name: str
+    bridged: bool = False
+    host: int = 1
+    target: int = 10
+    default_route: bool = False
+    cut: set[str] = field(default_factory=set)
+
+    @property
+    def interface(self) -> str:
+        """The one that has the host's addresses."""
+        return f"bridge{self.number}" if self.bridged else self.name
+
+    def ipv4(self, end: int) -> str:
+        return f"198.18.{self.number}.{end}"
+
+    def ipv6(self, end: int) -> str:
+        return f"2001:db8:{self.number + 1}::{end}"
+
+    @property
+    def fixed_address(self) -> str:
+        return self.ipv6(200)
+
+
+@dataclass
+class Port:
+    array: str
+    fabric: Fabric
+    listens: bool = True
+    filter: str = ""
+
+    @property
+    def address(self) -> str:
+        form = self.fabric.ipv4 if self.array == "advertised" else self.fabric.ipv6
+        return form(self.fabric.target)
+
+    @property
+    def number(self) -> int:
+        return ARRAYS[self.array]
+
+    @property
+    def works(self) -> bool:
+        return self.listens and not self.filter and not self.fabric.cut
+
+
+@dataclass
+class Volume:
+    name: str
+    array: str
+    fabrics: set[int]
+    hidden: bool = False
+
+    @property
+    def nqn(self) -> str:
+        return f"{NQN}:{self.name}"
+
+
+@dataclass(frozen=True)
+class Route:
+    """What tells the controllers of one subsystem apart."""
+
+    address: str
+    port: int
+
+
+class Model:
+    def __init__(self) -> None:
+        self.fabrics = [Fabric(number, f"host{number}") for number in (0, 1)]
+        self.ports = {(array, fabric.number): Port(array, fabric)
+                      for array in ARRAYS for fabric in self.fabrics}
+        self.volumes = {volume.name: volume for volume in (
+            Volume("single", "advertised", {0}),
+            Volume("double", "advertised", {0, 1}),
+            Volume("chap", "advertised", {1}),
+            Volume("fixed", "listed", {0, 1}),
+            Volume("tls", "tls", {0}))}
+
+    def volumes_on(self, port: Port) -> list[Volume]:
+        return [volume for volume in self.volumes.values()
+                if volume.array == port.array and not volume.hidden and
+                port.fabric.number in volume.fabrics]
+
+    def working_paths(self, volume: Volume) -> dict[Route, Port]:
+        return {Route(port.address, port.number): port
+                for port in self.ports.values()
+                if port.works and volume in self.volumes_on(port)}
+
+    def may_linger(self, volume: Volume, route: Route) -> bool:
+        """Whether a controller that is no working path has a right to be.
+
+        A host cannot tell what has become of a path behind a broken port, and
+        keeps all that it has of a volume that it cannot reach.
+        """
+        fabric = next(fabric for fabric in self.fabrics if route.address.startswith(
+            (fabric.ipv4(0)[:-1], fabric.ipv6(0)[:-1])))
+        return (not self.working_paths(volume) or
+                not self.ports[volume.array, fabric.number].works)

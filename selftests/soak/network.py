@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Makes the network what the model says. Each of the two fabrics is:
+
+    [bridgeN] -- hostN ------ wireN ====== wireN ------ targetN
+                 a VLAN              veth               a VLAN
+       initial namespace                  namespace "target"
+"""
+
+from pathlib import Path
+
+from model import Fabric, Model
+from system import in_target, ip, run
+
+FILTERS = {"silent": "drop",
+           "refusing": "reject with tcp reset",
+           # The handshake gets through, and no PDU does.
+           "stalled": "meta length > 100 drop"}
+
+
+class Network:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.narrow: set[int] = set()
+        ip("netns add target")
+        with in_target():
+            for family in "ipv4", "ipv6":
+                # A port may come back while its address is away.
+                Path(f"/proc/sys/net/{family}/ip_nonlocal_bind").write_text("1")
+            Path("/proc/sys/net/ipv6/conf/all/keep_addr_on_down").write_text("1")
+        for fabric in model.fabrics:
+            n = fabric.number
+            wire = [f"link set wire{n} addrgenmode none",
+                    f"link set wire{n} mtu 9000 up"]
+            ip(f"link add wire{n} type veth peer name wire{n} netns target", *wire)
+            with in_target():
+                ip(*wire, f"link add target{n} link wire{n} type vlan id 9",
+                   f"link set target{n} addrgenmode none", f"link set target{n} up",
+                   f"address add {fabric.fixed_address}/64 dev target{n} nodad")
+            self.target_addresses(fabric, "add")
+            self.add_link(fabric)
+        self.apply_filters()
+
+    def target_addresses(self, fabric: Fabric, verb: str) -> None:
+        device = f"dev target{fabric.number}"
+        with in_target():
+            ip(f"address {verb} {fabric.ipv4(fabric.target)}/24 {device}",
+               f"address {verb} {fabric.ipv6(fabric.target)}/64 {device}" +
+               " nodad" * (verb == "add"))
+
+    def add_link(self, fabric: Fabric) -> None:
+        ip(f"link add {fabric.name} link wire{fabric.number} type vlan id 9",
+           *[f"link set {fabric.name} master {fabric.interface}"] * fabric.bridged)
+        self.bring_up(fabric)
+
+    def bring_up(self, fabric: Fabric) -> None:
+        """As a network manager would, after any change to the host's side."""
+        device = f"dev {fabric.interface}"
+        route = (f"route replace default via {fabric.ipv4(254)} {device} "
+                 f"metric {fabric.number + 1}")
+        ip(f"link set {fabric.name} up", f"link set {fabric.interface} up",
+           f"address replace {fabric.ipv4(fabric.host)}/24 {device}",
+           f"address replace {fabric.ipv6(fabric.host)}/64 {device} nodad",
+           *[route] * fabric.default_route)
+
+    def apply_filters(self) -> None:
+        """The hooks stay in use: patching them in and out can hang QEMU."""
+        large = [f"target{n} meta length > 1500 drop" for n in self.narrow]
+        rules = [f"iifname target{port.fabric.number} tcp dport {port.number} "
+                 f"{FILTERS[port.filter]}"
+                 for port in self.model.ports.values() if port.filter]
+        with in_target():
+            run("nft", "-f", "-", stdin="\n".join([
+                "add table inet soak",
+                *(f"add chain inet soak {hook} {{ type filter hook {hook} "
+                  "priority 0; }" for hook in ("input", "output")),
+                "flush table inet soak",
+                *(f"add rule inet soak input {rule}" for rule in rules),
+                *(f"add rule inet soak input iifname {rule}" for rule in large),
+                *(f"add rule inet soak output oifname {rule}" for rule in large),
+                ""]))
