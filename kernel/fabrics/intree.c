@@ -12,7 +12,7 @@
 
 #include "../../host/nvme.h"
 #include "../../host/fabrics.h"
-#include "fabrics/fabrics.h"
+#include "fabrics/intree.h"
 #include "step.h"
 
 const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_IN_TREE;
@@ -27,7 +27,7 @@ struct ad_intree_event {
 
 /* Guards ad_intree_events and ad_intree_overrun. */
 static DEFINE_SPINLOCK(ad_intree_lock);
-static DEFINE_KFIFO(ad_intree_events, struct ad_intree_event, 256);
+static DEFINE_KFIFO(ad_intree_events, struct ad_intree_event, AD_INTREE_EVENTS);
 static bool ad_intree_overrun;
 
 static ad_fabrics_event_t ad_intree_handler;
@@ -57,28 +57,9 @@ static void ad_intree_deliver(struct work_struct *work)
 static DECLARE_WORK(ad_intree_work, ad_intree_deliver);
 
 /* A reconnect is waiting for this, so the module's lock is left to a worker. */
-static int ad_intree_notify(struct notifier_block *nb, unsigned long action,
-			    void *data)
+void ad_intree_queue_event(int instance, enum ad_fabrics_event type)
 {
-	struct nvme_ctrl *ctrl = data;
-	struct ad_intree_event event = { .instance = ctrl->instance };
-
-	switch (action) {
-	case NVME_CTRL_EVENT_CONNECTED:
-		event.type = AD_FABRICS_CONNECTED;
-		break;
-	case NVME_CTRL_EVENT_DISC_CHANGED:
-		event.type = AD_FABRICS_LOG_CHANGED;
-		break;
-	case NVME_CTRL_EVENT_REDISCOVER:
-		event.type = AD_FABRICS_REDISCOVER;
-		break;
-	case NVME_CTRL_EVENT_REMOVED:
-		event.type = AD_FABRICS_REMOVED;
-		break;
-	default:
-		return NOTIFY_DONE;
-	}
+	struct ad_intree_event event = { instance, type };
 
 	spin_lock(&ad_intree_lock);
 	if (!kfifo_put(&ad_intree_events, event))
@@ -86,6 +67,31 @@ static int ad_intree_notify(struct notifier_block *nb, unsigned long action,
 	spin_unlock(&ad_intree_lock);
 
 	queue_work(ad_wq, &ad_intree_work);
+}
+
+static int ad_intree_notify(struct notifier_block *nb, unsigned long action,
+			    void *data)
+{
+	const struct nvme_ctrl *ctrl = data;
+	enum ad_fabrics_event type;
+
+	switch (action) {
+	case NVME_CTRL_EVENT_CONNECTED:
+		type = AD_FABRICS_CONNECTED;
+		break;
+	case NVME_CTRL_EVENT_DISC_CHANGED:
+		type = AD_FABRICS_LOG_CHANGED;
+		break;
+	case NVME_CTRL_EVENT_REDISCOVER:
+		type = AD_FABRICS_REDISCOVER;
+		break;
+	case NVME_CTRL_EVENT_REMOVED:
+		type = AD_FABRICS_REMOVED;
+		break;
+	default:
+		return NOTIFY_DONE;
+	}
+	ad_intree_queue_event(ctrl->instance, type);
 	return NOTIFY_OK;
 }
 

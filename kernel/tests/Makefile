@@ -3,4 +3,4 @@
 ccflags-y += -I$(src)/.. -I$(srctree)/include/uapi/linux
 
 obj-$(CONFIG_NVME_AUTODISC_KUNIT_TEST) += nvme-autodisc-test.o
-nvme-autodisc-test-y := logpage.o options.o policy.o
+nvme-autodisc-test-y := events.o logpage.o options.o policy.o

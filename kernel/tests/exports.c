@@ -7,12 +7,20 @@
 #include <kunit/visibility.h>
 #include <linux/export.h>
 
+#include "counters.h"
 #include "discovery/logpage.h"
+#include "fabrics/intree.h"
 #include "fabrics/options.h"
 #include "policy.h"
+#include "step.h"
 
+EXPORT_SYMBOL_IF_KUNIT(ad_counters);
+EXPORT_SYMBOL_IF_KUNIT(ad_intree_queue_event);
+EXPORT_SYMBOL_IF_KUNIT(ad_lock);
 EXPORT_SYMBOL_IF_KUNIT(ad_logpage_parse);
 EXPORT_SYMBOL_IF_KUNIT(ad_logpage_read);
 EXPORT_SYMBOL_IF_KUNIT(ad_options_build);
 EXPORT_SYMBOL_IF_KUNIT(ad_policy_judge);
 EXPORT_SYMBOL_IF_KUNIT(ad_policy_params);
+EXPORT_SYMBOL_IF_KUNIT(ad_unlock);
+EXPORT_SYMBOL_IF_KUNIT(ad_wq);

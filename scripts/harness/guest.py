@@ -25,7 +25,8 @@ COMMAND_LINE = ("console=ttyS0 loglevel=5 log_buf_len=4M printk.devkmsg=on "
                 "panic=-1 panic_on_warn=1 oops=panic no_timer_check "
                 "softlockup_panic=1 tsc=reliable cryptomgr.notests")
 # An emulator translates a program anew for each address that it is loaded at.
-SHORTCUTS = "norandmaps mitigations=off"
+# Links, modules and controllers wait for RCU several times on their way out.
+SHORTCUTS = "norandmaps mitigations=off rcupdate.rcu_expedited=1"
 
 
 @contextlib.contextmanager

@@ -5,6 +5,7 @@ import re
 import time
 from dataclasses import dataclass, field
 
+from .progress import Progress
 from .util import BUILD
 
 RESULT = re.compile(r"(not )?ok \d+ (?:- )?(.*?)\s*(?:# *(SKIP)?(.*))?$")
@@ -24,6 +25,7 @@ class Score:
     def __init__(self, verbose: bool, name: str = "") -> None:
         self.verbose = verbose
         self.tally = Tally()
+        self.progress: Progress | None = None
         (BUILD / "logs").mkdir(parents=True, exist_ok=True)
         path = BUILD / "logs" / time.strftime(f"%Y%m%d-%H%M%S{name}.log")
         self.log = path.open("a", buffering=1)
@@ -73,6 +75,8 @@ class Program:
         self.failed = False
         self.reason = ""
         score.since = time.monotonic()
+        if score.progress:
+            score.progress.begin(name)
 
     def read(self, line: str) -> None:
         if found := RESULT.match(line):

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Callable, Iterator
 
-from . import kernel
+from . import kernel, verdicts
 from .ktap import Score
 from .util import BUILD, TOP, Failure, Word, run
 
@@ -18,6 +18,9 @@ Job = Callable[[], object]
 # Advice to use what only the kernel has.
 KERNEL_ONLY = ("CONST_STRUCT,ENOSYS,PREFER_DEFINED_ATTRIBUTE_MACRO,"
                "PREFER_FALLTHROUGH,SSCANF_TO_KSTRTO,STRCPY,STRNCPY,VOLATILE")
+
+SOURCE = r"(\.[chS]|\.mk|Makefile)$"
+TYPED = ("scripts/", "selftests/soak/")
 
 # The folders of kernel/, from the bottom up.
 LAYERS = ["", "fabrics", "paths", "discovery", "netlink"]
@@ -29,6 +32,15 @@ def tool(*command: Word) -> str:
 
 def python(*arguments: Word) -> str:
     return tool(sys.executable, "-m", *arguments)
+
+
+def listed(*paths: str, pattern: str = "", cwd: Path | None = TOP) -> list[str]:
+    """The files there that git does not ignore, by their names from the top."""
+    listing = run("git", "ls-files", "-z", "--cached", "--others",
+                  "--exclude-standard", "--full-name", "--error-unmatch",
+                  *paths, cwd=cwd)
+    return sorted(name for name in listing.split("\0")
+                  if (TOP / name).is_file() and re.search(pattern, name))
 
 
 def checkpatch(name: str) -> None:
@@ -56,6 +68,10 @@ def clang_tidy(name: str) -> None:
          "-isystem/usr/include/libnl3", "-fno-caret-diagnostics")
 
 
+def shellcheck(name: str) -> None:
+    tool("shellcheck", "-fgcc", name)
+
+
 def restructured_text(name: str) -> None:
     python("docutils", "--report=warning", "--exit-status=warning",
            "--writer=" + ("manpage" if "/man/" in name else "html"),
@@ -79,6 +95,11 @@ def make(*arguments: Word) -> str:
     return tool("env", f"O={BUILD}/lint", "make", "-s", "WERROR=1", *arguments)
 
 
+def programs() -> None:
+    make("programs")
+    make("-C", "selftests", f"OUTPUT={BUILD}/lint/selftests")
+
+
 def module(version: str) -> None:
     """Compile with W=1 and sparse. Only findings in our own files count."""
     # The newest kernel's headers are beyond the sparse that goes with gcc-12.
@@ -88,6 +109,11 @@ def module(version: str) -> None:
                       output, re.M)
     if ours or "sparse check disabled" in output:
         raise Failure("\n".join(ours) or output)
+
+
+def module_once(version: str) -> None:
+    verdicts.once(partial(module, version), kernel.get(version).release,
+                  listed("Kbuild", "kernel", "uapi"))
 
 
 def layers(name: str) -> None:
@@ -126,24 +152,31 @@ def jobs(names: list[str]) -> Iterator[tuple[str, list[Job]]]:
     def each(function: Callable[[str], object], names: list[str]) -> list[Job]:
         return [partial(function, name) for name in names]
 
+    def each_once(function: Callable[[str], None],
+                  names: list[str]) -> list[Job]:
+        return [partial(verdicts.once, partial(function, name),
+                        function.__name__, verdicts.with_includes(name))
+                for name in names]
+
     def together(*command: str, names: list[str]) -> list[Job]:
         return [partial(python, *command, *names)] if names else []
 
     user = ("helper/", "selftests/", "scripts/")
     yield "gcc -Werror", [
-        partial(make, "programs"),
-        partial(make, "-C", "selftests", f"OUTPUT={BUILD}/lint/selftests"),
+        partial(verdicts.once, programs, "programs",
+                listed("helper", "selftests", "uapi", pattern=SOURCE))
     ] if of(".c", ".h", below=user) else []
-    yield "sparse, W=1", each(module, list(kernel.STOCK)) if of(
-        ".c", ".h", below="kernel/") else []
+    yield "sparse, W=1", [
+        partial(module_once, version) for version in kernel.STOCK
+    ] if of(".c", ".h", below="kernel/") else []
     yield "layers", each(layers, of(".c", ".h", below="kernel/"))
-    yield "checkpatch", each(checkpatch, of(".c", ".h", ".patch"))
-    yield "clang-tidy", each(clang_tidy, of(".c", below=user))
-    yield "shellcheck", each(partial(tool, "shellcheck", "-fgcc"), of(".sh"))
+    yield "checkpatch", each_once(checkpatch, of(".c", ".h", ".patch"))
+    yield "clang-tidy", each_once(clang_tidy, of(".c", below=user))
+    yield "shellcheck", each_once(shellcheck, of(".sh"))
     yield "flake8", together("flake8", names=of(".py"))
     yield "mypy", together("mypy", "--strict", "--scripts-are-modules",
                            f"--cache-dir={BUILD}/lint/mypy",
-                           names=of(".py", below="scripts/"))
+                           names=of(".py", below=TYPED))
     yield "docutils", each(restructured_text, of(".rst"))
     yield "netlink schema", each(netlink_spec, of(".yaml", below="uapi/"))
 
@@ -158,10 +191,7 @@ def attempt(job: Job) -> str:
 
 def check(paths: list[str], score: Score) -> None:
     """Lint files and folders; by default, all that git does not ignore."""
-    listing = run("git", "ls-files", "-z", "--cached", "--others",
-                  "--exclude-standard", "--full-name", "--error-unmatch",
-                  *paths, cwd=None if paths else TOP)
-    names = [name for name in listing.split("\0") if (TOP / name).is_file()]
+    names = listed(*paths, cwd=None if paths else TOP)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         try:
             for linter, results in [(linter, pool.map(attempt, work))

@@ -74,7 +74,10 @@ class Payload(tarfile.TarFile):
         make("module", f"KDIR={kernel.kdir}")
         module = BUILD / "module" / kernel.release / "nvme-autodisc.ko"
         modules = f"usr/lib/modules/{kernel.release}"
-        self.put(module, f"{modules}/updates/{module.name}")
+        # Debugging information is nine tenths of what modprobe would read.
+        stripped = Path(str(self.name)).with_name(module.name)
+        run("strip", "--strip-debug", "-o", stripped, module)
+        self.put(stripped, f"{modules}/updates/{module.name}")
 
         # depmod takes seconds, and its result depends on little.
         key = digest((kernel.modules / "modules.dep").read_text() +

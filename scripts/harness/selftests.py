@@ -5,6 +5,7 @@ import re
 import shlex
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Iterator
 
 from . import kernel
 from .guest import Guest, started
@@ -12,7 +13,8 @@ from .ktap import Program, Score
 from .util import TOP, Failure, run, say
 
 FOLDER = TOP / "selftests"
-PLACES = ["native", *kernel.STOCK, "machine", "debug"]
+WITHOUT_GUEST = ["native", "checkout"]
+PLACES = [*WITHOUT_GUEST, "6.12", "6.1", "latest", "machine", "debug"]
 BOOT_SECONDS = 120
 KASAN_SLOWDOWN = 3
 IN_TREE_ONLY = ["debug/kunit", "debug/series"]
@@ -94,8 +96,8 @@ def kernel_of(place: str) -> kernel.Kernel | None:
     return None if place == "native" else kernel.get(place)
 
 
-def run_on_machine(test: Test, score: Score) -> None:
-    program = Program(score, f"[machine] {test.name}")
+def run_on_machine(place: str, test: Test, score: Score) -> None:
+    program = Program(score, f"[{place}] {test.name}")
     with started([test.path, *test.chosen], test.seconds) as process:
         for line in process.stdout or ():
             program.read(line.rstrip("\n"))
@@ -145,9 +147,9 @@ def run_in_guest(guest: Guest, label: str, tests: list[Test], score: Score,
 def run_at(place: str, tests: list[Test], score: Score, guest: Guest,
            seconds: float | None = None) -> None:
     tests = [test for test in tests if test.runs_on(place)]
-    if place == "machine":
+    if place in ("machine", "checkout"):
         for test in tests:
-            run_on_machine(test, score)
+            run_on_machine(place, test, score)
     elif tests:
         try:
             guest = replace(guest, kernel=kernel_of(place))
@@ -158,10 +160,15 @@ def run_at(place: str, tests: list[Test], score: Score, guest: Guest,
         run_in_guest(guest, label, tests, score, seconds)
 
 
-def run_both_back_ends(score: Score) -> None:
-    """Run 6.12's tests too on the debug kernel, in its tree and out."""
+def on_both_back_ends() -> Iterator[tuple[bool, list[Test]]]:
+    """6.12's tests too, for the debug kernel: in its tree, and out of it."""
     for out_of_tree in False, True:
-        tests = [replace(test, places=["debug"]) for test in find([], True)
-                 if {"6.12", "debug"} & set(test.places) and
-                 not (out_of_tree and test.name in IN_TREE_ONLY)]
+        yield out_of_tree, [
+            replace(test, places=["debug"]) for test in find([], True)
+            if {"6.12", "debug"} & set(test.places) and
+            not (out_of_tree and test.name in IN_TREE_ONLY)]
+
+
+def run_both_back_ends(score: Score) -> None:
+    for out_of_tree, tests in on_both_back_ends():
         run_at("debug", tests, score, Guest(None, out_of_tree=out_of_tree))

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: machine
+# runs-on: checkout
 #
 # Documentation/conformance.rst names real tests, and leaves no rule open.
 

@@ -1,6 +1,7 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: machine
+# tier: full
 # timeout: 3000
 """From power-on to a login with root on NVMe/TCP, and down again.
 

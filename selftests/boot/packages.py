@@ -1,6 +1,7 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: machine
+# tier: full
 # timeout: 3000
 """The Debian packages and "make install", without a guest."""
 

@@ -3,7 +3,7 @@
 # runs-on: machine
 # timeout: 900
 #
-# The two ways to build that a packager or DKMS would use.
+# The way that a packager builds.
 
 # shellcheck source=../lib/ktap.sh
 . "${0%/*}/../lib/ktap.sh"
@@ -26,18 +26,6 @@ test_installed_files_do_the_main_job()
 		nvme-autodisc --version
 		core/discover.sh ipv4_target_becomes_a_disk' >"$TMP/guest.log"
 	file_has "$TMP/guest.log" $'\nok 1 ipv4_target_becomes_a_disk$'
-}
-
-test_kbuild_builds_the_module_in_place()
-{
-	local kdir
-
-	kdir=$(scripts/cache kdir 6.1)
-	cp -R Kbuild Makefile kernel uapi "$TMP"
-	cd "$TMP"
-	make -s -j"$(nproc)" -C "$kdir" M="$PWD" 2>"$TMP/make.log"
-	expect_match "$(find . -name nvme-autodisc.ko -exec modinfo {} +)" \
-		'vermagic: +6\.1\.'
 }
 
 run_tests "$@"

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.1 6.12
-# full-on: latest
+# runs-on: 6.12
+# full-on: 6.1 latest
 #
 # What the process that reads packets has, can do, and costs.
 

@@ -19,7 +19,7 @@ test_kunit_suites_pass()
 {
 	local suite results
 
-	for suite in nvme-autodisc-{logpage,options,policy}; do
+	for suite in nvme-autodisc-{events,logpage,options,policy}; do
 		results=$(<"$DEBUGFS/kunit/$suite/results")
 		echo "$results"
 		expect_match "$results" $'\n'"ok [0-9]+ $suite\$"

@@ -33,12 +33,12 @@ status_is()
 # ctrl_kind PATH: sets KIND to discovery, anchor or io.
 ctrl_kind()
 {
-	local type nqn delay
+	local type queues delay
 
-	read -r type <"$1/cntrltype" && read -r nqn <"$1/subsysnqn" &&
+	read -r type <"$1/cntrltype" && read -r queues <"$1/queue_count" &&
 		read -r delay <"$1/reconnect_delay" || return
-	# A controller has no type until it has been identified.
-	if [[ $type == discovery || $nqn == "$DISCOVERY_NQN" ]]; then
+	# Until it has been identified it has no type, but only an admin queue.
+	if [[ $type == discovery ]] || ((queues == 1)); then
 		KIND=discovery
 	elif ((delay == 86400)); then
 		KIND=anchor

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.1 6.12
-# full-on: latest
+# runs-on: 6.12
+# full-on: 6.1 latest
 #
 # Following a log, with events and without.
 
@@ -105,6 +105,20 @@ test_one_discovery_connection_under_either_name()
 		select(endswith(":50"))] | length == 2'
 	has_ctrls 2 discovery
 	status_is '.counters.connects == 2 and (.endpoints | length) == 3'
+}
+
+# The tests count controllers with ctrls all the time.
+test_connecting_discovery_controller_is_not_counted_as_one_for_io()
+{
+	link_add 0
+	scripted 8009 stall driver-only
+	host_start
+	endpoint_add "$TARGET" 8009 --nqn "$NQN:discovery-1"
+	wait_for saw 1 "^8009 connect $NQN:discovery-1"
+	ctrls
+	scripted 8009
+	expect_eq "${CTRLS[*]}" ""
+	wait_for has_ctrls 1 discovery
 }
 
 # The module's workers are confined to a processor that a real-time task holds,

@@ -30,12 +30,14 @@ A file has a setting or an entry on each line:
     dim-status N     the answer to Discovery Information Management
 """
 
-import asyncio
+import os
 import signal
 import struct
 import sys
-import uuid
-from pathlib import Path
+
+# Under emulation, imports take most of a test's time. This one is optional.
+sys.modules["ssl"] = None
+import asyncio  # noqa: E402
 
 ICREQ, ICRESP, RESPONSE, C2H_DATA = 0, 1, 5, 7
 INVALID_OPCODE, INVALID_FIELD, INTERNAL, BAD_CONNECT = 1, 2, 6, 0x182
@@ -46,6 +48,10 @@ TRIAL_COMMAND_ID = 0x0AD0
 
 def text(field):
     return field.split(b"\0")[0].decode()
+
+
+def uuid_text(field):
+    return "-".join(part.hex() for part in struct.unpack("4s2s2s2s6s", field))
 
 
 def pack_entry(words, pad):
@@ -61,8 +67,8 @@ def pack_entry(words, pad):
 
 
 class Port:
-    def __init__(self, path):
-        self.path = path
+    def __init__(self, name):
+        self.name = name
         self.genctr = 0
         self.entries = None
         self.hosts = set()
@@ -70,10 +76,11 @@ class Port:
         self.reloaded = asyncio.Event()
 
     def say(self, *words):
-        print(self.path.name, *words, flush=True)
+        print(self.name, *words, flush=True)
 
     def load(self):
-        lines = [ln.split() for ln in self.path.read_text().splitlines() if ln]
+        with open(self.name) as file:
+            lines = [line.split() for line in file if line.strip()]
         self.set = {w[0]: w[-1] for w in lines}
         pad = b" " if "spaces" in self.set else b"\0"
         logs = [[]]
@@ -191,7 +198,7 @@ class Host:
             self.complete(cid, BAD_CONNECT)
             return
         port.cntlid += 1
-        self.cntlid = int(port.path.name) % 100 * 600 + port.cntlid % 600
+        self.cntlid = int(port.name) % 100 * 600 + port.cntlid % 600
         self.complete(cid, result=self.cntlid)
 
     def access_property(self, cid, write, cdw):
@@ -251,24 +258,25 @@ class Host:
             f"eid={text(data[24:280])} trtype={data[1024]}",
             f"adrfam={data[1025]} nqn={text(data[1280:1536])}",
             f"traddr={text(data[1536:1792])} tel={tel} numexat={numexat}",
-            f"attr={kind}:{uuid.UUID(bytes=data[2060:2060 + size])}")
+            f"attr={kind}:{uuid_text(data[2060:2060 + size])}")
         self.complete(cid, self.port.number("dim-status"))
 
 
-async def main(folder):
+async def main():
     ports, hangup = {}, asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hangup.set)
     while True:
-        for path in folder.glob("[0-9]*"):
-            new = path not in ports
-            port = ports.setdefault(path, Port(path))
+        for name in filter(str.isdigit, os.listdir()):
+            new = name not in ports
+            port = ports.setdefault(name, Port(name))
             port.load()
             if new:
-                await asyncio.start_server(port.serve, port=int(path.name))
-        (folder / "loaded").touch()
+                await asyncio.start_server(port.serve, port=int(name))
+        open("loaded", "w").close()
         await hangup.wait()
         hangup.clear()
 
 
 if __name__ == "__main__":
-    asyncio.run(main(Path(sys.argv[1])))
+    os.chdir(sys.argv[1])
+    asyncio.run(main())

@@ -80,7 +80,8 @@ def draw(seed: int, count: int) -> list[Round]:
 def parse_event(line: str) -> Event:
     words = line.split()
     if len(words) < 3 or words[2] not in FAULTS:
-        raise ValueError("expected a start, a length and one of " + ", ".join(FAULTS))
+        raise ValueError("expected a start, a length and one of " +
+                         ", ".join(FAULTS))
     fault = FAULTS[words[2]]
     lasts = words[1] == "lasts"
     if lasts and not fault.may_last:
@@ -107,7 +108,7 @@ def parse(text: str) -> list[Round]:
             elif line:
                 event = parse_event(line)
                 if any(event.clashes_with(other) for other in rounds[-1]):
-                    raise ValueError("an earlier fault holds the same thing then")
+                    raise ValueError("it overlaps a fault of the same thing")
                 rounds[-1].append(event)
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None

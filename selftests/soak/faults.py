@@ -37,10 +37,12 @@ FAULTS: dict[str, Fault] = {}
 
 
 def fault(holds: str, may_last: bool = False, harmless: bool = False,
-          **choices: Sequence[int | str]) -> Callable[[Callable[..., Steps]], None]:
+          **choices: Sequence[int | str]
+          ) -> Callable[[Callable[..., Steps]], None]:
     def register(function: Callable[..., Steps]) -> None:
         FAULTS[function.__name__.replace("_", "-")] = Fault(
-            contextlib.contextmanager(function), holds, choices, may_last, harmless)
+            contextlib.contextmanager(function), holds, choices, may_last,
+            harmless)
     return register
 
 
@@ -75,8 +77,8 @@ def port_restarts(lab: Lab, array: str, fabric: int, order: int) -> Steps:
     lab.nvmet.apply(order, gap=order % 4 * 0.3)
 
 
-@fault("filter {array} {fabric}", may_last=True, array=list(ARRAYS), fabric=FABRICS,
-       how=list(FILTERS))
+@fault("filter {array} {fabric}", may_last=True, array=list(ARRAYS),
+       fabric=FABRICS, how=list(FILTERS))
 def port_fails(lab: Lab, array: str, fabric: int, how: str) -> Steps:
     lab.model.ports[array, fabric].filter = how
     lab.network.apply_filters()
@@ -187,7 +189,8 @@ def default_route_comes_or_goes(lab: Lab, fabric: int) -> Steps:
     yield
 
 
-@fault("route {fabric}", fabric=FABRICS, how=("blackhole", "unreachable", "prohibit"))
+@fault("route {fabric}", fabric=FABRICS,
+       how=("blackhole", "unreachable", "prohibit"))
 def route_is_blocked(lab: Lab, fabric: int, how: str) -> Steps:
     link = lab.model.fabrics[fabric]
     routes = [f"{how} {link.ipv4(0)}/25", f"{how} {link.ipv6(0)}/112"]
@@ -305,7 +308,8 @@ def daemon_is_reloaded(lab: Lab) -> Steps:
 @fault("module", harmless=True)
 def module_is_reloaded(lab: Lab) -> Steps:
     # It is busy while a request is being answered.
-    rmmod = spawn("rmmod", "sh", "-c", "until rmmod nvme-autodisc; do sleep 0.1; done")
+    rmmod = spawn("rmmod", "sh", "-c",
+                  "until rmmod nvme-autodisc; do sleep 0.1; done")
     yield
     finish("rmmod", rmmod)
     run("modprobe", "nvme-autodisc")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The host: our daemon, the mounted disks, and its controllers as sysfs has them."""
+"""The host: our daemon, the mounted disks, and what sysfs says is connected."""
 
 import contextlib
 import os
@@ -29,8 +29,8 @@ class Controller:
     is_anchor: bool
 
     def __str__(self) -> str:
-        return (f"{self.folder.name} ({'anchor, ' * self.is_anchor}{self.state}, "
-                f"{self.nqn} at {self.route.address} port {self.route.port} "
+        return (f"{self.folder.name} ({'anchor, ' * self.is_anchor}"
+                f"{self.state}, {self.nqn} at {self.route} "
                 f"on {self.interface or 'any interface'})")
 
 
@@ -67,7 +67,8 @@ class Daemon:
         new = Path("/etc/nvme/autodisc.new")
         new.touch(0o600)
         new.write_text(f"[host]\nhostnqn = {HOSTNQN}\nhostid = {HOSTID}\n"
-                       f"[subsystem {NQN}:tls]\ntls = yes\n[subsystem {NQN}:chap]\n"
+                       f"[subsystem {NQN}:tls]\ntls = yes\n"
+                       f"[subsystem {NQN}:chap]\n"
                        f"dhchap-secret = {keys.secret(self.secret)}\n")
         new.rename(new.with_suffix(".conf"))
 
@@ -81,7 +82,8 @@ class Daemon:
     def reload(self) -> None:
         self.write_settings()
         wait_for("the daemon to start",
-                 lambda: self.process.poll() is not None or self.takes_signals())
+                 lambda: self.process.poll() is not None or
+                 self.takes_signals())
         self.process.send_signal(signal.SIGHUP)
 
 
@@ -99,7 +101,8 @@ class Disk:
 
     def __init__(self, volume: Volume) -> None:
         self.volume = volume
-        wait_for(f"the disk of {volume.name}", lambda: bool(block_device(volume)))
+        wait_for(f"the disk of {volume.name}",
+                 lambda: bool(block_device(volume)))
         self.sysfs = block_device(volume) or Path()
         self.device = Path("/dev", self.sysfs.name)
         self.folder = TMP / volume.name

@@ -11,7 +11,8 @@ BUG = re.compile("WARNING:|BUG:|Oops|UBSAN:|Call Trace:|blocked for more than|"
                  "deprecated workqueue")
 IO_ERROR = re.compile(r"I/O error, dev nvme|Buffer I/O error|EXT4-fs error")
 CONTROLLER = re.compile(
-    r'nvme (nvme\d+): (new ctrl|Removing ctrl|Removing controller)(?:: NQN "(.*?)")?')
+    r"nvme (nvme\d+): (new ctrl|Removing ctrl|Removing controller)"
+    r'(?:: NQN "(.*?)")?')
 
 
 class KernelLog:
@@ -34,8 +35,8 @@ class KernelLog:
             self.doomed.add(name)
         elif (self.present.pop(name, "").startswith(NQN) and
               name not in self.doomed and nqn not in self.present.values()):
-            raise Failure("other failures", f"{name} was deleted, and was the last "
-                          f"controller of {nqn}")
+            raise Failure("other failures", f"{name} was deleted, and was the "
+                          f"last controller of {nqn}")
 
     def read(self) -> list[str]:
         start = len(self.lines)

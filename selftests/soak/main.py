@@ -55,7 +55,8 @@ class Soak:
 
     def play(self, lab: Lab, this: Round) -> None:
         steps = [(event.start, False, event) for event in this]
-        steps += [(event.end, True, event) for event in this if event.end < math.inf]
+        steps += [(event.end, True, event) for event in this
+                  if event.end < math.inf]
         start = time.monotonic()
         for at, ends, event in sorted(steps, key=lambda step: step[:2]):
             time.sleep(max(0, start + at - time.monotonic()))
@@ -72,7 +73,9 @@ class Soak:
         promises = Promises(lab)
         promises.wait_for_rest([])
         total = sum(map(len, rounds))
-        for number, this in enumerate([*rounds, []], 1):
+        # The last one only ends what has lasted.
+        rounds = rounds + [[]]
+        for number, this in enumerate(rounds, 1):
             lasting = [event for event, _ in self.in_force]
             if not this and not lasting:
                 continue
@@ -83,22 +86,24 @@ class Soak:
             for event in lasting:
                 self.end(event)
             self.play(lab, this)
-            self.recoveries.append(promises.wait_for_io())
+            if (recovery := promises.wait_for_io()) is not None:
+                self.recoveries.append(recovery)
             promises.wait_for_rest(lasting + this)
             if time.monotonic() - start > SLOW_ROUND:
                 say_in_log(*self.kernel_log.lines[first_line:],
                            f"Last to settle: {promises.last_waited_for}")
-            say(f"{sum(map(len, self.played))} of {total} faults: I/O after "
-                f"{self.recoveries[-1]:.1f} s, round {number} took "
-                f"{time.monotonic() - start:.0f} s")
+            say(f"{sum(map(len, self.played))} of {total} faults: round "
+                f"{number} took {time.monotonic() - start:.0f} s, " +
+                ("with all disks cut off" if recovery is None else
+                 f"I/O was back after {recovery:.1f} s"))
         promises.check_file_systems()
 
     def diagnose(self) -> None:
         self.kernel_log.read()
         say_in_log("--- kernel", *self.kernel_log.lines[-1000:])
-        say("\n".join(["--- daemon", *run("tail", "-n", "30", TMP / "daemon.log")
-                       .splitlines(), "--- controllers", *map(str, controllers())]))
-        say("--- status\n" + run("sh", "-c", "nvme-autodisc status --verbose || :"))
+        say("--- daemon\n" + run("tail", "-n", "30", TMP / "daemon.log"))
+        say("\n".join(["--- controllers", *map(str, controllers())]))
+        say("--- status\n" + run("sh", "-c", "nvme-autodisc status || :"))
 
     def summary(self) -> str:
         times = sorted(self.recoveries)
@@ -116,8 +121,8 @@ def main() -> int:
     parser.add_argument("--admin-timeout", type=int, default=10)
     args = parser.parse_args()
     try:
-        rounds = (events.parse(args.replay.read_text("utf-8-sig")) if args.replay else
-                  events.draw(args.seed, args.faults))
+        rounds = (events.parse(args.replay.read_text("utf-8-sig"))
+                  if args.replay else events.draw(args.seed, args.faults))
     except ValueError as error:
         say(f"The events cannot be replayed: {error}")
         return 2
@@ -136,7 +141,8 @@ def main() -> int:
         with contextlib.suppress(Failure):
             soak.diagnose()
         say(f"FAILED: {failure}\n{name} failed in round {len(soak.played)}:")
-        say("\n".join(map(str, soak.played[-1] if soak.played else ["setting up"])))
+        for event in soak.played[-1] if soak.played else []:
+            say(str(event))
     say(soak.summary())
     return 1 if soak.failures else 0
 

@@ -10,8 +10,8 @@ NQN = "nqn.2026-12.org.example"
 HOSTNQN = f"{NQN}:host"
 HOSTID = "8009d15c-0000-4000-8000-0000000000aa"
 
-# Each array has one port on each fabric. The first is advertised, over IPv4. The
-# others are on IPv6, and listed by a discovery controller at a fixed address.
+# Each array has one port on each fabric. The first is advertised, over IPv4.
+# The others are on IPv6, and listed by a fixed discovery controller.
 ARRAYS = {"advertised": 8009, "listed": 4420, "tls": 4421}
 FIXED_PORT = 8010
 
@@ -37,6 +37,9 @@ class Fabric:
     def ipv6(self, end: int) -> str:
         return f"2001:db8:{self.number + 1}::{end}"
 
+    def has(self, address: str) -> bool:
+        return address.startswith((self.ipv4(0)[:-1], self.ipv6(0)[:-1]))
+
     @property
     def fixed_address(self) -> str:
         return self.ipv6(200)
@@ -51,8 +54,9 @@ class Port:
 
     @property
     def address(self) -> str:
-        form = self.fabric.ipv4 if self.array == "advertised" else self.fabric.ipv6
-        return form(self.fabric.target)
+        if self.array == "advertised":
+            return self.fabric.ipv4(self.fabric.target)
+        return self.fabric.ipv6(self.fabric.target)
 
     @property
     def number(self) -> int:
@@ -81,6 +85,9 @@ class Route:
 
     address: str
     port: int
+
+    def __str__(self) -> str:
+        return f"{self.address} port {self.port}"
 
 
 class Model:
@@ -111,7 +118,7 @@ class Model:
         A host cannot tell what has become of a path behind a broken port, and
         keeps all that it has of a volume that it cannot reach.
         """
-        fabric = next(fabric for fabric in self.fabrics if route.address.startswith(
-            (fabric.ipv4(0)[:-1], fabric.ipv6(0)[:-1])))
+        fabric = next(fabric for fabric in self.fabrics
+                      if fabric.has(route.address))
         return (not self.working_paths(volume) or
                 not self.ports[volume.array, fabric.number].works)

@@ -11,6 +11,7 @@ from pathlib import Path
 from model import Fabric, Model
 from system import in_target, ip, run
 
+SYSCTL = Path("/proc/sys/net")
 FILTERS = {"silent": "drop",
            "refusing": "reject with tcp reset",
            # The handshake gets through, and no PDU does.
@@ -25,16 +26,18 @@ class Network:
         with in_target():
             for family in "ipv4", "ipv6":
                 # A port may come back while its address is away.
-                Path(f"/proc/sys/net/{family}/ip_nonlocal_bind").write_text("1")
-            Path("/proc/sys/net/ipv6/conf/all/keep_addr_on_down").write_text("1")
+                (SYSCTL / family / "ip_nonlocal_bind").write_text("1")
+            (SYSCTL / "ipv6/conf/all/keep_addr_on_down").write_text("1")
         for fabric in model.fabrics:
             n = fabric.number
             wire = [f"link set wire{n} addrgenmode none",
                     f"link set wire{n} mtu 9000 up"]
-            ip(f"link add wire{n} type veth peer name wire{n} netns target", *wire)
+            ip(f"link add wire{n} type veth peer name wire{n} netns target",
+               *wire)
             with in_target():
                 ip(*wire, f"link add target{n} link wire{n} type vlan id 9",
-                   f"link set target{n} addrgenmode none", f"link set target{n} up",
+                   f"link set target{n} addrgenmode none",
+                   f"link set target{n} up",
                    f"address add {fabric.fixed_address}/64 dev target{n} nodad")
             self.target_addresses(fabric, "add")
             self.add_link(fabric)
@@ -49,7 +52,8 @@ class Network:
 
     def add_link(self, fabric: Fabric) -> None:
         ip(f"link add {fabric.name} link wire{fabric.number} type vlan id 9",
-           *[f"link set {fabric.name} master {fabric.interface}"] * fabric.bridged)
+           *[f"link set {fabric.name} master {fabric.interface}"] *
+           fabric.bridged)
         self.bring_up(fabric)
 
     def bring_up(self, fabric: Fabric) -> None:
@@ -76,5 +80,6 @@ class Network:
                 "flush table inet soak",
                 *(f"add rule inet soak input {rule}" for rule in rules),
                 *(f"add rule inet soak input iifname {rule}" for rule in large),
-                *(f"add rule inet soak output oifname {rule}" for rule in large),
+                *(f"add rule inet soak output oifname {rule}"
+                  for rule in large),
                 ""]))

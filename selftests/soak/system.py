@@ -13,7 +13,7 @@ from typing import Callable, Iterator
 Process = subprocess.Popen[bytes]
 
 SLOWDOWN = int(os.environ.get("AUTODISC_SLOWDOWN", 1))
-# A command without an answer costs the driver 60 s, and two can follow each other.
+# In seconds. A command without an answer costs the driver up to 60.
 PATIENCE = int(os.environ.get("AUTODISC_PATIENCE", 150)) * SLOWDOWN
 TMP = Path(tempfile.mkdtemp(prefix="soak-"))
 CLONE_NEWNET = 0x40000000
@@ -65,7 +65,8 @@ def in_target() -> Iterator[None]:
             enter(own.fileno())
 
 
-def comes_true(condition: Callable[[], bool], seconds: float = PATIENCE) -> bool:
+def comes_true(condition: Callable[[], bool],
+               seconds: float = PATIENCE) -> bool:
     deadline = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > deadline:

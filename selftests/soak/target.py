@@ -47,14 +47,16 @@ class Nvmet:
             self.tls_key = keys.TlsKey()
             keys.start_tlshd("target-tlshd")
         for port in model.ports.values():
-            configure(self.folder(port), addr_trtype="tcp", addr_trsvcid=port.number,
+            configure(self.folder(port), addr_trtype="tcp",
+                      addr_trsvcid=port.number,
                       addr_adrfam="ipv6" if ":" in port.address else "ipv4",
                       addr_tsas="tls1.3" if port.array == "tls" else "none")
         self.apply()
 
     def rotate_secret(self) -> None:
         self.secret += 1
-        configure(NVMET / "hosts" / HOSTNQN, dhchap_key=keys.secret(self.secret))
+        configure(NVMET / "hosts" / HOSTNQN,
+                  dhchap_key=keys.secret(self.secret))
 
     def folder(self, port: Port) -> Path:
         index = list(ARRAYS).index(port.array)
@@ -65,7 +67,8 @@ class Nvmet:
         missing = []
         for port in self.model.ports.values():
             folder = self.folder(port)
-            wanted = {volume.nqn for volume in self.model.volumes_on(port)} | {FILLER}
+            wanted = {FILLER, *(volume.nqn for volume in
+                                self.model.volumes_on(port))}
             moved = (folder / "addr_traddr").read_text().strip() != port.address
             for link in sorted((folder / "subsystems").iterdir()):
                 if moved or not port.listens or link.name not in wanted:
@@ -82,7 +85,7 @@ class Nvmet:
 
 
 class FixedLog:
-    """A scripted discovery controller, since nvmet's log cannot be made to fail."""
+    """A scripted discovery controller: nvmet's cannot be made to fail."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -91,13 +94,15 @@ class FixedLog:
         self.folder.mkdir()
         self.write()
         with in_target():
-            self.process = spawn("log", sys.executable, "-S", SCRIPTED, self.folder)
-        wait_for("the fixed discovery controller", (self.folder / "loaded").exists)
+            self.process = spawn("log", sys.executable, "-S", SCRIPTED,
+                                 self.folder)
+        wait_for("the fixed log", (self.folder / "loaded").exists)
 
     def write(self) -> None:
         entries = [f"entry {volume.nqn} {port.address} {port.number}" +
                    " treq=1 sectype=2" * (port.array == "tls")
-                   for port in self.model.ports.values() if port.array != "advertised"
+                   for port in self.model.ports.values()
+                   if port.array != "advertised"
                    for volume in self.model.volumes_on(port)]
         (self.folder / "new").write_text("\n".join([self.trouble, *entries]))
         (self.folder / "new").rename(self.folder / str(FIXED_PORT))
@@ -132,7 +137,8 @@ class Avahi:
         new = TMP / "service"
         new.write_text(
             f"<service-group><name>{name}</name><service><port>{port}</port>"
-            f"<type>_nvme-disc._tcp</type><txt-record>p={transport}</txt-record>"
+            "<type>_nvme-disc._tcp</type>"
+            f"<txt-record>p={transport}</txt-record>"
             f"<txt-record>nqn={nqn}</txt-record></service></service-group>")
         # Avahi reads a file again only if its time, in whole seconds, is new.
         self.version += 1
