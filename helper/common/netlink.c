@@ -113,6 +113,17 @@ static int netlink_exchange(struct netlink *netlink, struct nlmsghdr *request,
 	}
 }
 
+/* For an error that came without a message. */
+static const char *netlink_explain(int err)
+{
+	if (err == -ENOENT)
+		return "the module is not loaded";
+	/* A dump could not get a reference to it. */
+	if (err == -EPROTONOSUPPORT)
+		return "the module is being unloaded";
+	return strerror(-err);
+}
+
 int netlink_request(struct netlink *netlink, struct nlmsghdr *request,
 		    netlink_handler *handle, void *data)
 {
@@ -123,8 +134,7 @@ int netlink_request(struct netlink *netlink, struct nlmsghdr *request,
 	if (request->nlmsg_type)
 		err = netlink_exchange(netlink, request, handle, data);
 	if (err && !netlink->error[0])
-		str_copy(netlink->error, err == -ENOENT ? "the module is not loaded" :
-			 strerror(-err), sizeof(netlink->error));
+		str_copy(netlink->error, netlink_explain(err), sizeof(netlink->error));
 	return err;
 }
 

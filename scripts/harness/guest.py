@@ -27,6 +27,10 @@ COMMAND_LINE = ("console=ttyS0 loglevel=5 log_buf_len=4M printk.devkmsg=on "
 # An emulator translates a program anew for each address that it is loaded at.
 # Links, modules and controllers wait for RCU several times on their way out.
 SHORTCUTS = "norandmaps mitigations=off rcupdate.rcu_expedited=1"
+# The guest's clock goes by its instructions, and jumps when it is idle. Waits
+# cost nothing, and a busy machine does not make it miss its timers. The price
+# is that its two processors take turns.
+FAST_FORWARD = ["-icount", "shift=2,sleep=off"]
 
 
 @contextlib.contextmanager
@@ -114,6 +118,7 @@ class Guest:
     out_of_tree: bool = False
     memory: int = 2048
     shortcuts: bool = True
+    fast_forward: bool = False
     append: str = ""
     qemu: list[str] = field(default_factory=list)
 
@@ -154,6 +159,8 @@ class Guest:
             # The default machine computes its interrupt routes in ACPI code,
             # which under the checkers takes 30 s for each device.
             command += ["-machine", "q35"]
+        elif self.fast_forward and not has_kvm():
+            command += FAST_FORWARD
         for disk in (root.get(*self.packages) / "disk.img", modules,
                      folder / "payload.tar"):
             command += ["-drive", f"file={str(disk).replace(',', ',,')},"

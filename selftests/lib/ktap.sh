@@ -81,14 +81,15 @@ expect_status()
 # file_has FILE REGEX
 file_has() { [[ -e $1 && $(<"$1") =~ $2 ]]; }
 
-# [WAIT=SECONDS] wait_for COMMAND...
+# [WAIT=SECONDS] wait_for COMMAND...: looks less often the longer it takes.
 wait_for()
 {
-	local deadline=$((SECONDS + WAIT * SLOWDOWN))
+	local deadline=$((SECONDS + WAIT * SLOWDOWN)) pause=50
 
 	until "$@"; do
 		((SECONDS <= deadline)) || fail "waited $WAIT s for: $*"
-		nap 0.05
+		nap "0.$((pause / 100))$((pause / 10 % 10))"
+		pause=$((pause < 250 ? pause * 3 / 2 : pause))
 	done
 }
 
