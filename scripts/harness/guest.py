@@ -31,6 +31,8 @@ SHORTCUTS = "norandmaps mitigations=off rcupdate.rcu_expedited=1"
 # cost nothing, and a busy machine does not make it miss its timers. The price
 # is that its two processors take turns.
 FAST_FORWARD = ["-icount", "shift=2,sleep=off"]
+# Linux 6.1 then never gets its second processor going.
+FAST_FORWARD_KERNELS = ["6.12", "latest"]
 
 
 @contextlib.contextmanager
@@ -159,7 +161,8 @@ class Guest:
             # The default machine computes its interrupt routes in ACPI code,
             # which under the checkers takes 30 s for each device.
             command += ["-machine", "q35"]
-        elif self.fast_forward and not has_kvm():
+        if (self.fast_forward and kernel.name in FAST_FORWARD_KERNELS and
+                not has_kvm()):
             command += FAST_FORWARD
         for disk in (root.get(*self.packages) / "disk.img", modules,
                      folder / "payload.tar"):
