@@ -86,8 +86,8 @@ test_unloading_at_any_moment_leaves_no_duplicate()
 		modprobe nvme-autodisc
 	done
 	wait_for owns 6
+	wait_for has_ctrls 1 discovery
 	has_ctrls 6
-	has_ctrls 1 discovery
 	wait_for has_data f
 }
 
