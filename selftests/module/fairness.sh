@@ -32,8 +32,9 @@ test_fabric_that_drops_large_frames_never_gets_a_connect()
 	not kernel_said 'nvme nvme[0-9]+: [^;]*time'
 	expect_eq "$(counter connects)" 2
 
-	firewall_off
+	# In this order, or a connection could be made with the MTU that is to go.
 	ip link set host1 mtu 1500
+	firewall_off
 	wait_for has_ctrls 2 a
 }
 
