@@ -5,7 +5,7 @@ from . import cache, selftests
 from .progress import Progress
 from .selftests import Test
 
-PER_CASE = {"native": 2.0, "checkout": 10, "machine": 20, "debug": 20}
+PER_CASE = {"native": 2.0, "checkout": 10, "machine": 20, "debug": 13}
 PER_CASE_IN_A_GUEST = 2.6
 PER_CASE_OF_A_LONG_TEST = 50
 PER_BOOT_TEST = 120
@@ -23,7 +23,7 @@ def preparation(names: list[str]) -> float:
     def lacks(entry: str) -> bool:
         return not any(cache.CACHE.glob(entry))
 
-    return (300 * lacks("root-*/.complete") +
+    return (600 * lacks("root-*/.complete") +
             900 * lacks("debug-kernel/results/*") *
             any(name.startswith("[debug") for name in names) +
             360 * lacks("boot-*/.complete") *

@@ -229,6 +229,8 @@ test_log_change_is_heard_after_the_host_is_renumbered()
 		address del 198.18.0.1/24 dev host0
 		address add 198.18.0.9/24 dev host0
 	EOF
+	# Else deleting the first controller would wait for its shutdown in vain.
+	defer ip address add 198.18.0.1/24 dev host0
 	subsys_add b
 	port_link 1 b
 	wait_for has_data b
