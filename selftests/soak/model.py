@@ -116,8 +116,12 @@ class Model:
         """Whether a controller that is no working path has a right to be.
 
         A host cannot tell what has become of a path behind a broken port, and
-        keeps all that it has of a volume that it cannot reach.
+        keeps all that it has of a volume that it cannot reach. The fixed log
+        lists both fabrics, and a cut one's copy stays in force as last read.
         """
+        if volume.array != "advertised" and any(
+                fabric.cut for fabric in self.fabrics):
+            return True
         fabric = next(fabric for fabric in self.fabrics
                       if fabric.has(route.address))
         return (not self.working_paths(volume) or
