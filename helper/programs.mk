@@ -29,7 +29,7 @@ include $(wildcard helper/*/program.mk)
 
 programs: $(PROGRAMS)
 
-$(ARCHIVE): $(call objects,common dns dnssd profile)
+$(ARCHIVE): $(call objects,base client dns dnssd profile settings)
 	rm -f $@
 	$(AR) rcsP $@ $^
 

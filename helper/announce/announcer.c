@@ -16,8 +16,8 @@
 #include "announce/finding.h"
 #include "announce/survey.h"
 #include "announce/worker.h"
-#include "common/log.h"
-#include "common/notify.h"
+#include "base/log.h"
+#include "base/notify.h"
 
 /* nvmetcli makes hundreds of changes in a row. */
 #define SETTLE_MS	20

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "announce/conf.h"
-#include "common/value.h"
+#include "base/value.h"
 
 /* IANA: nvme-disc and nvme, whose port RDMA uses for discovery too. */
 #define PORT_DISCOVERY	8009

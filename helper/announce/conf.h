@@ -4,8 +4,8 @@
 #define ANNOUNCE_CONF_H
 
 #include "announce/plan.h"
-#include "common/ini.h"
-#include "common/module.h"
+#include "client/module.h"
+#include "settings/ini.h"
 
 #define CONF_PATH	"/etc/nvme/announce.conf"
 

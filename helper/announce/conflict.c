@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "announce/responder.h"
-#include "common/log.h"
+#include "base/log.h"
 
 #define CONFLICT_WINDOW_MS	10000
 #define CONFLICT_PROBE_MS	250

@@ -5,8 +5,8 @@
 
 #include "announce/child.h"
 #include "announce/finding.h"
-#include "common/log.h"
-#include "common/value.h"
+#include "base/log.h"
+#include "base/value.h"
 
 #define QUEUE_MAX	SERVICES_MAX
 #define HOOK_TIMEOUT_MS	30000

@@ -4,7 +4,7 @@
 #define ANNOUNCE_FINDING_H
 
 #include "announce/service.h"
-#include "common/module.h"
+#include "client/module.h"
 
 enum finding_kind {
 	FINDING_CDC_FOR_PUSH,

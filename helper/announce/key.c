@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "announce/conf.h"
-#include "common/value.h"
+#include "base/value.h"
 
 #define IN(kind)	(1U << CONF_##kind)
 #define NVMET		(IN(NVMET) | IN(PORT))

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "announce/listening.h"
-#include "common/log.h"
+#include "base/log.h"
 
 #define BUFFER_SIZE	32768
 

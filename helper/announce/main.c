@@ -5,7 +5,7 @@
 
 #include "announce/announcer.h"
 #include "announce/worker.h"
-#include "common/log.h"
+#include "base/log.h"
 
 static const char usage[] =
 	"Usage: nvmet-announce [OPTION]...\n"

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "announce/nvmet.h"
-#include "common/value.h"
+#include "base/value.h"
 
 #define NVMET_ROOT	"/sys/kernel/config/nvmet"
 #define RDMA_ROOT	"/sys/class/infiniband"

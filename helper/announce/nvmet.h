@@ -4,7 +4,7 @@
 #define ANNOUNCE_NVMET_H
 
 #include "announce/service.h"
-#include "common/module.h"
+#include "client/module.h"
 
 /* An enabled TCP or RDMA port. */
 struct nvmet_port {

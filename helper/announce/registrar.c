@@ -9,7 +9,7 @@
 #include "announce/damper.h"
 #include "announce/update.h"
 #include "announce/worker.h"
-#include "common/log.h"
+#include "base/log.h"
 #include "dnssd/random.h"
 
 #define RETRY_FIRST_MS	1000

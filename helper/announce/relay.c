@@ -3,7 +3,7 @@
 
 #include "announce/relay.h"
 #include "announce/worker.h"
-#include "common/log.h"
+#include "base/log.h"
 #include "dnssd/browser.h"
 
 static const char *const types[] = {

@@ -4,7 +4,7 @@
 #include <sys/param.h>
 
 #include "announce/responder.h"
-#include "common/log.h"
+#include "base/log.h"
 
 #define PROBES			3
 #define PROBE_INTERVAL_MS	250

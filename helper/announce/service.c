@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "announce/service.h"
-#include "common/log.h"
+#include "base/log.h"
 
 const char *const service_roles[SERVICE_ROLES] = {
 	[SERVICE_PLAIN]	= "plain",

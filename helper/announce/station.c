@@ -10,7 +10,7 @@
 #include "announce/responder.h"
 #include "announce/watch.h"
 #include "announce/worker.h"
-#include "common/log.h"
+#include "base/log.h"
 #include "dnssd/socket.h"
 
 #define REOPEN_MS	5000

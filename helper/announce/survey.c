@@ -5,7 +5,7 @@
 #include "announce/listening.h"
 #include "announce/nvmet.h"
 #include "announce/survey.h"
-#include "common/log.h"
+#include "base/log.h"
 
 /* No event tells of a socket that starts to listen, or of a module's arrival. */
 #define POLL_MS		1000

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "announce/tsig.h"
-#include "common/text.h"
+#include "settings/text.h"
 
 #define BASE64	"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 

@@ -5,7 +5,7 @@
 
 #include "announce/watch.h"
 #include "announce/worker.h"
-#include "common/log.h"
+#include "base/log.h"
 #include "dnssd/browser.h"
 #include "profile/profile.h"
 

@@ -7,8 +7,8 @@
 #include <sys/resource.h>
 
 #include "announce/worker.h"
-#include "common/log.h"
-#include "common/sandbox.h"
+#include "base/log.h"
+#include "base/sandbox.h"
 
 struct plan worker_plan;
 struct dnssd_links worker_links;

@@ -5,13 +5,13 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "base/log.h"
+#include "base/loop.h"
 #include "cli/browse.h"
 #include "cli/cli.h"
-#include "common/config.h"
-#include "common/log.h"
-#include "common/loop.h"
 #include "dnssd/browser.h"
 #include "profile/service.h"
+#include "settings/config.h"
 
 /* A network that never falls quiet does not keep a single listing waiting. */
 #define PATIENCE_MS	12000

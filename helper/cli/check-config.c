@@ -2,11 +2,11 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/log.h"
 #include "cli/cli.h"
 #include "cli/describe.h"
 #include "cli/table.h"
-#include "common/config.h"
-#include "common/log.h"
+#include "settings/config.h"
 
 static const char usage[] =
 	"Usage: nvme-autodisc check-config [OPTION]...\n"

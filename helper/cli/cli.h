@@ -4,7 +4,7 @@
 
 #include <getopt.h>
 
-#include "common/util.h"
+#include "base/util.h"
 
 /* Each gets the arguments from its own name on, and returns the exit code. */
 int cmd_add(int argc, char **argv);

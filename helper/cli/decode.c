@@ -4,10 +4,10 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/log.h"
 #include "cli/cli.h"
 #include "cli/json.h"
 #include "cli/table.h"
-#include "common/log.h"
 #include "dns/reader.h"
 #include "dns/txt.h"
 #include "dnssd/addr.h"

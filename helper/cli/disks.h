@@ -3,7 +3,7 @@
 #ifndef CLI_DISKS_H
 #define CLI_DISKS_H
 
-#include "common/names.h"
+#include "base/names.h"
 
 #define DISKS_CLASS	"/sys/class/nvme"
 

@@ -4,10 +4,10 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/log.h"
 #include "cli/cli.h"
 #include "cli/describe.h"
-#include "common/fixed.h"
-#include "common/log.h"
+#include "settings/fixed.h"
 
 static const char add_usage[] =
 	"Usage: nvme-autodisc add [OPTION]... ADDRESS\n"

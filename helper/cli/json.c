@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/log.h"
 #include "cli/json.h"
-#include "common/log.h"
 
 struct json_object *json_add(struct json_object *parent, const char *key, struct json_object *value)
 {

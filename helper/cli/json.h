@@ -8,7 +8,7 @@
 
 #include <json-c/json.h>
 
-#include "common/util.h"
+#include "base/util.h"
 
 /* Takes over the value, which is NULL for null, and returns it. */
 struct json_object *json_add(struct json_object *parent, const char *key, struct json_object *value);

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/log.h"
+#include "base/value.h"
 #include "cli/cli.h"
-#include "common/log.h"
-#include "common/value.h"
 
 static const struct command {
 	const char *name;

@@ -5,12 +5,12 @@
 #include <string.h>
 #include <time.h>
 
+#include "base/log.h"
 #include "cli/cli.h"
 #include "cli/describe.h"
 #include "cli/table.h"
 #include "cli/words.h"
-#include "common/log.h"
-#include "common/run.h"
+#include "client/run.h"
 
 static const char usage[] =
 	"Usage: nvme-autodisc monitor [--json]\n"

@@ -6,12 +6,12 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/log.h"
 #include "cli/cli.h"
 #include "cli/disks.h"
 #include "cli/json.h"
-#include "common/log.h"
-#include "common/module.h"
-#include "common/run.h"
+#include "client/module.h"
+#include "client/run.h"
 
 #define POLL_INTERVAL_MS	20
 /* Longer than a connect can take, and shorter than udev waits for a program. */

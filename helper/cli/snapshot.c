@@ -3,13 +3,13 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/log.h"
 #include "cli/disks.h"
 #include "cli/snapshot.h"
 #include "cli/words.h"
-#include "common/log.h"
-#include "common/run.h"
-#include "common/text.h"
+#include "client/run.h"
 #include "dnssd/config.h"
+#include "settings/text.h"
 
 void snapshot_connect(struct netlink *netlink)
 {

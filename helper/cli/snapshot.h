@@ -5,8 +5,8 @@
 
 #include <sys/types.h>
 
-#include "common/module.h"
-#include "common/names.h"
+#include "base/names.h"
+#include "client/module.h"
 
 struct subsystem {
 	struct module_subsys module;

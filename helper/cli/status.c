@@ -3,13 +3,13 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/log.h"
 #include "cli/cli.h"
 #include "cli/describe.h"
 #include "cli/disks.h"
 #include "cli/health.h"
 #include "cli/table.h"
 #include "cli/words.h"
-#include "common/log.h"
 
 static const char usage[] =
 	"Usage: nvme-autodisc status [OPTION]...\n"

@@ -4,8 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/log.h"
 #include "cli/table.h"
-#include "common/log.h"
 
 #define TABLE_MAX_COLUMNS	16
 #define TABLE_GAP		2

@@ -3,7 +3,7 @@
 #ifndef CLI_TABLE_H
 #define CLI_TABLE_H
 
-#include "common/util.h"
+#include "base/util.h"
 
 enum table_colour {
 	TABLE_PLAIN,

@@ -11,13 +11,13 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "base/log.h"
 #include "cli/cli.h"
 #include "cli/describe.h"
 #include "cli/disks.h"
 #include "cli/table.h"
-#include "common/config.h"
-#include "common/log.h"
-#include "common/run.h"
+#include "client/run.h"
+#include "settings/config.h"
 
 #define PROGRESS_INTERVAL_MS	1000
 

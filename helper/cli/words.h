@@ -3,7 +3,7 @@
 #ifndef CLI_WORDS_H
 #define CLI_WORDS_H
 
-#include "common/module.h"
+#include "client/module.h"
 
 const char *words_backend(uint32_t backend);
 const char *words_source(uint32_t source);

@@ -8,8 +8,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "common/log.h"
-#include "common/run.h"
+#include "base/log.h"
+#include "client/run.h"
 #include "daemon/child.h"
 #include "daemon/listener.h"
 #include "dnssd/config.h"

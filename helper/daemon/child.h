@@ -3,8 +3,8 @@
 #ifndef DAEMON_CHILD_H
 #define DAEMON_CHILD_H
 
-#include "common/netlink.h"
-#include "common/settings.h"
+#include "client/netlink.h"
+#include "settings/settings.h"
 
 /* Started is when the daemon did, by loop_now(). */
 void child_init(struct netlink *module, uint64_t started);

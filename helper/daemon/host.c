@@ -4,8 +4,8 @@
 #include <sys/random.h>
 #include <unistd.h>
 
-#include "common/log.h"
-#include "common/run.h"
+#include "base/log.h"
+#include "client/run.h"
 #include "daemon/host.h"
 
 static bool host_find_previous(struct identity *previous,

@@ -3,7 +3,7 @@
 #ifndef DAEMON_HOST_H
 #define DAEMON_HOST_H
 
-#include "common/identity.h"
+#include "settings/identity.h"
 
 struct host {
 	struct identity identity;

@@ -6,8 +6,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "common/log.h"
-#include "common/run.h"
+#include "base/log.h"
+#include "client/run.h"
 #include "daemon/keyring.h"
 
 static long keyring_control(int operation, long key, void *buffer, size_t size)

@@ -3,7 +3,7 @@
 #ifndef DAEMON_KEYRING_H
 #define DAEMON_KEYRING_H
 
-#include "common/config.h"
+#include "settings/config.h"
 
 /* Each takes a serial number or a description, and returns 0 for no match. */
 int32_t keyring_find(const char *name);

@@ -13,7 +13,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "common/log.h"
+#include "base/log.h"
 #include "daemon/lend.h"
 #include "daemon/stub/stub.h"
 

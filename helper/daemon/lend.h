@@ -2,7 +2,7 @@
 #ifndef DAEMON_LEND_H
 #define DAEMON_LEND_H
 
-#include "common/netlink.h"
+#include "client/netlink.h"
 
 /* Gives the stock back end its address space. Logs a failure. */
 int lend_memory(struct netlink *netlink);

@@ -6,13 +6,13 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "common/log.h"
-#include "common/module.h"
-#include "common/sandbox.h"
-#include "common/settings.h"
+#include "base/log.h"
+#include "base/sandbox.h"
+#include "client/module.h"
 #include "daemon/listener.h"
 #include "dnssd/browser.h"
 #include "profile/discovery.h"
+#include "settings/settings.h"
 
 /* After the module had no room for an endpoint. */
 #define REPLAY_DELAY_MS	30000

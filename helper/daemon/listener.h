@@ -10,7 +10,7 @@
 
 #include <signal.h>
 
-#include "common/netlink.h"
+#include "client/netlink.h"
 
 #define LISTENER_FLAG		"--listener"
 #define LISTENER_SOCKET_FD	3	/* the one that the module listens to */

@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "common/log.h"
+#include "base/log.h"
 #include "daemon/keyring.h"
 #include "daemon/policy.h"
 

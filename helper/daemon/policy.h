@@ -3,7 +3,7 @@
 #ifndef DAEMON_POLICY_H
 #define DAEMON_POLICY_H
 
-#include "common/config.h"
+#include "settings/config.h"
 
 /* -EINVAL if the settings are at fault. The old policy then stays. */
 int policy_send(struct netlink *netlink, const struct config *config,

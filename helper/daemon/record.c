@@ -8,8 +8,8 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
-#include "common/log.h"
-#include "common/run.h"
+#include "base/log.h"
+#include "client/run.h"
 #include "daemon/record.h"
 #include "daemon/registry.h"
 

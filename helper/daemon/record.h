@@ -6,7 +6,7 @@
 #ifndef DAEMON_RECORD_H
 #define DAEMON_RECORD_H
 
-#include "common/module.h"
+#include "client/module.h"
 
 /* Hands a new module each controller of the record that still exists. */
 void record_adopt(struct netlink *netlink);

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/log.h"
+#include "base/log.h"
 #include "daemon/registry.h"
 
 #define REGISTRY	"/run/nvme/registry"

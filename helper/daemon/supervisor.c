@@ -14,9 +14,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "common/log.h"
-#include "common/notify.h"
-#include "common/run.h"
+#include "base/log.h"
+#include "base/notify.h"
+#include "client/run.h"
 #include "daemon/child.h"
 #include "daemon/host.h"
 #include "daemon/keyring.h"

@@ -2,7 +2,7 @@
 #include <fnmatch.h>
 #include <string.h>
 
-#include "common/log.h"
+#include "base/log.h"
 #include "dnssd/browser.h"
 #include "dnssd/random.h"
 #include "dnssd/resolver.h"

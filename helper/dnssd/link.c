@@ -4,7 +4,7 @@
 #include <linux/rtnetlink.h>
 #include <string.h>
 
-#include "common/log.h"
+#include "base/log.h"
 #include "dnssd/link.h"
 
 /* The largest datagram that the kernel makes for a dump. */

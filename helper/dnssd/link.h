@@ -5,7 +5,7 @@
 
 #include <net/if.h>
 
-#include "common/loop.h"
+#include "base/loop.h"
 #include "dnssd/addr.h"
 
 struct dnssd_link_addr {

@@ -3,7 +3,7 @@
 #ifndef DNSSD_LIST_H
 #define DNSSD_LIST_H
 
-#include "common/util.h"
+#include "base/util.h"
 
 struct list {
 	struct list *next, *prev;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <sys/random.h>
 
-#include "common/loop.h"
+#include "base/loop.h"
 #include "dnssd/random.h"
 
 uint64_t dnssd_random_seed(void)

@@ -5,9 +5,9 @@
 
 #include <net/if.h>
 
-#include "common/loop.h"
-#include "common/text.h"
+#include "base/loop.h"
 #include "dnssd/addr.h"
+#include "settings/text.h"
 
 #define DNSSD_SERVERS_MAX	3
 #define DNSSD_SEARCH_MAX	16

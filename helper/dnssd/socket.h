@@ -6,7 +6,7 @@
 #ifndef DNSSD_SOCKET_H
 #define DNSSD_SOCKET_H
 
-#include "common/loop.h"
+#include "base/loop.h"
 #include "dnssd/packet.h"
 
 /* Embed it, zeroed but for the first two members. */

@@ -3,7 +3,7 @@
 #ifndef DNSSD_TIMER_H
 #define DNSSD_TIMER_H
 
-#include "common/util.h"
+#include "base/util.h"
 
 #define DNSSD_NEVER	UINT64_MAX
 

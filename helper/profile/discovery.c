@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
-#include "common/loop.h"
-#include "common/settings.h"
+#include "base/loop.h"
 #include "dnssd/browser.h"
 #include "dnssd/random.h"
 #include "profile/profile.h"
 #include "profile/rank.h"
 #include "profile/select.h"
+#include "settings/settings.h"
 
 struct discovery {
 	struct discovery_config config;

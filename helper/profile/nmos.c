@@ -2,7 +2,7 @@
 /* AMWA NMOS: the discovery pages of IS-04 and IS-06. */
 #include <stdio.h>
 
-#include "common/util.h"
+#include "base/util.h"
 #include "profile/profile.h"
 #include "profile/require.h"
 #include "profile/value.h"

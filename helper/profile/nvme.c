@@ -2,7 +2,7 @@
 /* NVMe-oF discovery controllers: TP 8009, 8.NEW.A.1. */
 #include <string.h>
 
-#include "common/value.h"
+#include "base/value.h"
 #include "profile/profile.h"
 #include "profile/value.h"
 

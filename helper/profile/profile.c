@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "common/util.h"
+#include "base/util.h"
 #include "profile/profile.h"
 #include "profile/require.h"
 #include "profile/value.h"

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "common/util.h"
+#include "base/util.h"
 #include "profile/service.h"
 
 static const struct family {

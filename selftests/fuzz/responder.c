@@ -11,7 +11,7 @@
 #include <sys/param.h>
 
 #include "announce/responder.h"
-#include "common/value.h"
+#include "base/value.h"
 
 #define STEP_DIRECT	0x01
 #define STEP_LEGACY	0x02

@@ -3,8 +3,8 @@
 #include <assert.h>
 #include <string.h>
 
-#include "common/config.h"
-#include "common/fixed.h"
+#include "settings/config.h"
+#include "settings/fixed.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -14,10 +14,10 @@
 #include <sys/syscall.h>
 #include <sys/wait.h>
 
+#include "base/log.h"
+#include "base/loop.h"
+#include "base/sandbox.h"
 #include "capture.h"
-#include "common/log.h"
-#include "common/loop.h"
-#include "common/sandbox.h"
 
 static struct loop_timer timers[4];
 static int order;

@@ -2,7 +2,7 @@
 /* What TXT records mean, and the conditions on them. */
 #include <string.h>
 
-#include "common/value.h"
+#include "base/value.h"
 #include "profile/require.h"
 #include "profile/service.h"
 #include "support/message.h"

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "capture.h"
-#include "common/ini.h"
+#include "settings/ini.h"
 
 static char parsed[8192];
 static const char *logged;

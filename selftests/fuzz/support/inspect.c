@@ -2,7 +2,7 @@
 #include <assert.h>
 #include <string.h>
 
-#include "common/value.h"
+#include "base/value.h"
 #include "dns/reader.h"
 #include "inspect.h"
 #include "profile/profile.h"

@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-#include "common/util.h"
+#include "base/util.h"
 #include "dns/writer.h"
 
 struct rr {

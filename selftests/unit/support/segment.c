@@ -2,7 +2,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "common/value.h"
+#include "base/value.h"
 #include "dns/writer.h"
 #include "segment.h"
 

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A short list of distinct strings, which it owns. Start with a zeroed one. */
+#ifndef BASE_NAMES_H
+#define BASE_NAMES_H
+
+#include "base/util.h"
+
+struct names {
+	char **items;
+	size_t count;
+};
+
+bool names_has(const struct names *names, const char *name);
+/* Adds a copy, unless it is there already. */
+void names_add(struct names *names, const char *name);
+/* Whether any of them, as a glob, matches. An empty list matches all. */
+bool names_match(const struct names *globs, const char *name);
+/* The caller frees the result. */
+char *names_join(const struct names *names, const char *separator);
+/* Wipes them too, and leaves the list empty. */
+void names_clear(struct names *names);
+
+#endif

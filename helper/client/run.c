@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/log.h"
+#include "client/run.h"
+
+int run_write(const char *path, const char *format, ...)
+{
+	static const char draft[] = RUN_DIR "/.draft";
+	int fd = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+	int len = -1;
+	va_list args;
+
+	if (fd >= 0) {
+		va_start(args, format);
+		len = vdprintf(fd, format, args);
+		va_end(args);
+		close(fd);
+	}
+	if (len >= 0 && !rename(draft, path))
+		return 0;
+	log_limited(LOG_ERR, "cannot write %s: %m", path);
+	return -EIO;
+}
+
+bool run_find_daemon(pid_t *pid)
+{
+	struct flock lock = { .l_type = F_RDLCK };
+	int fd = open(RUN_PID, O_RDONLY | O_CLOEXEC);
+	bool held = fd >= 0 && !fcntl(fd, F_GETLK, &lock) && lock.l_type != F_UNLCK;
+
+	if (fd >= 0)
+		close(fd);
+	*pid = held ? lock.l_pid : 0;
+	return held;
+}
+
+uint64_t run_find_controller(unsigned int instance)
+{
+	char path[64], cookie[32];
+	struct stat st;
+
+	snprintf(path, sizeof(path), RUN_CONTROLLERS "/nvme%u", instance);
+	if (!file_read(path, cookie, sizeof(cookie)))
+		return 0;
+	snprintf(path, sizeof(path), "/sys/class/nvme/nvme%u/", instance);
+	if (stat(path, &st) || st.st_ino != strtoull(cookie, NULL, 10))
+		return 0;
+	return st.st_ino;
+}
+
+bool run_parse_device(const char *name, unsigned int *instance)
+{
+	const char *digits = str_after(name, "nvme");
+	long number;
+
+	if (!digits || !isdigit((unsigned char)*digits) ||
+	    !str_to_long(digits, 0, INT_MAX, &number))
+		return false;
+	*instance = (unsigned int)number;
+	return true;
+}

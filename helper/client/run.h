@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the daemon keeps until reboot, and the command reads. */
+#ifndef CLIENT_RUN_H
+#define CLIENT_RUN_H
+
+#include <sys/types.h>
+
+#include "base/util.h"
+
+#define RUN_DIR		"/run/nvme-autodisc"
+#define RUN_PID		RUN_DIR "/pid"		/* locked while the daemon runs */
+#define RUN_HOSTNQN	RUN_DIR "/hostnqn"
+#define RUN_HOSTID	RUN_DIR "/hostid"
+#define RUN_CONFLICT	RUN_DIR "/conflict"	/* about the identity, in words */
+#define RUN_SUBSYSTEMS	RUN_DIR "/subsystems"	/* the allow-lists, a glob a line */
+#define RUN_INTERFACES	RUN_DIR "/interfaces"
+#define RUN_DISCOVERY	RUN_DIR "/discovery"	/* the listener's settings */
+#define RUN_COUNTERS	RUN_DIR "/counters"	/* its struct dnssd_counters */
+#define RUN_KEYS	RUN_DIR "/keys-imported"
+#define RUN_CONTROLLERS	RUN_DIR "/controllers"	/* nvmeN, holding its cookie */
+
+/* Replaces the file in one step, readable by all. Logs a failure. */
+int run_write(const char *path, const char *format, ...) __printf(2, 3);
+
+/* Whether a daemon holds the lock. Its pid is 0 from another namespace. */
+bool run_find_daemon(pid_t *pid);
+
+/* The cookie of nvmeN if the record has it and it is still that one, or 0. */
+uint64_t run_find_controller(unsigned int instance);
+
+/* The N of "nvmeN". */
+bool run_parse_device(const char *name, unsigned int *instance);
+
+#endif

@@ -1,0 +1,251 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/log.h"
+#include "settings/config.h"
+#include "settings/fixed.h"
+#include "settings/ini.h"
+
+enum {
+	OPTION_CONFIG = 0x1000,
+	OPTION_INITRAMFS,
+	OPTION_FIRST_KEY,
+};
+
+struct option *config_options(const struct option *own)
+{
+	struct option *options = NULL;
+	size_t count = 0;
+
+	for (; own->name; own++)
+		*array_append(options, count) = *own;
+	*array_append(options, count) = (struct option){
+		"config", required_argument, NULL, OPTION_CONFIG
+	};
+	*array_append(options, count) = (struct option){
+		"initramfs", no_argument, NULL, OPTION_INITRAMFS
+	};
+	for (int key = 0; key < SETTING_COUNT; key++) {
+		bool is_bool = setting_keys[key].type == SETTING_IS_BOOL;
+
+		*array_append(options, count) = (struct option){
+			setting_keys[key].name,
+			is_bool ? optional_argument : required_argument,
+			NULL, OPTION_FIRST_KEY + key
+		};
+	}
+	array_append(options, count);
+	return options;
+}
+
+bool config_take_option(struct config_flags *flags, int option, const char *value)
+{
+	if (option == OPTION_CONFIG)
+		flags->path = value;
+	else if (option == OPTION_INITRAMFS)
+		flags->initramfs = true;
+	else if (option >= OPTION_FIRST_KEY)
+		*array_append(flags->keys, flags->key_count) = (struct config_flag){
+			option - OPTION_FIRST_KEY, value
+		};
+	return option >= OPTION_CONFIG;
+}
+
+void config_print_options(void)
+{
+	puts("      --config FILE  read FILE and its neighbours, not " CONFIG_PATH "\n"
+	     "      --initramfs    connect only the subsystems that are named\n"
+	     "\nSettings, which autodisc.conf(5) explains:");
+	for (const struct setting_key *key = setting_keys;
+	     key < setting_keys + SETTING_COUNT; key++) {
+		if (key->type == SETTING_IS_BOOL)
+			printf("      --%s[=yes|no]\n", key->name);
+		else if (key->type != SETTING_IS_SECRET)
+			printf("      --%s=%s%s\n", key->name, key->hint,
+			       key->type == SETTING_IS_LIST ? ",..." : "");
+	}
+}
+
+static int config_read_parameter(struct config *config, char *name, char *value)
+{
+	static const struct text origin = { .path = "kernel command line" };
+	const char *key_name = str_after(name, "autodisc.");
+	bool yes;
+	int key;
+
+	if (!strcmp(name, "rd.nonvmf") && config->initramfs)
+		config->disabled = !value || !str_to_bool(value, &yes) || yes ?
+				   "rd.nonvmf is on the kernel command line" : NULL;
+	if (!strcmp(name, "rd.nvmf.discover") && value)
+		return fixed_read_dracut(value, &(struct text){
+			.path = "kernel command line: rd.nvmf.discover"
+		}, config);
+	if (!strcmp(name, "rd.nvmf.hostnqn") || !strcmp(name, "rd.nvmf.hostid"))
+		key_name = str_after(name, "rd.nvmf.");
+	if (!key_name)
+		return 0;
+
+	key = settings_find(key_name);
+	if (key < 0)
+		return text_error(&origin, "unknown key \"%.64s\"; see autodisc.conf(5)",
+				  name);
+	return settings_set(&config->settings, key, value, SETTING_FROM_CMDLINE,
+			    &origin);
+}
+
+int config_read_cmdline(struct config *config, char *cmdline)
+{
+	int err = 0;
+	char *word;
+
+	/* What follows "--" is for init. */
+	while ((word = text_word(&cmdline, " \t\n")) && strcmp(word, "--") != 0) {
+		char *name = ini_normalize(strsep(&word, "="));
+
+		err = config_read_parameter(config, name, word) ?: err;
+	}
+	return err;
+}
+
+static int config_load_cmdline(struct config *config)
+{
+	const char *instead = getenv("NVME_AUTODISC_CMDLINE");
+	size_t size = instead ? strlen(instead) + 1 : 65536;
+	char *cmdline = malloc(size);
+	int err = 0;
+
+	if (!cmdline)
+		return -ENOMEM;
+	if (instead ? str_copy(cmdline, instead, size) :
+		      !!file_read("/proc/cmdline", cmdline, size))
+		err = config_read_cmdline(config, cmdline);
+	else
+		log_warn("cannot read /proc/cmdline: %m");
+	free(cmdline);
+	return err;
+}
+
+static int config_load_flags(struct config *config, const struct config_flags *flags)
+{
+	static const struct text origin = { .path = "command line" };
+	int err = 0;
+
+	for (size_t i = 0; i < flags->key_count; i++)
+		err = settings_set(&config->settings, flags->keys[i].key,
+				   flags->keys[i].value, SETTING_FROM_FLAG,
+				   &origin) ?: err;
+	return err;
+}
+
+static int config_load_file(struct config *config, const char *folder,
+			    const char *name,
+			    int (*read)(struct text *text, struct config *config))
+{
+	char *path = xasprintf("%s/%s", folder, name);
+	struct text text;
+	int err = text_open(&text, path) ?: read(&text, config);
+
+	text_close(&text);
+	free(path);
+	return err == -ENOENT ? 0 : err;
+}
+
+/* The files that are shared with nvme-cli. */
+static int config_load_neighbours(struct config *config, const char *path)
+{
+	const char *slash = strrchr(path, '/');
+	char *folder = slash ? xasprintf("%.*s", (int)(slash - path), path) :
+			       xstrdup(".");
+	char *exclusions = xasprintf("%s/exclusions.conf", folder);
+	int err = identity_derive(&config->identity, &config->settings, folder);
+
+	err = config_load_file(config, folder, "discovery.conf", fixed_read) ?: err;
+	err = config_load_file(config, folder, "tls-keys", keyfile_read) ?: err;
+	err = text_read_all(exclusions, exclusion_read, config) ?: err;
+	free(exclusions);
+	free(folder);
+	return err;
+}
+
+void config_list_subsystems(const struct config *config, struct names *names)
+{
+	const struct settings *settings = &config->settings;
+	const struct names *allowed = &settings->global.values[SETTING_SUBSYSTEM].list;
+	bool sections = !allowed->count;
+
+	for (size_t i = 0; i < allowed->count; i++)
+		names_add(names, allowed->items[i]);
+	for (size_t i = 0; sections && i < settings->subsystem_count; i++)
+		if (strcmp(settings->subsystems[i].nqn, NQN_DISCOVERY) != 0)
+			names_add(names, settings->subsystems[i].nqn);
+}
+
+/* Anything on the network could offer a root file system. Demand names. */
+static void config_restrict_initramfs(struct config *config)
+{
+	struct names *allowed = &config->settings.global.values[SETTING_SUBSYSTEM].list;
+
+	config_list_subsystems(config, allowed);
+	if (!allowed->count && !config->disabled)
+		config->disabled = "an initramfs connects only the subsystems that are named, as with autodisc.subsystem=NQN, and none is";
+}
+
+static void config_check_secret_files(const struct names *files)
+{
+	struct stat st;
+
+	for (size_t i = 0; i < files->count; i++)
+		if (!stat(files->items[i], &st) && (st.st_mode & 0004))
+			log_warn("%s has secrets, but every user may read it; run chmod 600 on it",
+				 files->items[i]);
+}
+
+int config_load(struct config *config, const struct config_flags *flags)
+{
+	const char *path = flags->path ?: CONFIG_PATH;
+	int err;
+
+	*config = (struct config){
+		.initramfs = flags->initramfs || !access("/etc/initrd-release", F_OK),
+	};
+	if (flags->path && access(path, F_OK)) {
+		log_error("%s: cannot read it: %m", path);
+		return -ENOENT;
+	}
+
+	err = text_read_all(path, settings_read, &config->settings);
+	err = config_load_cmdline(config) ?: err;
+	err = config_load_flags(config, flags) ?: err;
+	err = err ?: settings_finish(&config->settings);
+	err = config_load_neighbours(config, path) ?: err;
+	if (err) {
+		config_free(config);
+		return err;
+	}
+
+	config_check_secret_files(&config->settings.secret_files);
+	if (config->initramfs)
+		config_restrict_initramfs(config);
+	return 0;
+}
+
+void config_wipe(struct config *config)
+{
+	settings_wipe(&config->settings);
+	keyfile_free(config);
+}
+
+void config_free(struct config *config)
+{
+	keyfile_free(config);
+	settings_free(&config->settings);
+	for (size_t i = 0; i < config->exclusion_count; i++)
+		free(config->exclusions[i].text);
+	free(config->exclusions);
+	free(config->fixed);
+	*config = (struct config){};
+}

@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* All that the files, the kernel command line and the flags say, together. */
+#ifndef SETTINGS_CONFIG_H
+#define SETTINGS_CONFIG_H
+
+#include <getopt.h>
+
+#include "settings/exclusion.h"
+#include "settings/identity.h"
+#include "settings/keyfile.h"
+#include "settings/settings.h"
+
+#define CONFIG_PATH	"/etc/nvme/autodisc.conf"
+
+/* The flags, which a reload applies again. Start with a zeroed one. */
+struct config_flags {
+	const char *path;
+	bool initramfs;
+	struct config_flag {
+		enum setting key;
+		const char *value;
+	} *keys;
+	size_t key_count;
+};
+
+struct config {
+	struct settings settings;
+	struct identity identity;
+	struct module_endpoint *fixed;
+	size_t fixed_count;
+	struct exclusion *exclusions;
+	size_t exclusion_count;
+	struct keyfile_key *keys;
+	size_t key_count;
+	bool initramfs;
+	/* Why nothing may connect, or NULL. Only ever set in an initramfs. */
+	const char *disabled;
+};
+
+/* The caller's options for getopt_long(), then ours. Free the result. */
+struct option *config_options(const struct option *own);
+/* Takes what getopt_long() returned. False unless it is one of ours. */
+bool config_take_option(struct config_flags *flags, int option, const char *value);
+void config_print_options(void);
+
+/* Logs every mistake. After a failure there is nothing to free. */
+int config_load(struct config *config, const struct config_flags *flags);
+/* One step of that: the words of a kernel command line. */
+int config_read_cmdline(struct config *config, char *cmdline);
+
+/* Adds those of [allow] or, if it names none, those that have a section. */
+void config_list_subsystems(const struct config *config, struct names *names);
+
+/* Overwrites the secrets. settings.secret_files tells if there were any. */
+void config_wipe(struct config *config);
+void config_free(struct config *config);
+
+#endif

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The host's NQN and ID, derived in the order of libnvme. */
+#ifndef SETTINGS_IDENTITY_H
+#define SETTINGS_IDENTITY_H
+
+#include "client/module.h"
+#include "settings/settings.h"
+
+struct identity {
+	char nqn[NQN_SIZE];
+	uint8_t id[UUID_SIZE];
+	/* Where each came from, in words. */
+	const char *nqn_source, *id_source;
+	/* Nothing on this machine gave one. The caller makes it up. */
+	bool lacks_nqn, lacks_id;
+};
+
+/* From the settings, the files hostnqn and hostid in the folder, and DMI. */
+int identity_derive(struct identity *identity, const struct settings *settings,
+		    const char *folder);
+/* Gives it this ID if it lacks one, and an NQN to match if it lacks that. */
+void identity_complete(struct identity *identity, const uint8_t id[UUID_SIZE],
+		       const char *source);
+
+#endif

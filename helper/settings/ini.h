@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* "[section argument]" and "key = value", on top of text.h. */
+#ifndef SETTINGS_INI_H
+#define SETTINGS_INI_H
+
+#include "settings/text.h"
+
+/* The strings live until the text is closed. */
+struct ini_entry {
+	const struct text *text;	/* for text_error() */
+	const char *section;		/* lower case; "" before the first */
+	const char *argument;		/* unquoted; "" if there is none */
+	const char *key;		/* lower case, with - for _ */
+	char *value;			/* trimmed and unquoted; may be "" */
+};
+
+/*
+ * Calls handle() for each section header, with key and value NULL, and for each
+ * key. Goes on after an error, so that one run reports them all, but skips the
+ * keys under a header that was refused. Returns the first error.
+ */
+int ini_parse(struct text *text,
+	      int (*handle)(const struct ini_entry *entry, void *data),
+	      void *data);
+
+/* Spells a key as ini_parse() does, in place. */
+char *ini_normalize(char *key);
+
+#endif

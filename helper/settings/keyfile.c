@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <string.h>
+
+#include "settings/config.h"
+
+static void keyfile_free_key(struct keyfile_key *key)
+{
+	explicit_bzero(key->bytes, SECRET_MAX_SIZE);
+	free(key->bytes);
+	free(key->identity);
+}
+
+/* With single spaces, as the kernel spells it. */
+static char *keyfile_join(char *words)
+{
+	char *identity = xcalloc(1, strlen(words) + 1), *end = identity;
+	const char *word;
+
+	while ((word = text_word(&words, " \t"))) {
+		if (end != identity)
+			*end++ = ' ';
+		end = stpcpy(end, word);
+	}
+	return identity;
+}
+
+static int keyfile_read_line(char *line, const struct text *text,
+			     struct config *config)
+{
+	char *secret = line + strlen(line);
+	struct keyfile_key key = {};
+	const char *problem;
+
+	while (secret > line && !strchr(" \t", secret[-1]))
+		secret--;
+	if (secret > line)
+		secret[-1] = '\0';
+	if (secret == line || !str_after(line + (*line == '"'), "NVMe") ||
+	    secret_hide(line) != line)
+		return text_error(text, "expected an identity that starts with \"NVMe\" and then a key, as 'nvme tls-key --export' writes them");
+
+	key.identity = keyfile_join(line);
+	key.bytes = xcalloc(1, SECRET_MAX_SIZE);
+	problem = secret_decode(text_unquote(secret) ?: secret, "NVMeTLSkey-1",
+				key.bytes, &key.len);
+	if (problem) {
+		keyfile_free_key(&key);
+		return text_error(text, "the key %s", problem);
+	}
+
+	names_add(&config->settings.secret_files, text->path);
+	/* nvme-cli appends to the file, so the last one counts. */
+	for (size_t i = 0; i < config->key_count; i++) {
+		if (!strcmp(config->keys[i].identity, key.identity)) {
+			keyfile_free_key(&config->keys[i]);
+			config->keys[i] = key;
+			return 0;
+		}
+	}
+	*array_append(config->keys, config->key_count) = key;
+	return 0;
+}
+
+int keyfile_read(struct text *text, struct config *config)
+{
+	int err = 0;
+	char *line;
+
+	while ((line = text_line(text)))
+		err = keyfile_read_line(line, text, config) ?: err;
+	return err;
+}
+
+void keyfile_free(struct config *config)
+{
+	while (config->key_count)
+		keyfile_free_key(&config->keys[--config->key_count]);
+	free(config->keys);
+	config->keys = NULL;
+}

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The TLS key file of nvme-cli: lines of "IDENTITY NVMeTLSkey-1:...". */
+#ifndef SETTINGS_KEYFILE_H
+#define SETTINGS_KEYFILE_H
+
+#include "base/value.h"
+#include "settings/text.h"
+
+struct config;
+
+struct keyfile_key {
+	char *identity;
+	/* On the heap by itself, so that a growing array leaves no copy. */
+	uint8_t *bytes;
+	size_t len;
+};
+
+/* Adds to config->keys. */
+int keyfile_read(struct text *text, struct config *config);
+/* Wipes and frees config->keys. */
+void keyfile_free(struct config *config);
+
+#endif

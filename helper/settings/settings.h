@@ -1,0 +1,115 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The keys of autodisc.conf, which are also flags and kernel parameters. Values
+ * are checked as they are read, and kept as text in one spelling.
+ */
+#ifndef SETTINGS_SETTINGS_H
+#define SETTINGS_SETTINGS_H
+
+#include "base/names.h"
+#include "settings/text.h"
+
+enum setting {
+	SETTING_MODE,
+	SETTING_DOMAIN,
+	SETTING_INTERFACE,
+	SETTING_IP_FAMILY,
+	SETTING_SELECT,
+	SETTING_REQUIRE,
+	SETTING_DNSSEC,
+
+	SETTING_SUBSYSTEM,
+	SETTING_SUBNET,
+
+	SETTING_HOSTNQN,
+	SETTING_HOSTID,
+
+	SETTING_DISCONNECT,
+	SETTING_CTRL_LOSS_TMO,
+	SETTING_RECONNECT_DELAY,
+	SETTING_KEEP_ALIVE_TMO,
+	SETTING_FAST_IO_FAIL_TMO,
+	SETTING_NR_IO_QUEUES,
+	SETTING_QUEUE_SIZE,
+	SETTING_HDR_DIGEST,
+	SETTING_DATA_DIGEST,
+	SETTING_TLS,
+	SETTING_TLS_KEY,
+	SETTING_KEYRING,
+	SETTING_DHCHAP_SECRET,
+	SETTING_DHCHAP_CTRL_SECRET,
+	SETTING_ANCHOR,
+
+	SETTING_COUNT,
+	SETTING_LAST_DISCOVERY = SETTING_DNSSEC,
+	SETTING_FIRST_CONNECT = SETTING_DISCONNECT,
+};
+
+enum setting_type {
+	SETTING_IS_TEXT,
+	SETTING_IS_LIST,
+	SETTING_IS_CHOICE,
+	SETTING_IS_NUMBER,
+	SETTING_IS_BOOL,
+	SETTING_IS_SECRET,
+};
+
+struct setting_key {
+	const char *section, *name;
+	enum setting_type type;
+	const char *hint;			/* for a choice: "first|second" */
+	const char *(*check)(const char *text);	/* as nqn_check() */
+	long min, max;
+	const char *fallback;
+	unsigned int param;			/* NVME_AUTODISC_A_PARAMS_* */
+};
+
+extern const struct setting_key setting_keys[SETTING_COUNT];
+
+/* Read them in this order. Each replaces the lists of those before it. */
+enum setting_layer {
+	SETTING_UNSET,
+	SETTING_FROM_FILE,
+	SETTING_FROM_CMDLINE,
+	SETTING_FROM_FLAG,
+};
+
+struct setting_value {
+	enum setting_layer layer;
+	struct names list;	/* empty after "key =" */
+};
+
+struct settings_scope {
+	char *nqn;		/* of a [subsystem NQN] section */
+	struct setting_value values[SETTING_COUNT];
+};
+
+/* Start with a zeroed one. */
+struct settings {
+	struct settings_scope global;
+	struct settings_scope *subsystems;
+	size_t subsystem_count;
+	struct names secret_files;
+};
+
+/* The key with this name, or -1. */
+int settings_find(const char *name);
+
+/* These log every mistake, and return the first as -errno. */
+int settings_read(struct text *text, void *settings);
+/* Without a value, a yes-or-no key is yes. Origin is for messages. */
+int settings_set(struct settings *settings, enum setting key, const char *value,
+		 enum setting_layer layer, const struct text *origin);
+/* Checks the keys against each other, after the last of them is set. */
+int settings_finish(struct settings *settings);
+
+/* The value in this scope, or the default, or NULL. */
+const char *settings_get(const struct settings_scope *scope, enum setting key);
+/* That as a number; for a choice, its position. */
+long settings_get_number(const struct settings_scope *scope, enum setting key);
+
+/* Overwrites the secrets, which then read as empty text. */
+void settings_wipe(struct settings *settings);
+void settings_free(struct settings *settings);
+
+#endif

@@ -1,0 +1,317 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/log.h"
+#include "settings/text.h"
+
+#define TEXT_MAX_SIZE	(4 << 20)
+
+void text_log(const struct text *text, int level, const char *format, ...)
+{
+	char cause[1024];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(cause, sizeof(cause), format, args);
+	va_end(args);
+	if (text->line)
+		log_print(level, "%s:%u: %s", text->path, text->line, cause);
+	else
+		log_print(level, "%s: %s", text->path, cause);
+}
+
+static char *text_put(char *to, uint32_t code)
+{
+	int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+
+	*to++ = (char)(more ? 0xff80 >> more | code >> 6 * more : code);
+	while (more--)
+		*to++ = (char)(0x80 | (code >> 6 * more & 0x3f));
+	return to;
+}
+
+static size_t utf16_decode(const uint8_t *bytes, size_t len, bool big_endian,
+			   uint32_t *code)
+{
+	uint32_t low;
+
+	if (len < 2)
+		return 0;
+	*code = bytes[!big_endian] << 8 | bytes[big_endian];
+	if (*code < 0xd800 || *code > 0xdfff)
+		return 2;
+	if (len < 4 || *code > 0xdbff)
+		return 0;
+	low = bytes[2 + !big_endian] << 8 | bytes[2 + big_endian];
+	*code = 0x10000 + ((*code & 0x3ff) << 10 | (low & 0x3ff));
+	return low >= 0xdc00 && low <= 0xdfff ? 4 : 0;
+}
+
+/* What word processors and web pages make of plain text. Zero drops it. */
+static uint32_t text_simplify(uint32_t code)
+{
+	switch (code) {
+	case 0x00a0:	/* no-break spaces */
+	case 0x202f:
+		return ' ';
+	case 0x2018:
+	case 0x2019:
+		return '\'';
+	case 0x201c:
+	case 0x201d:
+		return '"';
+	case 0x001a:	/* the end of a DOS file */
+	case 0x200b:	/* zero-width space */
+	case 0xfeff:	/* byte-order mark, also where two files were joined */
+		return 0;
+	case '\r':
+		return '\n';
+	default:
+		return code;
+	}
+}
+
+/*
+ * Stands for a byte that is not UTF-8, and is never UTF-8 itself. In a comment
+ * it does no harm, so it is only refused once the comments are known.
+ */
+#define BROKEN_BYTE	((char)0xff)
+
+static int text_check(struct text *text)
+{
+	struct text copy = *text;
+	const char *line;
+	int err = 0;
+
+	if (!strchr(text->data, BROKEN_BYTE))
+		return 0;
+	copy.data = xcalloc(1, text->size);
+	copy.next = memcpy(copy.data, text->data, text->size);
+	while (!err && (line = text_line(&copy)))
+		if (strchr(line, BROKEN_BYTE))
+			err = text_error(&copy, "this line is neither UTF-8 nor UTF-16; save the file as UTF-8");
+	text_close(&copy);
+	return err;
+}
+
+int text_from_memory(struct text *text, const char *path, const void *bytes,
+		     size_t len)
+{
+	const uint8_t *from = bytes;
+	bool big = len >= 2 && (!from[0] || !memcmp(from, "\xfe\xff", 2));
+	bool utf16 = big || (len >= 2 && (!from[1] || !memcmp(from, "\xff\xfe", 2)));
+	uint32_t code, previous = 0;
+	int err = 0;
+	char *to;
+
+	*text = (struct text){ .path = path, .line = 1, .size = len / 2 * 3 + 2 };
+	text->data = xcalloc(1, text->size);
+	to = text->data;
+
+	for (size_t step; len; from += step, len -= step, previous = code) {
+		step = utf16 ? utf16_decode(from, len, big, &code) :
+			       utf8_decode((const char *)from, len, &code);
+		if (step ? !code : utf16) {
+			err = text_error(text, "this is not text in UTF-8 or UTF-16; save the file as UTF-8");
+			break;
+		}
+		if (!step) {
+			*to++ = BROKEN_BYTE;
+			step = 1;
+		} else if (text_simplify(code) &&
+			   !(code == '\n' && previous == '\r')) {
+			to = text_put(to, text_simplify(code));
+			text->line += to[-1] == '\n';
+		}
+	}
+
+	text->next = text->data;
+	text->line = 0;
+	err = err ?: text_check(text);
+	if (err)
+		text_close(text);
+	return err;
+}
+
+/* Grows by hand, because realloc() would leave a copy behind. */
+static int text_slurp(int fd, struct text *raw, size_t *len)
+{
+	for (;;) {
+		ssize_t got;
+
+		if (*len == raw->size) {
+			size_t size = *len ? 4 * *len : 4096;
+			char *data;
+
+			if (size > TEXT_MAX_SIZE)
+				return -EFBIG;
+			data = xcalloc(1, size);
+			if (*len)
+				memcpy(data, raw->data, *len);
+			text_close(raw);
+			raw->data = data;
+			raw->size = size;
+		}
+		got = read(fd, raw->data + *len, raw->size - *len);
+		if (got <= 0)
+			return got ? -errno : 0;
+		*len += got;
+	}
+}
+
+int text_open(struct text *text, const char *path)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+	struct text raw = {};
+	size_t len = 0;
+	int err;
+
+	*text = (struct text){ .path = path };
+	if (fd < 0 && errno == ENOENT)
+		return -ENOENT;
+	err = fd < 0 ? -errno : text_slurp(fd, &raw, &len);
+	if (fd >= 0)
+		close(fd);
+	if (err)
+		text_log(text, LOG_ERR, "cannot read it: %s", strerror(-err));
+	else
+		err = text_from_memory(text, path, raw.data, len);
+	text_close(&raw);
+	return err;
+}
+
+void text_close(struct text *text)
+{
+	if (text->data)
+		explicit_bzero(text->data, text->size);
+	free(text->data);
+	text->data = NULL;
+	text->next = NULL;
+}
+
+static bool is_quote(char c)
+{
+	return c == '"' || c == '\'';
+}
+
+static void text_cut_comment(char *line, bool semicolons)
+{
+	char quote = 0;
+
+	for (char *at = line; *at; at++) {
+		bool starts_word = at == line || isspace((unsigned char)at[-1]);
+
+		if (quote) {
+			if (*at == quote)
+				quote = 0;
+		} else if (is_quote(*at) && (starts_word || at[-1] == '=')) {
+			quote = *at;
+		} else if ((*at == '#' && starts_word) ||
+			   (*at == ';' && (semicolons ? at == line : starts_word))) {
+			*at = '\0';
+			return;
+		}
+	}
+}
+
+char *text_line(struct text *text)
+{
+	while (text->next) {
+		char *line = str_trim(strsep(&text->next, "\n"));
+
+		text->line++;
+		text_cut_comment(line, text->has_semicolons);
+		if (*line)
+			return str_trim(line);
+	}
+	return NULL;
+}
+
+char *text_unquote(char *value)
+{
+	char *end;
+
+	if (!is_quote(*value))
+		return value;
+	end = strchr(value + 1, *value);
+	if (!end)
+		return NULL;
+	/* Several quoted words are for text_word(). */
+	if (end[1])
+		return value;
+	*end = '\0';
+	return value + 1;
+}
+
+char *text_word(char **cursor, const char *separators)
+{
+	char *from = *cursor + strspn(*cursor, separators);
+	char *word = from, *to = from;
+	char quote = 0;
+
+	if (!*from)
+		return NULL;
+	for (; *from && (quote || !strchr(separators, *from)); from++) {
+		if (*from == quote)
+			quote = 0;
+		else if (!quote && is_quote(*from) && strchr(from + 1, *from))
+			quote = *from;
+		else
+			*to++ = *from;
+	}
+	*cursor = *from ? from + 1 : from;
+	*to = '\0';
+	return word;
+}
+
+static int text_read_one(const char *path,
+			 int (*read)(struct text *text, void *data), void *data)
+{
+	struct text text;
+	int err = text_open(&text, path);
+
+	if (err)
+		return err == -ENOENT ? 0 : err;
+	err = read(&text, data);
+	text_close(&text);
+	return err;
+}
+
+static int is_drop_in(const struct dirent *entry)
+{
+	const char *suffix = strrchr(entry->d_name, '.');
+
+	return entry->d_name[0] != '.' && suffix && !strcmp(suffix, ".conf");
+}
+
+int text_read_all(const char *path, int (*read)(struct text *text, void *data),
+		  void *data)
+{
+	int first = text_read_one(path, read, data);
+	char *folder = xasprintf("%s.d", path);
+	struct dirent **entries = NULL;
+	int count = scandir(folder, &entries, is_drop_in, alphasort);
+
+	if (count < 0 && errno != ENOENT && errno != ENOTDIR) {
+		first = first ?: -errno;
+		log_error("%s: cannot read it: %m", folder);
+	}
+	for (int i = 0; i < count; i++) {
+		char *file = xasprintf("%s/%s", folder, entries[i]->d_name);
+		int err = text_read_one(file, read, data);
+
+		first = first ?: err;
+		free(file);
+		free(entries[i]);
+	}
+	free(entries);
+	free(folder);
+	return first;
+}

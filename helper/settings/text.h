@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Text files as people save them: UTF-8 or UTF-16, with or without a byte-order
+ * mark, any line ending, lines of any length. Buffers are wiped when they are
+ * freed, since settings hold secrets.
+ *
+ * A function that fails logs why, with the file and line, and returns -errno.
+ */
+#ifndef SETTINGS_TEXT_H
+#define SETTINGS_TEXT_H
+
+#include <errno.h>
+#include <syslog.h>
+
+#include "base/util.h"
+
+struct text {
+	const char *path;
+	unsigned int line;	/* of what text_line() returned last */
+	bool has_semicolons;	/* within a line, they start no comment */
+	char *data, *next;
+	size_t size;
+};
+
+/* Logs nothing for -ENOENT: most files are optional. */
+int text_open(struct text *text, const char *path);
+int text_from_memory(struct text *text, const char *path, const void *bytes,
+		     size_t len);
+void text_close(struct text *text);
+
+/*
+ * The next line that is neither blank nor a comment, trimmed; NULL at the end.
+ * A comment starts at a word that starts with # or ; outside quotes.
+ */
+char *text_line(struct text *text);
+
+/* Removes one pair of quotes around the whole value. NULL if one is missing. */
+char *text_unquote(char *value);
+
+/*
+ * Cuts the next word off *cursor, in place. Words end at any of the separators,
+ * except within quotes, which are removed. NULL after the last one.
+ */
+char *text_word(char **cursor, const char *separators);
+
+/* Logs "PATH:LINE: cause", or "PATH: cause" on line 0. */
+void text_log(const struct text *text, int level, const char *format, ...) __printf(3, 4);
+
+#define text_error(text, ...)	({ text_log(text, LOG_ERR, __VA_ARGS__); -EINVAL; })
+#define text_warn(text, ...)	text_log(text, LOG_WARNING, __VA_ARGS__)
+
+/*
+ * Calls read() for PATH if it exists, and then for each PATH.d/NAME.conf in
+ * order of name. Goes on after a failure, and returns the first.
+ */
+int text_read_all(const char *path, int (*read)(struct text *text, void *data),
+		  void *data);
+
+#endif
