@@ -201,7 +201,7 @@ static bool is_quote(char c)
 	return c == '"' || c == '\'';
 }
 
-static void text_cut_comment(char *line, bool semicolons)
+static const char *text_cut_comment(char *line, bool semicolons)
 {
 	char quote = 0;
 
@@ -216,9 +216,10 @@ static void text_cut_comment(char *line, bool semicolons)
 		} else if ((*at == '#' && starts_word) ||
 			   (*at == ';' && (semicolons ? at == line : starts_word))) {
 			*at = '\0';
-			return;
+			return at + 1;
 		}
 	}
+	return NULL;
 }
 
 char *text_line(struct text *text)
@@ -227,7 +228,7 @@ char *text_line(struct text *text)
 		char *line = str_trim(strsep(&text->next, "\n"));
 
 		text->line++;
-		text_cut_comment(line, text->has_semicolons);
+		text->comment = text_cut_comment(line, text->has_semicolons);
 		if (*line)
 			return str_trim(line);
 	}

@@ -17,6 +17,7 @@
 struct text {
 	const char *path;
 	unsigned int line;	/* of what text_line() returned last */
+	const char *comment;	/* that ended that line, less its # or ;. Or NULL */
 	bool has_semicolons;	/* within a line, they start no comment */
 	char *data, *next;
 	size_t size;
