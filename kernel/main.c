@@ -6,6 +6,7 @@
 #include "discovery/discovery.h"
 #include "discovery/endpoint.h"
 #include "event.h"
+#include "hold.h"
 #include "link.h"
 #include "netlink/netlink.h"
 #include "netlink/report.h"
@@ -86,6 +87,7 @@ static void __exit ad_exit(void)
 	ad_fabrics_exit();
 	ad_steps_exit();
 	ad_sysfs_exit();
+	ad_hold_exit();
 	ad_policy_free(ad_policy);
 }
 

@@ -5,6 +5,7 @@
 #include <linux/nvme.h>
 #include <linux/slab.h>
 
+#include "hold.h"
 #include "link.h"
 #include "policy.h"
 #include "step.h"
@@ -18,30 +19,102 @@ void ad_policy_free(struct ad_policy *policy)
 		return;
 	kvfree(policy->interfaces);
 	kvfree(policy->subsystems);
+	kvfree(policy->denied);
 	kvfree(policy->subnets);
 	kvfree(policy->exclusions);
+	kvfree_sensitive(policy->rules, policy->nr_rules * sizeof(*policy->rules));
 	kvfree_sensitive(policy->overrides,
 			 policy->nr_overrides * sizeof(*policy->overrides));
 	kfree_sensitive(policy);
 }
 
-/* The section of the well-known NQN stands for every discovery subsystem. */
-const struct ad_params *ad_policy_params(const struct ad_policy *policy,
-					 const char *nqn, bool discovery)
+static bool ad_policy_addr_matches(const struct in6_addr *given,
+				   const struct in6_addr *addr)
 {
-	const struct ad_params *params = &policy->defaults;
+	return ipv6_addr_any(given) || ipv6_addr_equal(given, addr);
+}
+
+static bool ad_policy_matches(const struct ad_match *m, const struct ad_attempt *attempt)
+{
+	const struct ad_route *route = attempt->route;
+
+	return (!m->route.transport || m->route.transport == route->transport) &&
+	       (!m->route.port || m->route.port == route->port) &&
+	       ad_policy_addr_matches(&m->route.addr, &route->addr) &&
+	       ad_policy_addr_matches(&m->route.host_addr, &attempt->src) &&
+	       (!m->nqn[0] || !strcmp(m->nqn, attempt->nqn)) &&
+	       (!m->ifname[0] || !strcmp(m->ifname, attempt->ifname)) &&
+	       (!m->host.nqn[0] || !strcmp(m->host.nqn, attempt->host->nqn)) &&
+	       (!m->has_hostid || uuid_equal(&m->host.id, &attempt->host->id));
+}
+
+const struct ad_rule *ad_policy_rule(const struct ad_policy *policy, u32 id)
+{
+	unsigned int i;
+
+	for (i = 0; id && i < policy->nr_rules; i++)
+		if (policy->rules[i].id == id)
+			return &policy->rules[i];
+	return NULL;
+}
+
+/* The override of the well-known NQN stands for every discovery subsystem. */
+static const struct ad_override *ad_policy_override(const struct ad_policy *policy,
+						    const struct ad_attempt *attempt)
+{
+	const struct ad_override *found = NULL;
 	unsigned int i;
 
 	for (i = 0; i < policy->nr_overrides; i++) {
-		if (!strcmp(policy->overrides[i].nqn, nqn))
+		if (!strcmp(policy->overrides[i].nqn, attempt->nqn))
 			return &policy->overrides[i];
-		if (discovery && ad_nqn_is_well_known(policy->overrides[i].nqn))
-			params = &policy->overrides[i];
+		if (attempt->discovery && ad_nqn_is_well_known(policy->overrides[i].nqn))
+			found = &policy->overrides[i];
 	}
-	return params;
+	return found;
 }
 
-static bool ad_policy_globs_allow(const struct ad_glob *globs, unsigned int nr,
+static void ad_policy_apply_rule(struct ad_params *params, const struct ad_rule *rule,
+				 bool discovery)
+{
+	if (rule)
+		ad_params_apply(params, discovery ? &rule->discovery : &rule->io);
+}
+
+/* The caller wipes @params. */
+void ad_policy_params(const struct ad_policy *policy,
+		      const struct ad_attempt *attempt, struct ad_params *params)
+{
+	const struct ad_override *override = ad_policy_override(policy, attempt);
+	struct ad_params ruled = {};
+	unsigned int i;
+
+	for (i = 0; i < policy->nr_rules; i++)
+		if (!policy->rules[i].id && ad_policy_matches(&policy->rules[i].match, attempt))
+			ad_policy_apply_rule(&ruled, &policy->rules[i], attempt->discovery);
+	ad_policy_apply_rule(&ruled, ad_policy_rule(policy, attempt->rule), attempt->discovery);
+
+	*params = policy->defaults;
+	ad_params_apply(params, &ruled);
+	if (override)
+		ad_params_apply(params, &override->params);
+	params->tls |= ruled.tls;
+	params->concat |= ruled.concat;
+	memzero_explicit(&ruled, sizeof(ruled));
+}
+
+bool ad_policy_wants_tls(const struct ad_attempt *attempt)
+{
+	struct ad_params params;
+	bool tls;
+
+	ad_policy_params(ad_policy, attempt, &params);
+	tls = params.tls;
+	memzero_explicit(&params, sizeof(params));
+	return tls;
+}
+
+static bool ad_policy_globs_match(const struct ad_glob *globs, unsigned int nr,
 				  const char *name)
 {
 	unsigned int i;
@@ -49,12 +122,24 @@ static bool ad_policy_globs_allow(const struct ad_glob *globs, unsigned int nr,
 	for (i = 0; i < nr; i++)
 		if (glob_match(globs[i].pattern, name))
 			return true;
-	return !nr;
+	return false;
 }
 
 bool ad_policy_allows_interface(const struct ad_policy *policy, const char *name)
 {
-	return ad_policy_globs_allow(policy->interfaces, policy->nr_interfaces, name);
+	return !policy->nr_interfaces ||
+	       ad_policy_globs_match(policy->interfaces, policy->nr_interfaces, name);
+}
+
+static enum nvme_autodisc_reason ad_policy_judge_subsystem(const struct ad_policy *policy,
+							   const char *nqn)
+{
+	if (ad_policy_globs_match(policy->denied, policy->nr_denied, nqn))
+		return AD_REASON(DENIED);
+	if (policy->nr_subsystems &&
+	    !ad_policy_globs_match(policy->subsystems, policy->nr_subsystems, nqn))
+		return AD_REASON(POLICY_SUBSYSTEM);
+	return AD_REASON(NONE);
 }
 
 static bool ad_policy_subnets_allow(const struct ad_policy *policy,
@@ -72,38 +157,19 @@ static bool ad_policy_subnets_allow(const struct ad_policy *policy,
 	return !policy->nr_subnets;
 }
 
-static bool ad_policy_addr_matches(const struct in6_addr *given,
-				   const struct in6_addr *addr)
-{
-	return ipv6_addr_any(given) || ipv6_addr_equal(given, addr);
-}
-
-static bool ad_policy_excludes(const struct ad_exclusion *x,
-			       const struct ad_attempt *attempt)
-{
-	const struct ad_route *route = attempt->route;
-
-	return !x->other_host &&
-	       (!x->route.transport || x->route.transport == route->transport) &&
-	       (!x->route.port || x->route.port == route->port) &&
-	       ad_policy_addr_matches(&x->route.addr, &route->addr) &&
-	       ad_policy_addr_matches(&x->route.host_addr, &attempt->src) &&
-	       (!x->nqn[0] || !strcmp(x->nqn, attempt->nqn)) &&
-	       (!x->ifname[0] || !strcmp(x->ifname, attempt->ifname));
-}
-
 enum nvme_autodisc_reason ad_policy_judge(const struct ad_policy *policy,
 					  const struct ad_attempt *attempt)
 {
 	const struct in6_addr *addr = &attempt->route->addr;
+	enum nvme_autodisc_reason reason;
 	unsigned int i;
 
 	if (!policy)
 		return AD_REASON(NO_POLICY);
-	if (!attempt->discovery &&
-	    !ad_policy_globs_allow(policy->subsystems, policy->nr_subsystems,
-				   attempt->nqn))
-		return AD_REASON(POLICY_SUBSYSTEM);
+	reason = attempt->discovery ? AD_REASON(NONE) :
+				      ad_policy_judge_subsystem(policy, attempt->nqn);
+	if (reason)
+		return reason;
 	if (attempt->ifname[0] && !ad_policy_allows_interface(policy, attempt->ifname))
 		return AD_REASON(POLICY_INTERFACE);
 	if (policy->ip_family == (ad_addr_is_ipv4(addr) ?
@@ -113,8 +179,10 @@ enum nvme_autodisc_reason ad_policy_judge(const struct ad_policy *policy,
 	if (!ad_policy_subnets_allow(policy, addr))
 		return AD_REASON(POLICY_SUBNET);
 	for (i = 0; i < policy->nr_exclusions; i++)
-		if (ad_policy_excludes(&policy->exclusions[i], attempt))
+		if (ad_policy_matches(&policy->exclusions[i], attempt))
 			return AD_REASON(EXCLUDED);
+	if (attempt->rule && !ad_policy_rule(policy, attempt->rule))
+		return AD_REASON(NO_RULE);
 	return AD_REASON(NONE);
 }
 
@@ -122,19 +190,17 @@ enum nvme_autodisc_reason ad_policy_judge(const struct ad_policy *policy,
  * Judges a route by the current policy before any packet is sent. The interface
  * and source that the routing table picks are judged before each connect.
  */
-enum nvme_autodisc_reason ad_policy_check(const struct ad_route *route,
-					  const char *nqn, bool discovery)
+enum nvme_autodisc_reason ad_policy_check(const struct ad_attempt *attempt)
 {
-	struct ad_attempt attempt = {
-		.route = route,
-		.nqn = nqn,
-		.discovery = discovery,
-		.src = route->host_addr,
-	};
+	const struct ad_route *route = attempt->route;
+	struct ad_attempt asked = *attempt;
 
 	ad_assert_locked();
 
-	if (route->ifindex && !ad_link_name(route->ifindex, attempt.ifname))
+	if (!attempt->discovery && ad_hold_find(attempt->nqn))
+		return AD_REASON(DISCONNECTED);
+	asked.src = route->host_addr;
+	if (route->ifindex && !ad_link_name(route->ifindex, asked.ifname))
 		return AD_REASON(NO_INTERFACE);
-	return ad_policy_judge(ad_policy, &attempt);
+	return ad_policy_judge(ad_policy, &asked);
 }

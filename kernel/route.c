@@ -93,16 +93,15 @@ bool ad_route_serves(const struct ad_route *have, const struct ad_route *want)
 }
 
 /*
- * Arrays take liberties with what follows "nqn.", so the rest need only be safe
- * in an option string, a log line and a TLS identity. That rules out the C1
+ * Targets take liberties with the form of an NQN, so a name need only be safe in
+ * an option string, a log line and a TLS identity. That rules out the C1
  * controls too, which some terminals obey in their UTF-8 form.
  */
 bool ad_nqn_is_valid(const char *nqn)
 {
 	const u8 *p = (const u8 *)nqn;
 
-	if (!str_has_prefix(nqn, "nqn.") || !nqn[4] ||
-	    strlen(nqn) > NVME_AUTODISC_NQN_LEN)
+	if (!nqn[0] || strlen(nqn) > NVME_AUTODISC_NQN_LEN)
 		return false;
 	for (; *p; p++)
 		if (*p <= ' ' || *p == ',' || *p == 0x7f ||

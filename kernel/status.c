@@ -65,6 +65,13 @@ static const char * const ad_messages[] = {
 	[AD_REASON(NAMESPACE_CHANGED)] = "the target has made the namespace anew with other identifiers",
 	[AD_REASON(NAMESPACE_MISSING)] = "the target no longer shows the namespace",
 	[AD_REASON(DISK_REMOVED)] = "the driver removed the disk while it was open",
+	[AD_REASON(DENIED)] = "refused by policy: the subsystem is denied",
+	[AD_REASON(DISCONNECTED)] = "disconnected by the administrator",
+	[AD_REASON(PAUSED)] = "new connects are paused",
+	[AD_REASON(LOCAL_TARGET)] = "refused by policy: the target is this host itself",
+	[AD_REASON(NO_RULE)] = "the policy no longer has this endpoint's options",
+	[AD_REASON(NO_SECRET)] = "concat and the controller's secret need the host's secret",
+	[AD_REASON(NO_CONCAT)] = "this kernel lacks secure concatenation",
 };
 
 const char *ad_status_state_name(enum nvme_autodisc_state state)

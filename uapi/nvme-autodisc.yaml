@@ -15,6 +15,7 @@ definitions:
   - { name: glob-len, type: const, value: 255 }
   - { name: secret-len, type: const, value: 127 }
   - { name: max-addrs, type: const, value: 16 }
+  - { name: max-tmo, type: const, value: 2000000 }
   - { name: xattr, type: const, value: trusted.nvme-autodisc }
   -
     name: backend
@@ -54,7 +55,8 @@ definitions:
                stalled, target-refused, auth-failed, tls-failed,
                wrong-subsystem, lost, log-unreadable, log-incomplete, in-use,
                other, no-ipv4, no-ipv6, mtu, id-in-use, namespace-changed,
-               namespace-missing, disk-removed ]
+               namespace-missing, disk-removed, denied, disconnected, paused,
+               local-target, no-rule, no-secret, no-concat ]
   -
     name: outdated
     type: enum
@@ -83,6 +85,8 @@ attribute-sets:
       - { name: hostnqn, type: string }
       - { name: hostid, type: binary, display-hint: uuid }
       - { name: has-subsystems, type: flag }
+      - { name: has-rules, type: flag }
+      - { name: paused, type: flag }
   -
     name: counter
     attributes:
@@ -109,6 +113,10 @@ attribute-sets:
       - { name: exclusion, type: nest, nested-attributes: exclusion, multi-attr: true }
       - { name: defaults, type: nest, nested-attributes: params }
       - { name: override, type: nest, nested-attributes: params, multi-attr: true }
+      - { name: deny, type: string, multi-attr: true, checks: { max-len: glob-len } }
+      - { name: rule, type: nest, nested-attributes: rule, multi-attr: true }
+      - { name: skip-local, type: flag }
+      - { name: watch-fd, type: u32, doc: Readable while the exclusions may be stale. }
   -
     name: subnet
     attributes:
@@ -125,6 +133,13 @@ attribute-sets:
       - { name: ifname, type: string, checks: { max-len: 15 } }
       - { name: hostnqn, type: string, checks: { max-len: nqn-len } }
       - { name: hostid, type: binary, display-hint: uuid, checks: { exact-len: 16 } }
+  -
+    name: rule
+    attributes:
+      - { name: id, type: u32, checks: { min: 1 } }
+      - { name: match, type: nest, nested-attributes: exclusion }
+      - { name: discovery, type: nest, nested-attributes: params }
+      - { name: io, type: nest, nested-attributes: params }
   -
     name: params
     attributes:
@@ -144,6 +159,12 @@ attribute-sets:
       - { name: dhchap-secret, type: string, checks: { max-len: secret-len } }
       - { name: dhchap-ctrl-secret, type: string, checks: { max-len: secret-len } }
       - { name: anchor, type: u8, checks: { max: 1 } }
+      - { name: nr-write-queues, type: u32, checks: { max: 32767 } }
+      - { name: nr-poll-queues, type: u32, checks: { max: 32767 } }
+      - { name: tos, type: u8 }
+      - { name: disable-sqflow, type: u8, checks: { max: 1 } }
+      - { name: duplicate-connect, type: u8, checks: { max: 1 } }
+      - { name: concat, type: u8, checks: { max: 1 } }
   -
     name: status
     attributes:
@@ -172,6 +193,10 @@ attribute-sets:
       - { name: parent-id, type: u32, doc: The nearest controller that lists it. }
       - { name: withdrawn, type: flag }
       - { name: forget-ms, type: u32 }
+      - { name: direct, type: flag, doc: The NQN is an I/O subsystem. }
+      - { name: hostnqn, type: string, checks: { max-len: nqn-len } }
+      - { name: hostid, type: binary, display-hint: uuid, checks: { exact-len: 16 } }
+      - { name: rule, type: u32, checks: { min: 1 } }
   -
     name: ctrl
     attributes:
@@ -199,6 +224,7 @@ attribute-sets:
       - { name: outdated, type: u32, enum: outdated }
       - { name: obsolete, type: flag, doc: It no longer counts as a path. }
       - { name: successor-id, type: u32, doc: The controller that replaces it. }
+      - { name: hostnqn, type: string }
   -
     name: entry
     attributes:
@@ -216,7 +242,7 @@ attribute-sets:
     name: subsys
     attributes:
       - { name: id, type: u32 }
-      - { name: nqn, type: string }
+      - { name: nqn, type: string, checks: { max-len: nqn-len } }
       - { name: hostnqn, type: string }
       - { name: open, type: flag }
       - { name: protection, type: u32, enum: protection }
@@ -224,6 +250,8 @@ attribute-sets:
       - { name: disk-nsid, type: u32 }
       - { name: disk-wwid, type: string }
       - { name: disk-status, type: nest, nested-attributes: status }
+      - { name: force, type: flag }
+      - { name: open-disk, type: string, multi-attr: true }
 
 operations:
   list:
@@ -234,7 +262,7 @@ operations:
       do:
         reply:
           attributes: [ backend, needs-memory, has-listener, generation,
-                        hostnqn, hostid, has-subsystems ]
+                        hostnqn, hostid, has-subsystems, has-rules, paused ]
     -
       name: counter-get
       doc: Dump the counters.
@@ -256,7 +284,8 @@ operations:
       do:
         request:
           attributes: [ hostnqn, hostid, ip-family, interface, subnet,
-                        subsystem, exclusion, defaults, override ]
+                        subsystem, exclusion, defaults, override, deny, rule,
+                        skip-local ]
     -
       name: listener-set
       doc: Name the listener's socket, or none. Takes CAP_SYS_ADMIN.
@@ -271,7 +300,7 @@ operations:
       do:
         request:
           attributes: [ source, name, ifindex, ifname, transport, port, addr,
-                        nqn, host-addr ]
+                        nqn, host-addr, direct, hostnqn, hostid, rule ]
     -
       name: endpoint-del
       doc: Withdraw an endpoint. For the listener, or with CAP_SYS_ADMIN.
@@ -287,7 +316,7 @@ operations:
         reply:
           attributes: [ id, source, name, ifindex, ifname, transport, port,
                         addr, nqn, host-addr, status, ctrl-id, parent-id,
-                        withdrawn, forget-ms ]
+                        withdrawn, forget-ms, direct, hostnqn, hostid, rule ]
     -
       name: ctrl-adopt
       doc: Take over an I/O controller. Takes CAP_SYS_ADMIN.
@@ -305,7 +334,7 @@ operations:
                         ifname, host-addr, tls, status, instance, cookie, owned,
                         users, dctype, registration, log-generation,
                         log-entries, subsys-id, outdated, obsolete,
-                        successor-id ]
+                        successor-id, hostnqn ]
     -
       name: entry-get
       doc: Dump the entries of all discovery logs.
@@ -346,7 +375,7 @@ operations:
       dump:
         reply:
           attributes: [ id, nqn, hostnqn, open, protection, disk-name,
-                        disk-nsid, disk-wwid, disk-status ]
+                        disk-nsid, disk-wwid, disk-status, open-disk ]
     -
       name: anchor-get
       doc: Dump the controllers that keep open disks in being, and are no paths.
@@ -355,7 +384,7 @@ operations:
         reply:
           attributes: [ id, transport, addr, port, nqn, ifindex, ifname,
                         host-addr, tls, status, instance, cookie, owned, users,
-                        subsys-id, outdated ]
+                        subsys-id, outdated, hostnqn ]
     -
       name: anchor-ntf
       doc: An anchor has changed.
@@ -366,6 +395,41 @@ operations:
       doc: An anchor is no longer tracked. With an instance, it still exists.
       notify: anchor-get
       mcgrp: events
+    -
+      name: exclusions-set
+      doc: Replace just the policy's exclusions. Takes CAP_SYS_ADMIN.
+      attribute-set: policy
+      do:
+        request:
+          attributes: [ exclusion, watch-fd ]
+    -
+      name: subsys-disconnect
+      doc: Take a subsystem away, and keep it away. Takes CAP_SYS_ADMIN.
+      attribute-set: subsys
+      do:
+        request:
+          attributes: [ nqn, force ]
+    -
+      name: subsys-connect
+      doc: Let a disconnected subsystem come back. Takes CAP_SYS_ADMIN.
+      attribute-set: subsys
+      do:
+        request:
+          attributes: [ nqn ]
+    -
+      name: disconnected-get
+      doc: Dump the subsystems that are kept away.
+      attribute-set: subsys
+      dump:
+        reply:
+          attributes: [ nqn ]
+    -
+      name: pause-set
+      doc: Stop making controllers, or go on. Takes CAP_SYS_ADMIN.
+      attribute-set: info
+      do:
+        request:
+          attributes: [ paused ]
 
 mcast-groups:
   list:

@@ -11,7 +11,8 @@
  * with a sentence in the extended ack.
  *
  * A daemon starts with INFO_GET, MEMORY_LEND if asked for, CTRL_ADOPT for each
- * controller in its record, POLICY_SET and LISTENER_SET.
+ * controller in its record, SUBSYS_DISCONNECT and PAUSE_SET if its record has
+ * those, POLICY_SET and LISTENER_SET.
  *
  * Integers are in host order. An address is 4 bytes (IPv4) or 16 (IPv6) in
  * network order. Strings end with a NUL. Readers must skip attributes and
@@ -33,6 +34,8 @@
 #define NVME_AUTODISC_GLOB_LEN		255
 #define NVME_AUTODISC_SECRET_LEN	127
 #define NVME_AUTODISC_MAX_ADDRS		16
+/* In seconds. The driver turns time-outs into jiffies in an int. */
+#define NVME_AUTODISC_MAX_TMO		2000000
 
 enum {
 	/* do: -> INFO */
@@ -61,7 +64,8 @@ enum {
 	/*
 	 * do: ENDPOINT. Adds an endpoint, or updates the one that has the same
 	 * SOURCE, NAME and interface. Takes those and TRANSPORT, PORT, ADDR, NQN
-	 * and HOST_ADDR.
+	 * and HOST_ADDR, and for the sources CONFIG and MANUAL also DIRECT,
+	 * HOSTNQN, HOSTID and RULE.
 	 */
 	NVME_AUTODISC_CMD_ENDPOINT_ADD,
 	/*
@@ -101,6 +105,25 @@ enum {
 	/* As CTRL_NTF and CTRL_DEL_NTF, for anchors. */
 	NVME_AUTODISC_CMD_ANCHOR_NTF,
 	NVME_AUTODISC_CMD_ANCHOR_DEL_NTF,
+
+	/* These exist if INFO has HAS_RULES. */
+	/*
+	 * do: POLICY, with EXCLUSION and WATCH_FD. Replaces just the exclusions
+	 * of the policy, and the watch.
+	 */
+	NVME_AUTODISC_CMD_EXCLUSIONS_SET,
+	/*
+	 * do: SUBSYS, with NQN and FORCE. Deletes our controllers of that
+	 * subsystem, under every host identity, and makes none until
+	 * SUBSYS_CONNECT. EBUSY if a disk is open, unless with FORCE.
+	 */
+	NVME_AUTODISC_CMD_SUBSYS_DISCONNECT,
+	/* do: SUBSYS, with NQN. ENOENT unless it was disconnected. */
+	NVME_AUTODISC_CMD_SUBSYS_CONNECT,
+	/* dump: -> SUBSYS, with only the NQN of each that is disconnected */
+	NVME_AUTODISC_CMD_DISCONNECTED_GET,
+	/* do: INFO, with or without PAUSED */
+	NVME_AUTODISC_CMD_PAUSE_SET,
 
 	__NVME_AUTODISC_CMD_MAX,
 	NVME_AUTODISC_CMD_MAX = (__NVME_AUTODISC_CMD_MAX - 1)
@@ -187,6 +210,13 @@ enum nvme_autodisc_reason {
 	NVME_AUTODISC_REASON_NAMESPACE_CHANGED,
 	NVME_AUTODISC_REASON_NAMESPACE_MISSING,
 	NVME_AUTODISC_REASON_DISK_REMOVED,
+	NVME_AUTODISC_REASON_DENIED,
+	NVME_AUTODISC_REASON_DISCONNECTED,
+	NVME_AUTODISC_REASON_PAUSED,
+	NVME_AUTODISC_REASON_LOCAL_TARGET,
+	NVME_AUTODISC_REASON_NO_RULE,
+	NVME_AUTODISC_REASON_NO_SECRET,
+	NVME_AUTODISC_REASON_NO_CONCAT,
 };
 
 /* What a controller was made with that is not what it would get today. */
@@ -228,6 +258,12 @@ enum {
 	NVME_AUTODISC_A_INFO_HOSTID,		/* 16 bytes, likewise */
 	/* flag: the module knows SUBSYS_GET, ANCHOR_GET and PARAMS_ANCHOR */
 	NVME_AUTODISC_A_INFO_HAS_SUBSYSTEMS,
+	/*
+	 * flag: it knows the commands from EXCLUSIONS_SET on, and the attributes
+	 * from POLICY_DENY, PARAMS_NR_WRITE_QUEUES and ENDPOINT_DIRECT on
+	 */
+	NVME_AUTODISC_A_INFO_HAS_RULES,
+	NVME_AUTODISC_A_INFO_PAUSED,		/* flag: no controller is made */
 
 	__NVME_AUTODISC_A_INFO_MAX,
 	NVME_AUTODISC_A_INFO_MAX = (__NVME_AUTODISC_A_INFO_MAX - 1)
@@ -266,7 +302,16 @@ enum {
 	NVME_AUTODISC_A_POLICY_SUBSYSTEM,	/* repeated glob, for I/O subsystems */
 	NVME_AUTODISC_A_POLICY_EXCLUSION,	/* repeated EXCLUSION */
 	NVME_AUTODISC_A_POLICY_DEFAULTS,	/* PARAMS without NQN */
-	NVME_AUTODISC_A_POLICY_OVERRIDE,	/* repeated PARAMS, on top of DEFAULTS */
+	NVME_AUTODISC_A_POLICY_OVERRIDE,	/* repeated PARAMS, on top of all others */
+	NVME_AUTODISC_A_POLICY_DENY,		/* repeated glob; wins over SUBSYSTEM */
+	NVME_AUTODISC_A_POLICY_RULE,		/* repeated RULE, on top of DEFAULTS */
+	/* flag: what is advertised leads to no address of this host */
+	NVME_AUTODISC_A_POLICY_SKIP_LOCAL,
+	/*
+	 * u32: a descriptor of the caller that is readable while the exclusions
+	 * may be out of date. Connects then wait, for up to 5 seconds.
+	 */
+	NVME_AUTODISC_A_POLICY_WATCH_FD,
 
 	__NVME_AUTODISC_A_POLICY_MAX,
 	NVME_AUTODISC_A_POLICY_MAX = (__NVME_AUTODISC_A_POLICY_MAX - 1)
@@ -295,6 +340,21 @@ enum {
 	NVME_AUTODISC_A_EXCLUSION_MAX = (__NVME_AUTODISC_A_EXCLUSION_MAX - 1)
 };
 
+/*
+ * Options for some connections: with ID those of the endpoints that name it, and
+ * all that their logs lead to; with MATCH those that match. The latter kind apply
+ * first, in their order. No OVERRIDE turns off the TLS or CONCAT of a rule.
+ */
+enum {
+	NVME_AUTODISC_A_RULE_ID = 1,		/* u32 */
+	NVME_AUTODISC_A_RULE_MATCH,		/* EXCLUSION */
+	NVME_AUTODISC_A_RULE_DISCOVERY,		/* PARAMS for discovery controllers */
+	NVME_AUTODISC_A_RULE_IO,		/* PARAMS for I/O controllers */
+
+	__NVME_AUTODISC_A_RULE_MAX,
+	NVME_AUTODISC_A_RULE_MAX = (__NVME_AUTODISC_A_RULE_MAX - 1)
+};
+
 /* As for "nvme connect". Times are seconds. Secrets are never sent back. */
 enum {
 	NVME_AUTODISC_A_PARAMS_NQN = 1,		/* string */
@@ -316,6 +376,13 @@ enum {
 	/* string: likewise; needs DHCHAP_SECRET */
 	NVME_AUTODISC_A_PARAMS_DHCHAP_CTRL_SECRET,
 	NVME_AUTODISC_A_PARAMS_ANCHOR,		/* u8: 0, or 1, the default */
+	NVME_AUTODISC_A_PARAMS_NR_WRITE_QUEUES,	/* u32: 0 to 32767 */
+	NVME_AUTODISC_A_PARAMS_NR_POLL_QUEUES,	/* u32: 0 to 32767 */
+	NVME_AUTODISC_A_PARAMS_TOS,		/* u8 */
+	NVME_AUTODISC_A_PARAMS_DISABLE_SQFLOW,	/* u8: 0 or 1 */
+	NVME_AUTODISC_A_PARAMS_DUPLICATE_CONNECT, /* u8: 0 or 1 */
+	/* u8: 0 or 1. Needs DHCHAP_SECRET, and gives way to TLS. */
+	NVME_AUTODISC_A_PARAMS_CONCAT,
 
 	__NVME_AUTODISC_A_PARAMS_MAX,
 	NVME_AUTODISC_A_PARAMS_MAX = (__NVME_AUTODISC_A_PARAMS_MAX - 1)
@@ -358,6 +425,16 @@ enum {
 	NVME_AUTODISC_A_ENDPOINT_PARENT_ID,	/* u32: the nearest CTRL that lists it */
 	NVME_AUTODISC_A_ENDPOINT_WITHDRAWN,	/* flag */
 	NVME_AUTODISC_A_ENDPOINT_FORGET_MS,	/* u32: time until it is forgotten */
+	/*
+	 * flag: NQN is an I/O subsystem, and CTRL_ID the path to it. The module
+	 * sets it itself for the source MANUAL, if the NQN turns out to be one.
+	 */
+	NVME_AUTODISC_A_ENDPOINT_DIRECT,
+	/* Both or neither: an identity other than the policy's, for all it finds. */
+	NVME_AUTODISC_A_ENDPOINT_HOSTNQN,	/* string */
+	NVME_AUTODISC_A_ENDPOINT_HOSTID,	/* 16 bytes */
+	/* u32: the ID of a RULE. Nothing is connected while the policy lacks it. */
+	NVME_AUTODISC_A_ENDPOINT_RULE,
 
 	__NVME_AUTODISC_A_ENDPOINT_MAX,
 	NVME_AUTODISC_A_ENDPOINT_MAX = (__NVME_AUTODISC_A_ENDPOINT_MAX - 1)
@@ -393,6 +470,8 @@ enum {
 	/* flag: no longer counts as a path, and goes once another one is live */
 	NVME_AUTODISC_A_CTRL_OBSOLETE,
 	NVME_AUTODISC_A_CTRL_SUCCESSOR_ID,	/* u32: the CTRL that replaces it */
+	/* All: */
+	NVME_AUTODISC_A_CTRL_HOSTNQN,		/* string */
 
 	__NVME_AUTODISC_A_CTRL_MAX,
 	NVME_AUTODISC_A_CTRL_MAX = (__NVME_AUTODISC_A_CTRL_MAX - 1)
@@ -427,6 +506,8 @@ enum {
 	NVME_AUTODISC_A_SUBSYS_DISK_NSID,	/* u32 */
 	NVME_AUTODISC_A_SUBSYS_DISK_WWID,	/* string, as sysfs had it */
 	NVME_AUTODISC_A_SUBSYS_DISK_STATUS,	/* STATUS, without a state */
+	NVME_AUTODISC_A_SUBSYS_FORCE,		/* flag, for SUBSYS_DISCONNECT */
+	NVME_AUTODISC_A_SUBSYS_OPEN_DISK,	/* repeated string: the first 16 */
 
 	__NVME_AUTODISC_A_SUBSYS_MAX,
 	NVME_AUTODISC_A_SUBSYS_MAX = (__NVME_AUTODISC_A_SUBSYS_MAX - 1)

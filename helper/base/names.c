@@ -1,21 +1,48 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <fnmatch.h>
+#include <search.h>
 #include <string.h>
 
+#include "base/log.h"
 #include "base/names.h"
+
+static int names_compare(const void *a, const void *b)
+{
+	return strcmp(a, b);
+}
 
 bool names_has(const struct names *names, const char *name)
 {
-	for (size_t i = 0; i < names->count; i++)
-		if (!strcmp(names->items[i], name))
-			return true;
-	return false;
+	return tfind(name, &names->index, names_compare);
 }
 
 void names_add(struct names *names, const char *name)
 {
-	if (!names_has(names, name))
-		*array_append(names->items, names->count) = xstrdup(name);
+	char *copy;
+
+	if (names_has(names, name))
+		return;
+	copy = xstrdup(name);
+	*array_append(names->items, names->count) = copy;
+	if (!tsearch(copy, &names->index, names_compare))
+		log_die(EXIT_FAILURE, "out of memory");
+}
+
+void names_add_all(struct names *names, const struct names *more)
+{
+	for (size_t i = 0; i < more->count; i++)
+		names_add(names, more->items[i]);
+}
+
+void names_remove(struct names *names, const char *name)
+{
+	struct names rest = {};
+
+	for (size_t i = 0; i < names->count; i++)
+		if (strcmp(names->items[i], name) != 0)
+			names_add(&rest, names->items[i]);
+	names_clear(names);
+	*names = rest;
 }
 
 bool names_match(const struct names *globs, const char *name)
@@ -40,10 +67,14 @@ char *names_join(const struct names *names, const char *separator)
 	return text;
 }
 
+static void names_free_item(void *item)
+{
+	str_free_secret(item);
+}
+
 void names_clear(struct names *names)
 {
-	while (names->count)
-		str_free_secret(names->items[--names->count]);
+	tdestroy(names->index, names_free_item);
 	free(names->items);
-	names->items = NULL;
+	*names = (struct names){};
 }

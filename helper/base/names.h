@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A short list of distinct strings, which it owns. Start with a zeroed one. */
+/* A list of distinct strings, which it owns. Start with a zeroed one. */
 #ifndef BASE_NAMES_H
 #define BASE_NAMES_H
 
@@ -8,11 +8,14 @@
 struct names {
 	char **items;
 	size_t count;
+	void *index;	/* of the items, for tsearch() */
 };
 
 bool names_has(const struct names *names, const char *name);
 /* Adds a copy, unless it is there already. */
 void names_add(struct names *names, const char *name);
+void names_add_all(struct names *names, const struct names *more);
+void names_remove(struct names *names, const char *name);
 /* Whether any of them, as a glob, matches. An empty list matches all. */
 bool names_match(const struct names *globs, const char *name);
 /* The caller frees the result. */

@@ -101,6 +101,15 @@ bool str_to_bool(const char *text, bool *value)
 	return false;
 }
 
+uint64_t str_hash(const char *text, uint8_t seed)
+{
+	uint64_t hash = 0xcbf29ce484222325 ^ seed;
+
+	for (; *text; text++)
+		hash = (hash * 0x100000001b3) ^ (unsigned char)*text;
+	return hash * 0x100000001b3;
+}
+
 void str_free_secret(char *text)
 {
 	if (text)

@@ -42,6 +42,8 @@ char *str_trim(char *text);
 bool str_to_long(const char *text, long min, long max, long *value);
 /* yes, true, on or 1, and their opposites, in any letter case. */
 bool str_to_bool(const char *text, bool *value);
+/* A hash that is the same in every version. Each seed gives another function. */
+uint64_t str_hash(const char *text, uint8_t seed);
 /* Wipes and frees. */
 void str_free_secret(char *text);
 

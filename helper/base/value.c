@@ -52,6 +52,23 @@ const char *address_format(const struct address *address, unsigned int port,
 	return text;
 }
 
+bool address_is_link_local(const struct address *address)
+{
+	return address->len == 16 && address->bytes[0] == 0xfe &&
+	       (address->bytes[1] & 0xc0) == 0x80;
+}
+
+bool address_is_unicast(const struct address *address)
+{
+	static const uint8_t zeros[16];
+	const uint8_t *bytes = address->bytes;
+
+	if (address->len == 4)
+		return bytes[0] && (bytes[0] & 0xf0) != 0xe0 &&
+		       (bytes[0] & bytes[1] & bytes[2] & bytes[3]) != 0xff;
+	return bytes[0] != 0xff && memcmp(bytes, zeros, sizeof(zeros)) != 0;
+}
+
 bool subnet_parse(struct address *address, uint8_t *prefix, const char *text)
 {
 	char copy[ADDRESS_TEXT_SIZE], *slash;
@@ -111,28 +128,34 @@ const char *uuid_format(const uint8_t uuid[UUID_SIZE], char text[UUID_TEXT_SIZE]
 static const char *value_check_bytes(const char *text)
 {
 	for (; *text; text++)
-		if ((unsigned char)*text <= ' ' || *text == ',' || *text == 0x7f)
+		if ((unsigned char)*text <= ' ' || *text == ',' || *text == 0x7f ||
+		    (*text == '\xc2' && (unsigned char)text[1] < 0xa0))
 			return "has a space, a comma or a control character";
 	return NULL;
+}
+
+const char *nqn_check_safe(const char *text)
+{
+	if (!*text)
+		return "is empty";
+	if (secret_hide(text) != text && !str_after(text, "nqn."))
+		return "is a secret, not a name";
+	if (strlen(text) > NVME_AUTODISC_NQN_LEN)
+		return "is longer than 223 bytes";
+	return value_check_bytes(text);
 }
 
 const char *nqn_check(const char *text)
 {
 	if (!str_after(text, "nqn.") || !text[4])
 		return "does not start with \"nqn.\" and a name";
-	if (strlen(text) > NVME_AUTODISC_NQN_LEN)
-		return "is longer than 223 bytes";
-	return value_check_bytes(text);
+	return nqn_check_safe(text);
 }
 
 const char *nqn_check_glob(const char *text)
 {
-	size_t literal = strcspn(text, "*?[");
-
-	if (!text[literal])
-		return nqn_check(text);
-	if (strncmp(text, "nqn.", literal < 4 ? literal : 4) != 0)
-		return "matches no NQN, since those start with \"nqn.\"";
+	if (!strpbrk(text, "*?["))
+		return nqn_check_safe(text);
 	if (strlen(text) > NVME_AUTODISC_GLOB_LEN)
 		return "is longer than 255 bytes";
 	return value_check_bytes(text);

@@ -24,6 +24,8 @@ bool address_parse(struct address *address, const char *text, char *zone);
 /* With a port unless that is 0. NULL for no address. */
 const char *address_format(const struct address *address, unsigned int port,
 			   char text[ADDRESS_TEXT_SIZE]);
+bool address_is_link_local(const struct address *address);
+bool address_is_unicast(const struct address *address);
 /* "ADDRESS/PREFIX", or one address. Clears the bits past the prefix. */
 bool subnet_parse(struct address *address, uint8_t *prefix, const char *text);
 
@@ -33,6 +35,8 @@ const char *uuid_format(const uint8_t uuid[UUID_SIZE], char text[UUID_TEXT_SIZE]
 
 /* These return what is wrong, as words that can follow "it", or NULL. */
 const char *nqn_check(const char *text);
+/* For a name that an administrator gave, which need not start with "nqn.". */
+const char *nqn_check_safe(const char *text);
 const char *nqn_check_glob(const char *text);
 const char *ifname_check(const char *text);
 /*

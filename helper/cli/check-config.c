@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/log.h"
+#include "cli/check_fixed.h"
 #include "cli/cli.h"
 #include "cli/describe.h"
 #include "cli/table.h"
 #include "settings/config.h"
+#include "settings/keyring.h"
 
 static const char usage[] =
-	"Usage: nvme-autodisc check-config [OPTION]...\n"
+	"Usage: nvme-autodisc check-config [OPTION]... [FILE]\n"
 	"Checks the settings, and prints them as the daemon would use them.\n\n"
 	"  -g, --get KEY      print only the values of KEY; exit with 3 if it has none\n"
 	"  -j, --json         print JSON\n"
@@ -53,6 +56,7 @@ static void check_print_scope(struct table *table, const struct config *config,
 		table_note(table, "[subsystem %s]", scope->nqn);
 	for (int id = 0; id < SETTING_COUNT; id++) {
 		const struct setting_key *key = &setting_keys[id];
+		const char *name = key->name_in_section ?: key->name;
 		struct names values = {};
 
 		if (!check_shows(scope, id))
@@ -62,10 +66,12 @@ static void check_print_scope(struct table *table, const struct config *config,
 		section = key->section;
 
 		check_values(config, scope, id, &values);
+		if (scope->values[id].origin)
+			table_note(table, "# from %s:", scope->values[id].origin);
 		for (size_t i = 0; i < values.count; i++)
-			table_note(table, "%s = %s", key->name, values.items[i]);
+			table_note(table, "%s = %s", name, values.items[i]);
 		if (!values.count)
-			table_note(table, "%s =", key->name);
+			table_note(table, "%s =", name);
 		names_clear(&values);
 	}
 }
@@ -84,10 +90,7 @@ static void check_print(const struct config *config)
 	else
 		table_note(&table, "# host NQN from %s, host ID from %s",
 			   identity->nqn_source, identity->id_source);
-	for (size_t i = 0; i < config->fixed_count; i++)
-		table_note(&table, "# endpoint: %s", config->fixed[i].name);
-	for (size_t i = 0; i < config->exclusion_count; i++)
-		table_note(&table, "# exclusion: %s", config->exclusions[i].text);
+	check_fixed_print(&table, config);
 	for (size_t i = 0; i < config->key_count; i++)
 		table_note(&table, "# TLS key: %s", config->keys[i].identity);
 	if (config->disabled)
@@ -121,10 +124,33 @@ static void check_describe_scope(struct json_object *object, const struct config
 			check_describe_key(object, config, scope, key);
 }
 
+static void check_describe_scope_origins(struct json_object *object,
+					 const struct settings_scope *scope)
+{
+	for (int key = 0; key < SETTING_COUNT; key++)
+		if (scope->values[key].origin)
+			json_add_string(object, setting_keys[key].name, scope->values[key].origin);
+}
+
+static void check_describe_origins(struct json_object *object, const struct config *config)
+{
+	const struct settings *settings = &config->settings;
+	struct json_object *part = json_add_object(object, "settings");
+
+	json_add_string(part, "hostnqn", config->identity.nqn_source);
+	json_add_string(part, "hostid", config->identity.id_source);
+	check_describe_scope_origins(part, &settings->global);
+	part = json_add_object(object, "subsystems");
+	for (size_t i = 0; i < settings->subsystem_count; i++)
+		check_describe_scope_origins(json_add_object(part, settings->subsystems[i].nqn),
+					     &settings->subsystems[i]);
+}
+
 static void check_print_json(const struct config *config)
 {
 	const struct settings *settings = &config->settings;
 	struct json_object *top = json_object_new_object(), *part;
+	struct names warnings = {};
 
 	check_describe_scope(json_add_object(top, "settings"), config, &settings->global);
 	part = json_add_object(top, "subsystems");
@@ -132,25 +158,30 @@ static void check_print_json(const struct config *config)
 		check_describe_scope(json_add_object(part, settings->subsystems[i].nqn),
 				     config, &settings->subsystems[i]);
 
-	part = json_add_array(top, "endpoints");
-	for (size_t i = 0; i < config->fixed_count; i++)
-		json_add_string(part, NULL, config->fixed[i].name);
-	part = json_add_array(top, "exclusions");
-	for (size_t i = 0; i < config->exclusion_count; i++)
-		json_add_string(part, NULL, config->exclusions[i].text);
+	check_describe_origins(json_add_object(top, "origins"), config);
+	check_fixed_describe(top, config);
 	part = json_add_array(top, "tls_keys");
 	for (size_t i = 0; i < config->key_count; i++)
 		json_add_string(part, NULL, config->keys[i].identity);
+	names_add_all(&warnings, &config->warnings);
+	names_add_all(&warnings, &config->exclusions.warnings);
+	describe_names(top, "warnings", &warnings);
+	names_clear(&warnings);
 	json_add_string(top, "disabled", config->disabled);
 	json_print(top);
 }
 
-static bool check_wants_tls(const struct settings *settings)
+/* As the daemon will when it starts. Only root sees the keyrings. */
+static int check_keys(struct config *config)
 {
-	for (size_t i = 0; i < settings->subsystem_count; i++)
-		if (settings_get_number(&settings->subsystems[i], SETTING_TLS))
-			return true;
-	return settings_get_number(&settings->global, SETTING_TLS);
+	int err;
+
+	if (geteuid())
+		return 0;
+	text_collect_warnings(&config->warnings);
+	err = keyring_check(config);
+	text_collect_warnings(NULL);
+	return err;
 }
 
 /* Three of the keys answer what a builder of initramfs images has to know. */
@@ -167,7 +198,7 @@ static int check_get(const struct config *config, const char *name, bool json)
 		if (!config->disabled)
 			config_list_subsystems(config, &values);
 	} else if (key == SETTING_TLS) {
-		if (check_wants_tls(settings))
+		if (config_wants_tls(config))
 			names_add(&values, "yes");
 	} else if (key >= 0) {
 		check_values(config, &settings->global, key, &values);
@@ -209,9 +240,11 @@ int cmd_check_config(int argc, char **argv)
 		json |= option == 'j';
 	}
 	free(options);
+	if (optind < argc && !flags.path)
+		flags.path = argv[optind++];
 	cli_expect_arguments(argc, argv, NULL);
 
-	if (config_load(&config, &flags))
+	if (config_load(&config, &flags) || (!get && check_keys(&config)))
 		status = EXIT_USAGE;
 	else if (get)
 		status = check_get(&config, get, json);

@@ -10,9 +10,12 @@
 int cmd_add(int argc, char **argv);
 int cmd_browse(int argc, char **argv);
 int cmd_check_config(int argc, char **argv);
+int cmd_connect(int argc, char **argv);
 int cmd_decode(int argc, char **argv);
+int cmd_disconnect(int argc, char **argv);
 int cmd_monitor(int argc, char **argv);
 int cmd_owns(int argc, char **argv);
+int cmd_pause(int argc, char **argv);
 int cmd_remove(int argc, char **argv);
 int cmd_status(int argc, char **argv);
 int cmd_wait(int argc, char **argv);

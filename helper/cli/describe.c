@@ -2,6 +2,7 @@
 #include "cli/describe.h"
 #include "cli/disks.h"
 #include "cli/words.h"
+#include "client/registry.h"
 
 /* The module leaves out what does not apply, and JSON has null for that. */
 static void describe_number(struct json_object *object, const char *key, uint32_t value)
@@ -52,6 +53,7 @@ void describe_info(struct json_object *object, const struct module_info *info)
 	json_add_string(object, "backend", words_backend(info->backend));
 	json_add_int(object, "generation", info->generation);
 	json_add_bool(object, "listener", info->has_listener);
+	json_add_bool(object, "paused", info->paused);
 	describe_text(object, "hostnqn", info->hostnqn);
 	describe_text(object, "hostid", info->generation ? uuid_format(info->hostid, id) : "");
 }
@@ -71,6 +73,8 @@ void describe_endpoint(struct json_object *object, const struct module_endpoint 
 	describe_number(object, "port", endpoint->port);
 	json_add_string(object, "nqn", *endpoint->nqn ? endpoint->nqn : NQN_DISCOVERY);
 	describe_address(object, "host_address", &endpoint->host_address);
+	json_add_bool(object, "direct", endpoint->direct);
+	describe_text(object, "hostnqn", endpoint->hostnqn);
 	json_add_bool(object, "withdrawn", endpoint->withdrawn);
 	describe_number(object, "forget_ms", endpoint->forget_ms);
 	describe_number(object, "controller", endpoint->ctrl_id);
@@ -93,6 +97,9 @@ void describe_ctrl(struct json_object *object, const struct module_ctrl *ctrl)
 	describe_address(object, "host_address", &ctrl->host_address);
 	json_add_bool(object, "tls", ctrl->tls);
 	json_add_bool(object, "owned", ctrl->owned);
+	describe_text(object, "hostnqn", ctrl->hostnqn);
+	json_add_string(object, "manager",
+			ctrl->exists ? registry_other_owner(ctrl->instance) : NULL);
 	describe_status(object, &ctrl->status);
 
 	if (ctrl->discovery) {

@@ -16,6 +16,8 @@
 
 /* For each subsystem, and for the endpoints. Status has the rest in its tree. */
 #define MAX_EXAMPLES	4
+/* An allow-list can be long, and have much that is not there. */
+#define MAX_MISSING	64
 
 void diagnose_add(struct diagnosis *diagnosis, const char *code,
 		  const char *format, ...)
@@ -71,7 +73,7 @@ static bool diagnose_has_disk(const struct snapshot *snapshot, const char *glob)
 	return found;
 }
 
-/* False if no controller and no log entry is for such a subsystem. */
+/* False if no controller, endpoint or log entry is for such a subsystem. */
 static bool diagnose_subsystem(struct diagnosis *diagnosis,
 			       const struct snapshot *snapshot, const char *glob)
 {
@@ -90,6 +92,17 @@ static bool diagnose_subsystem(struct diagnosis *diagnosis,
 				     ctrl->nqn, words_path(ctrl));
 		else
 			diagnose_status(diagnosis, ctrl->nqn, words_path(ctrl), &ctrl->status);
+	}
+
+	for (size_t i = 0; i < snapshot->endpoint_count && found < MAX_EXAMPLES; i++) {
+		const struct module_endpoint *endpoint = &snapshot->endpoints[i];
+
+		if (!endpoint->direct || endpoint->ctrl_id || fnmatch(glob, endpoint->nqn, 0))
+			continue;
+		found++;
+		diagnose_status(diagnosis, endpoint->nqn,
+				address_format(endpoint->addresses, endpoint->port, address) ?: "-",
+				&endpoint->status);
 	}
 
 	for (size_t i = 0; i < snapshot->entry_count && found < MAX_EXAMPLES; i++) {
@@ -209,23 +222,26 @@ static void diagnose_daemon(struct diagnosis *diagnosis, const struct snapshot *
 			     "the daemon's listener is not running; see the daemon's log");
 	if (*snapshot->conflict)
 		diagnose_add(diagnosis, "identity-conflict", "%s", snapshot->conflict);
+	for (size_t i = 0; i < snapshot->warnings.count; i++)
+		diagnose_add(diagnosis, "settings", "%s", snapshot->warnings.items[i]);
 }
 
 void diagnose(struct diagnosis *diagnosis, const struct snapshot *snapshot,
 	      const struct names *wanted)
 {
-	bool missing = false, unknown = false;
+	bool unknown = false;
+	size_t missing = 0;
 
 	diagnose_daemon(diagnosis, snapshot);
 	if (!snapshot->info.generation)
 		return;
 
-	for (size_t i = 0; i < (wanted->count ?: 1); i++) {
+	for (size_t i = 0; i < (wanted->count ?: 1) && missing < MAX_MISSING; i++) {
 		const char *glob = wanted->count ? wanted->items[i] : "*";
 
 		if (diagnose_has_disk(snapshot, glob))
 			continue;
-		missing = true;
+		missing++;
 		if (diagnose_subsystem(diagnosis, snapshot, glob))
 			continue;
 		unknown = true;

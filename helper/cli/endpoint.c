@@ -7,25 +7,30 @@
 #include "base/log.h"
 #include "cli/cli.h"
 #include "cli/describe.h"
+#include "client/hostname.h"
 #include "settings/fixed.h"
 
 static const char add_usage[] =
 	"Usage: nvme-autodisc add [OPTION]... ADDRESS\n"
-	"Adds a discovery controller until the module is unloaded, and prints its name.\n\n"
+	"Adds an endpoint until the module is unloaded, and prints its name.\n\n"
 	"  -t, --transport tcp|rdma     tcp by default\n"
-	"  -p, --port PORT              8009 by default, or 4420 for RDMA\n"
-	"  -n, --nqn NQN                its NQN, unless that is the well-known one\n"
+	"  -a, --traddr ADDRESS         the address or host name, as nvme-cli takes it\n"
+	"  -p, -s, --port PORT          8009 by default; 4420 for RDMA or with --subsystem\n"
+	"  -n, --nqn NQN                of a discovery controller, or of a subsystem\n"
+	"      --subsystem NQN          connect this subsystem, with no discovery\n"
 	"  -i, --interface NAME         connect through this interface\n"
 	"  -w, --host-address ADDRESS   connect from this address\n"
+	"  -q, --hostnqn NQN            connect as another host\n"
+	"  -I, --hostid UUID            with this ID\n"
 	"      --name NAME              what to call it\n"
 	"  -j, --json                   print JSON\n";
 
 static const char remove_usage[] =
-	"Usage: nvme-autodisc remove [--json] NAME|ID\n"
+	"Usage: nvme-autodisc remove [--json] NAME|ID|ADDRESS\n"
 	"Forgets an endpoint. The subsystems that it listed stay connected.\n\n"
 	"  -j, --json  print JSON\n";
 
-enum { OPTION_NAME = 256 };
+enum { OPTION_NAME = 256, OPTION_SUBSYSTEM };
 
 static void __noreturn endpoint_fail(const struct netlink *netlink, int err,
 				     const char *verb, const char *name)
@@ -67,55 +72,99 @@ static void endpoint_print_added(struct netlink *netlink,
 	free(endpoints);
 }
 
-int cmd_add(int argc, char **argv)
+/* Returns the name, if one is given. */
+static const char *endpoint_parse_add(int argc, char **argv, struct fixed_words *words,
+				      bool *json)
 {
 	static const struct option options[] = {
 		{ "transport", required_argument, NULL, 't' },
+		{ "traddr", required_argument, NULL, 'a' },
 		{ "port", required_argument, NULL, 'p' },
+		{ "trsvcid", required_argument, NULL, 's' },
 		{ "nqn", required_argument, NULL, 'n' },
+		{ "subsystem", required_argument, NULL, OPTION_SUBSYSTEM },
 		{ "interface", required_argument, NULL, 'i' },
 		{ "host-address", required_argument, NULL, 'w' },
+		{ "hostnqn", required_argument, NULL, 'q' },
+		{ "hostid", required_argument, NULL, 'I' },
 		{ "name", required_argument, NULL, OPTION_NAME },
 		{ "json", no_argument, NULL, 'j' },
 		{}
 	};
-	static const struct text origin = { .path = "add" };
-	struct fixed_words words = { .transport = "tcp" };
-	struct module_endpoint endpoint;
 	const char *name = NULL;
-	struct module_info info;
-	struct netlink netlink;
-	bool json = false;
-	int option, err;
+	char *address = NULL;
+	int option;
 
 	while ((option = cli_option(argc, argv, options, add_usage)) != -1) {
 		if (option == 't')
-			words.transport = optarg;
-		else if (option == 'p')
-			words.port = optarg;
-		else if (option == 'n')
-			words.nqn = optarg;
+			words->transport = optarg;
+		else if (option == 'a')
+			address = optarg;
+		else if (option == 'p' || option == 's')
+			words->port = optarg;
+		else if (option == 'n' || option == OPTION_SUBSYSTEM)
+			words->nqn = optarg;
 		else if (option == 'i')
-			words.interface = optarg;
+			words->interface = optarg;
 		else if (option == 'w')
-			words.host_address = optarg;
+			words->host_address = optarg;
+		else if (option == 'q')
+			words->hostnqn = optarg;
+		else if (option == 'I')
+			words->hostid = optarg;
 		else if (option == OPTION_NAME)
 			name = optarg;
-		json |= option == 'j';
+		words->direct |= option == OPTION_SUBSYSTEM;
+		*json |= option == 'j';
 	}
-	cli_expect_arguments(argc, argv, "the address");
-	endpoint_split_port(argv[optind], &words);
+	cli_expect_arguments(argc, argv, address ? NULL : "the address");
+	if (words->hostid && !words->hostnqn)
+		cli_usage_error("--hostid needs --hostnqn");
+	endpoint_split_port(address ?: argv[optind], words);
+	return name;
+}
+
+static void endpoint_look_up(struct module_endpoint *endpoint, const char *host_name)
+{
+	struct hostname_answer answer;
+	const char *problem;
+
+	hostname_look_up(host_name, &answer);
+	problem = hostname_apply(&answer, endpoint);
+	if (problem)
+		log_die(EXIT_USAGE, "\"%s\" is not an IPv4 or IPv6 address, and cannot be resolved: %s",
+			host_name, problem);
+}
+
+int cmd_add(int argc, char **argv)
+{
+	static const struct text origin = { .path = "add" };
+	struct fixed_words words = { .transport = "tcp" };
+	struct module_endpoint endpoint;
+	struct module_info info;
+	struct netlink netlink;
+	bool json = false;
+	const char *name;
+	int err;
+
+	name = endpoint_parse_add(argc, argv, &words, &json);
 	if (fixed_parse(&endpoint, &words, &origin))
 		return EXIT_USAGE;
 	endpoint.source = NVME_AUTODISC_SOURCE_MANUAL;
 	if (name && !str_copy(endpoint.name, name, sizeof(endpoint.name)))
 		cli_usage_error("the name is longer than %d bytes", NVME_AUTODISC_NAME_LEN);
+	if (!endpoint.address_count)
+		endpoint_look_up(&endpoint, words.address);
 
 	snapshot_connect(&netlink);
-	err = module_add_endpoint(&netlink, &endpoint);
+	err = module_get_info(&netlink, &info);
+	/* The kernel takes one ID for an NQN. */
+	if (!words.hostid && !strcmp(endpoint.hostnqn, info.hostnqn))
+		*endpoint.hostnqn = '\0';
+	err = err ?: module_add_endpoint(&netlink, &endpoint);
 	if (err)
 		endpoint_fail(&netlink, err, "add", endpoint.name);
-	if (!module_get_info(&netlink, &info) && !info.generation)
+	if (!info.generation)
 		log_warn("nothing connects until nvme-autodiscd has given the module a policy; start it");
 
 	if (json)
@@ -125,7 +174,30 @@ int cmd_add(int argc, char **argv)
 	return EXIT_SUCCESS;
 }
 
-/* A name wins over an id, and stands for that instance on every interface. */
+/* The word is what "add" was given: an address or host name, perhaps with a port. */
+static bool endpoint_is_at(const struct module_endpoint *endpoint, const char *word)
+{
+	char *copy = xstrdup(word), zone[IF_NAMESIZE] = "";
+	const char *rest = strchr(endpoint->name, ':');
+	struct fixed_words words = {};
+	struct address address;
+	bool found = false;
+
+	endpoint_split_port(copy, &words);
+	if (address_parse(&address, words.address, zone)) {
+		for (size_t i = 0; i < endpoint->address_count; i++)
+			found |= !memcmp(&endpoint->addresses[i], &address, 1 + address.len);
+	} else if (rest && fixed_is_host_name(words.address)) {
+		rest = str_after(rest + 1, words.address);
+		found = rest && *rest == ':';
+	}
+	found &= (!words.port || strtol(words.port, NULL, 10) == endpoint->port) &&
+		 (!*zone || !strcmp(zone, endpoint->ifname));
+	free(copy);
+	return found && endpoint->source != NVME_AUTODISC_SOURCE_REFERRAL;
+}
+
+/* A name wins over an id or an address, and stands for it on every interface. */
 static size_t endpoint_select(struct module_endpoint *endpoints, size_t count,
 			      const char *word)
 {
@@ -135,10 +207,11 @@ static size_t endpoint_select(struct module_endpoint *endpoints, size_t count,
 	for (size_t i = 0; i < count; i++)
 		if (!strcmp(endpoints[i].name, word))
 			endpoints[found++] = endpoints[i];
-	if (found || !str_to_long(word, 1, INT32_MAX, &id))
+	if (found)
 		return found;
 	for (size_t i = 0; i < count; i++)
-		if (endpoints[i].id == (uint32_t)id)
+		if (str_to_long(word, 1, INT32_MAX, &id) ? endpoints[i].id == (uint32_t)id :
+							   endpoint_is_at(&endpoints[i], word))
 			endpoints[found++] = endpoints[i];
 	return found;
 }
@@ -152,7 +225,7 @@ int cmd_remove(int argc, char **argv)
 	size_t count;
 	int err;
 
-	cli_expect_arguments(argc, argv, "the name or id of the endpoint");
+	cli_expect_arguments(argc, argv, "the name, id or address of the endpoint");
 	snapshot_connect(&netlink);
 	err = module_get_endpoints(&netlink, &endpoints, &count);
 	if (err)

@@ -16,8 +16,12 @@ static const struct command {
 	{ "status", cmd_status, "show what is connected, and why the rest is not" },
 	{ "monitor", cmd_monitor, "print changes as they happen" },
 	{ "wait", cmd_wait, "wait until a subsystem has a block device" },
-	{ "add", cmd_add, "add a discovery controller by its address" },
+	{ "add", cmd_add, "add a discovery controller or a subsystem by its address" },
 	{ "remove", cmd_remove, "forget an endpoint" },
+	{ "disconnect", cmd_disconnect, "take a subsystem away, and keep it away" },
+	{ "connect", cmd_connect, "let it come back" },
+	{ "pause", cmd_pause, "stop all new connects" },
+	{ "resume", cmd_pause, "go on with them" },
 	{ "owns", cmd_owns, "tell whether a controller is ours" },
 	{ "browse", cmd_browse, "list the services that the network advertises" },
 	{ "decode", cmd_decode, "print the records of raw DNS messages" },
@@ -92,7 +96,8 @@ void cli_expect_arguments(int argc, char **argv, const char *what)
 const char *cli_parse_subsystem(const char *text)
 {
 	if (nqn_check_glob(text))
-		cli_usage_error("the subsystem \"%s\" %s", text, nqn_check_glob(text));
+		cli_usage_error("the subsystem \"%s\" %s", secret_hide(text),
+				nqn_check_glob(text));
 	return text;
 }
 
@@ -121,6 +126,12 @@ static int main_run(int argc, char **argv)
 {
 	if (argc < 2)
 		cli_usage_error("a command is missing");
+	if (argc == 3 && !strcmp(argv[1], "help") && strcmp(argv[2], "help") != 0) {
+		static char flag[] = "--help";
+
+		argv[1] = argv[2];
+		argv[2] = flag;
+	}
 	if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h") ||
 	    !strcmp(argv[1], "help"))
 		return main_help();

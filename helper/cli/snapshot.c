@@ -7,9 +7,9 @@
 #include "cli/disks.h"
 #include "cli/snapshot.h"
 #include "cli/words.h"
+#include "client/holds.h"
 #include "client/run.h"
 #include "dnssd/config.h"
-#include "settings/text.h"
 
 void snapshot_connect(struct netlink *netlink)
 {
@@ -65,18 +65,6 @@ static void snapshot_read_counters(struct snapshot *snapshot)
 	close(fd);
 }
 
-static void snapshot_read_list(const char *path, struct names *names)
-{
-	struct text text;
-	const char *line;
-
-	if (text_open(&text, path))
-		return;
-	while ((line = text_line(&text)))
-		names_add(names, line);
-	text_close(&text);
-}
-
 static int snapshot_compare_ctrls(const void *a, const void *b)
 {
 	const struct module_ctrl *left = a, *right = b;
@@ -87,9 +75,18 @@ static int snapshot_compare_ctrls(const void *a, const void *b)
 static void snapshot_take_subsystem(const struct nlmsghdr *message, void *data)
 {
 	struct snapshot *snapshot = data;
+	struct subsystem *subsystem = array_append(snapshot->subsystems, snapshot->subsystem_count);
+	const struct nlattr *attr;
+	char *device;
 
-	module_parse_subsys(message,
-			    &array_append(snapshot->subsystems, snapshot->subsystem_count)->module);
+	module_parse_subsys(message, &subsystem->module);
+	mnl_attr_for_each(attr, message, GENL_HDRLEN) {
+		if (mnl_attr_get_type(attr) != NVME_AUTODISC_A_SUBSYS_OPEN_DISK)
+			continue;
+		device = xasprintf("/dev/%s", mnl_attr_get_str(attr));
+		names_add(&subsystem->open_disks, device);
+		free(device);
+	}
 }
 
 /* For a module that is older than subsystems, and tells only each controller's NQN. */
@@ -148,6 +145,8 @@ int snapshot_take(struct snapshot *snapshot, struct netlink *netlink)
 	if (!err && snapshot->info.has_subsystems)
 		err = netlink_dump(netlink, NVME_AUTODISC_CMD_SUBSYS_GET,
 				   snapshot_take_subsystem, snapshot);
+	if (!err && snapshot->info.has_rules)
+		err = holds_get_disconnected(netlink, &snapshot->disconnected);
 	if (err)
 		return err;
 	if (snapshot->ctrl_count)
@@ -159,13 +158,20 @@ int snapshot_take(struct snapshot *snapshot, struct netlink *netlink)
 	if (snapshot->has_daemon)
 		snapshot_read_counters(snapshot);
 	file_read(RUN_CONFLICT, snapshot->conflict, sizeof(snapshot->conflict));
-	snapshot_read_list(RUN_SUBSYSTEMS, &snapshot->allowed_subsystems);
-	snapshot_read_list(RUN_INTERFACES, &snapshot->allowed_interfaces);
+	run_read_list(RUN_SUBSYSTEMS, &snapshot->allowed_subsystems);
+	run_read_list(RUN_INTERFACES, &snapshot->allowed_interfaces);
+	run_read_list(RUN_DENIED, &snapshot->denied);
+	run_read_list(RUN_WARNINGS, &snapshot->warnings);
 	return 0;
 }
 
 void snapshot_free(struct snapshot *snapshot)
 {
+	for (size_t i = 0; i < snapshot->subsystem_count; i++)
+		names_clear(&snapshot->subsystems[i].open_disks);
+	names_clear(&snapshot->denied);
+	names_clear(&snapshot->warnings);
+	names_clear(&snapshot->disconnected);
 	free(snapshot->endpoints);
 	free(snapshot->ctrls);
 	free(snapshot->anchors);
@@ -208,6 +214,8 @@ bool snapshot_is_path(const struct module_ctrl *ctrl)
 {
 	if (ctrl->obsolete || ctrl->status.state == NVME_AUTODISC_STATE_DELETING)
 		return false;
+	if (ctrl->status.reason == NVME_AUTODISC_REASON_DISCONNECTED)
+		return ctrl->exists;
 	return ctrl->exists || strcmp(words_problem_code(ctrl->status.reason), "policy") != 0;
 }
 

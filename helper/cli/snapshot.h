@@ -10,6 +10,7 @@
 
 struct subsystem {
 	struct module_subsys module;
+	struct names open_disks;		/* as "/dev/nvme0n1" */
 	unsigned int wanted, live;		/* paths */
 	const struct module_ctrl *anchor;	/* or NULL */
 };
@@ -28,7 +29,9 @@ struct snapshot {
 	bool has_daemon;
 	pid_t daemon;
 	char conflict[1024];
-	struct names allowed_subsystems, allowed_interfaces;	/* by the daemon */
+	struct names allowed_subsystems, allowed_interfaces, denied;	/* by the daemon */
+	struct names warnings;						/* likewise */
+	struct names disconnected;
 };
 
 /* Opens the socket, or ends the program with a word on the missing module. */

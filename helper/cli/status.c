@@ -8,11 +8,13 @@
 #include "cli/describe.h"
 #include "cli/disks.h"
 #include "cli/health.h"
+#include "cli/held.h"
 #include "cli/table.h"
 #include "cli/words.h"
+#include "client/registry.h"
 
 static const char usage[] =
-	"Usage: nvme-autodisc status [OPTION]...\n"
+	"Usage: nvme-autodisc status [OPTION]... [NQN]...\n"
 	"Shows endpoints and their controllers, each subsystem's paths, and problems.\n\n"
 	"  -s, --subsystem NQN  say why this one has no disk; may be a glob, and repeated\n"
 	"  -v, --verbose        also show every log entry, and counters that are zero\n"
@@ -53,6 +55,25 @@ static void status_start_ctrl(struct tree *tree, const struct module_ctrl *ctrl,
 	table_cell(&tree->table, "%s", words_path(ctrl));
 }
 
+/* Notes on who else has a hand in it. */
+static void status_add_others(struct names *notes, const struct snapshot *snapshot,
+			      const struct module_ctrl *ctrl)
+{
+	const char *manager = ctrl->exists ? registry_other_owner(ctrl->instance) : NULL;
+	char note[NQN_SIZE + 32];
+
+	if (manager) {
+		snprintf(note, sizeof(note), "(%smanaged by %s)", ctrl->owned ? "also " : "", manager);
+		names_add(notes, note);
+	} else if (ctrl->exists && !ctrl->owned) {
+		names_add(notes, "(not ours)");
+	}
+	if (*ctrl->hostnqn && strcmp(ctrl->hostnqn, snapshot->info.hostnqn) != 0) {
+		snprintf(note, sizeof(note), "(as %s)", ctrl->hostnqn);
+		names_add(notes, note);
+	}
+}
+
 static void status_subsystem(struct tree *tree, const struct module_ctrl *ctrl)
 {
 	struct names devices = {};
@@ -60,8 +81,7 @@ static void status_subsystem(struct tree *tree, const struct module_ctrl *ctrl)
 
 	if (ctrl->exists)
 		disks_list(ctrl->instance, &devices);
-	if (ctrl->exists && !ctrl->owned)
-		names_add(&devices, "(not ours)");
+	status_add_others(&devices, tree->snapshot, ctrl);
 	if (ctrl->obsolete)
 		names_add(&devices, "(obsolete)");
 	else if (ctrl->outdated)
@@ -154,8 +174,10 @@ static void status_endpoint(struct tree *tree, const struct module_endpoint *end
 		table_note(table, "  ! withdrawn; kept while it works or is in use");
 	if (!ctrl || ctrl->status.reason != endpoint->status.reason)
 		status_note(table, 2, &endpoint->status);
-	if (ctrl)
+	if (ctrl && ctrl->discovery)
 		status_discovery(tree, ctrl);
+	else if (ctrl)
+		status_subsystem(tree, ctrl);
 }
 
 static void status_print_tree(const struct snapshot *snapshot, bool verbose)
@@ -271,6 +293,7 @@ static void status_print(const struct snapshot *snapshot,
 		putchar('\n');
 		status_print_subsystems(snapshot);
 	}
+	held_print(snapshot);
 	status_print_counters(snapshot, verbose);
 
 	/* Last, so that a console without scrollback still shows them. */
@@ -307,6 +330,7 @@ static void status_print_json(const struct snapshot *snapshot,
 	json_add(part, "pid", snapshot->daemon ? json_object_new_int(snapshot->daemon) : NULL);
 	describe_info(top, &snapshot->info);
 	describe_problems(top, diagnosis);
+	held_describe(top, snapshot);
 
 	part = json_add_array(top, "endpoints");
 	for (size_t i = 0; i < snapshot->endpoint_count; i++)
@@ -345,7 +369,8 @@ int cmd_status(int argc, char **argv)
 		verbose |= option == 'v';
 		json |= option == 'j';
 	}
-	cli_expect_arguments(argc, argv, NULL);
+	while (optind < argc)
+		names_add(&wanted, cli_parse_subsystem(argv[optind++]));
 
 	snapshot_connect(&netlink);
 	if (snapshot_take(&snapshot, &netlink))

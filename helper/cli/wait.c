@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Whether a disk is there is for sysfs to say, and uevents tell when to look.
- * So it does not matter who connected it, or whether the module is loaded yet.
- * The module is only asked why a disk is not there.
+ * So it does not matter who connected it for this host, or whether the module is
+ * loaded yet. The module is only asked who this host is, and why a disk is not there.
  */
 #include <dirent.h>
 #include <errno.h>
@@ -22,7 +22,7 @@
 #define PROGRESS_INTERVAL_MS	1000
 
 static const char usage[] =
-	"Usage: nvme-autodisc wait [OPTION]...\n"
+	"Usage: nvme-autodisc wait [OPTION]... [NQN]...\n"
 	"Waits until each subsystem, or any, has a block device, and prints those.\n\n"
 	"  -s, --subsystem NQN    may be a glob, and repeated\n"
 	"  -c, --configured       the subsystems that the settings name\n"
@@ -38,6 +38,7 @@ static struct seen {
 	ino_t inode;
 	unsigned int instance;
 	char nqn[NQN_SIZE];	/* empty for a local drive */
+	char hostnqn[NQN_SIZE];
 	bool present;
 } *seen;
 static size_t seen_count;
@@ -72,6 +73,7 @@ static struct seen *wait_find(const struct dirent *entry, unsigned int instance)
 	ctrl->instance = instance;
 	if (strcmp(transport, "pcie") != 0)
 		disks_attribute(instance, "subsysnqn", ctrl->nqn, sizeof(ctrl->nqn));
+	disks_attribute(instance, "hostnqn", ctrl->hostnqn, sizeof(ctrl->hostnqn));
 	return ctrl;
 }
 
@@ -101,6 +103,26 @@ static void wait_scan(void)
 	seen_count = kept;
 }
 
+/* A container that has a host NQN of its own may take its disk away at any time. */
+static bool wait_is_for_us(const struct seen *ctrl)
+{
+	static struct names identities;
+	struct snapshot snapshot = {};
+	struct netlink netlink;
+	char own[NQN_SIZE];
+
+	if (!file_read(RUN_HOSTNQN, own, sizeof(own)) || !strcmp(own, ctrl->hostnqn) ||
+	    names_has(&identities, ctrl->hostnqn))
+		return true;
+	netlink_open(&netlink);
+	if (!netlink_resolve(&netlink) && !snapshot_take(&snapshot, &netlink))
+		for (size_t i = 0; i < snapshot.subsystem_count; i++)
+			names_add(&identities, snapshot.subsystems[i].module.hostnqn);
+	snapshot_free(&snapshot);
+	close(netlink.fd);
+	return names_has(&identities, ctrl->hostnqn);
+}
+
 /* Adds its block devices. False if it has none on a live path. */
 static bool wait_collect(const char *glob)
 {
@@ -109,7 +131,7 @@ static bool wait_collect(const char *glob)
 
 	for (size_t i = 0; i < seen_count; i++)
 		if (*seen[i].nqn && !fnmatch(glob, seen[i].nqn, 0) &&
-		    wait_is_live(seen[i].instance))
+		    wait_is_live(seen[i].instance) && wait_is_for_us(&seen[i]))
 			disks_list(seen[i].instance, &found);
 	for (size_t i = 0; i < found.count; i++)
 		names_add(&devices, found.items[i]);
@@ -272,7 +294,8 @@ int cmd_wait(int argc, char **argv)
 		configured |= option == 'c' || option == OPTION_CONFIG;
 		json |= option == 'j';
 	}
-	cli_expect_arguments(argc, argv, NULL);
+	while (optind < argc)
+		names_add(&wanted, cli_parse_subsystem(argv[optind++]));
 	if (configured)
 		wait_add_configured(&flags);
 	if (!wanted.count)

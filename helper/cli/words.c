@@ -142,6 +142,7 @@ static const struct problem_kind unreached = { "unreachable", "cannot be reached
 static const struct problem_kind refused = { "target-refused", "refused by the target" };
 static const struct problem_kind failed = { "failed", "failed" };
 static const struct problem_kind changed = { "namespace-changed", "changed" };
+static const struct problem_kind held = { "held", "held back" };
 static const struct problem_kind lost = { "disk-lost", "lost" };
 
 #define REASON(id)	NVME_AUTODISC_REASON_##id
@@ -189,6 +190,13 @@ static const struct reason {
 	[REASON(NAMESPACE_CHANGED)] = { "namespace-changed", &changed },
 	[REASON(NAMESPACE_MISSING)] = { "namespace-missing", &lost },
 	[REASON(DISK_REMOVED)] = { "disk-removed", &lost },
+	[REASON(DENIED)] = { "denied", &policy },
+	[REASON(DISCONNECTED)] = { "disconnected", &held },
+	[REASON(PAUSED)] = { "paused", &held },
+	[REASON(LOCAL_TARGET)] = { "local-target", &policy },
+	[REASON(NO_RULE)] = { "no-rule", &unusable },
+	[REASON(NO_SECRET)] = { "no-secret", &unusable },
+	[REASON(NO_CONCAT)] = { "no-concat", &unusable },
 };
 
 static const struct reason *words_find_reason(uint32_t reason)

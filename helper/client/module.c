@@ -35,6 +35,8 @@ static const struct field info_fields[] = {
 	FIELD(info, INFO_HOSTNQN, STRING, hostnqn),
 	FIELD(info, INFO_HOSTID, PLAIN, hostid),
 	FIELD(info, INFO_HAS_SUBSYSTEMS, FLAG, has_subsystems),
+	FIELD(info, INFO_HAS_RULES, FLAG, has_rules),
+	FIELD(info, INFO_PAUSED, FLAG, paused),
 	{}
 };
 
@@ -53,6 +55,10 @@ static const struct field endpoint_fields[] = {
 	FIELD(endpoint, ENDPOINT_PARENT_ID, PLAIN, parent_id),
 	FIELD(endpoint, ENDPOINT_WITHDRAWN, FLAG, withdrawn),
 	FIELD(endpoint, ENDPOINT_FORGET_MS, PLAIN, forget_ms),
+	FIELD(endpoint, ENDPOINT_DIRECT, FLAG, direct),
+	FIELD(endpoint, ENDPOINT_HOSTNQN, STRING, hostnqn),
+	FIELD(endpoint, ENDPOINT_HOSTID, PLAIN, hostid),
+	FIELD(endpoint, ENDPOINT_RULE, PLAIN, rule),
 	{}
 };
 
@@ -79,6 +85,7 @@ static const struct field ctrl_fields[] = {
 	FIELD(ctrl, CTRL_OUTDATED, PLAIN, outdated),
 	FIELD(ctrl, CTRL_OBSOLETE, FLAG, obsolete),
 	FIELD(ctrl, CTRL_SUCCESSOR_ID, PLAIN, successor_id),
+	FIELD(ctrl, CTRL_HOSTNQN, STRING, hostnqn),
 	{}
 };
 
@@ -311,6 +318,14 @@ int module_add_endpoint(struct netlink *netlink,
 			    &endpoint->host_address);
 	if (*endpoint->nqn)
 		mnl_attr_put_strz(request, NVME_AUTODISC_A_ENDPOINT_NQN, endpoint->nqn);
+	if (endpoint->direct)
+		mnl_attr_put(request, NVME_AUTODISC_A_ENDPOINT_DIRECT, 0, "");
+	if (*endpoint->hostnqn) {
+		mnl_attr_put_strz(request, NVME_AUTODISC_A_ENDPOINT_HOSTNQN, endpoint->hostnqn);
+		mnl_attr_put(request, NVME_AUTODISC_A_ENDPOINT_HOSTID, UUID_SIZE, endpoint->hostid);
+	}
+	if (endpoint->rule)
+		mnl_attr_put_u32(request, NVME_AUTODISC_A_ENDPOINT_RULE, endpoint->rule);
 	return netlink_request(netlink, request, NULL, NULL);
 }
 

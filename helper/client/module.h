@@ -9,7 +9,7 @@
 
 struct module_info {
 	uint32_t backend, generation;
-	bool needs_memory, has_listener, has_subsystems;
+	bool needs_memory, has_listener, has_subsystems, has_rules, paused;
 	char hostnqn[NQN_SIZE];
 	uint8_t hostid[UUID_SIZE];
 };
@@ -27,7 +27,10 @@ struct module_endpoint {
 	struct address addresses[NVME_AUTODISC_MAX_ADDRS], host_address;
 	size_t address_count;
 	uint16_t port;
-	bool withdrawn;
+	bool withdrawn, direct;
+	char hostnqn[NQN_SIZE];		/* empty for the policy's */
+	uint8_t hostid[UUID_SIZE];
+	uint32_t rule;
 	struct module_status status;
 };
 
@@ -37,7 +40,7 @@ struct module_ctrl {
 	uint64_t cookie, log_generation;
 	struct address address, host_address;
 	uint16_t port;
-	char nqn[NQN_SIZE];
+	char nqn[NQN_SIZE], hostnqn[NQN_SIZE];
 	char ifname[IF_NAMESIZE];
 	bool discovery, tls, owned, exists, has_log, obsolete;
 	struct module_status status;

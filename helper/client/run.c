@@ -13,11 +13,12 @@
 
 int run_write(const char *path, const char *format, ...)
 {
-	static const char draft[] = RUN_DIR "/.draft";
-	int fd = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
-	int len = -1;
+	int fd, len = -1;
+	char draft[64];
 	va_list args;
 
+	snprintf(draft, sizeof(draft), RUN_DIR "/.draft%d", getpid());
+	fd = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
 	if (fd >= 0) {
 		va_start(args, format);
 		len = vdprintf(fd, format, args);
@@ -28,6 +29,34 @@ int run_write(const char *path, const char *format, ...)
 		return 0;
 	log_limited(LOG_ERR, "cannot write %s: %m", path);
 	return -EIO;
+}
+
+int run_write_list(const char *path, const struct names *lines)
+{
+	char *text = names_join(lines, "\n");
+	int err = 0;
+
+	if (lines->count)
+		err = run_write(path, "%s\n", text);
+	else
+		unlink(path);
+	free(text);
+	return err;
+}
+
+void run_read_list(const char *path, struct names *lines)
+{
+	FILE *file = fopen(path, "re");
+	char *line = NULL;
+	size_t size = 0;
+
+	if (!file)
+		return;
+	while (getline(&line, &size, file) > 0)
+		if (*str_trim(line))
+			names_add(lines, line);
+	free(line);
+	fclose(file);
 }
 
 bool run_find_daemon(pid_t *pid)

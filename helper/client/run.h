@@ -5,7 +5,7 @@
 
 #include <sys/types.h>
 
-#include "base/util.h"
+#include "base/names.h"
 
 #define RUN_DIR		"/run/nvme-autodisc"
 #define RUN_PID		RUN_DIR "/pid"		/* locked while the daemon runs */
@@ -14,6 +14,10 @@
 #define RUN_CONFLICT	RUN_DIR "/conflict"	/* about the identity, in words */
 #define RUN_SUBSYSTEMS	RUN_DIR "/subsystems"	/* the allow-lists, a glob a line */
 #define RUN_INTERFACES	RUN_DIR "/interfaces"
+#define RUN_DENIED	RUN_DIR "/denied"
+#define RUN_DISCONNECTED RUN_DIR "/disconnected"	/* by the command, an NQN a line */
+#define RUN_PAUSED	RUN_DIR "/paused"
+#define RUN_WARNINGS	RUN_DIR "/warnings"	/* about the settings, one a line */
 #define RUN_DISCOVERY	RUN_DIR "/discovery"	/* the listener's settings */
 #define RUN_COUNTERS	RUN_DIR "/counters"	/* its struct dnssd_counters */
 #define RUN_KEYS	RUN_DIR "/keys-imported"
@@ -21,6 +25,9 @@
 
 /* Replaces the file in one step, readable by all. Logs a failure. */
 int run_write(const char *path, const char *format, ...) __printf(2, 3);
+/* One a line, and no file for none. */
+int run_write_list(const char *path, const struct names *lines);
+void run_read_list(const char *path, struct names *lines);
 
 /* Whether a daemon holds the lock. Its pid is 0 from another namespace. */
 bool run_find_daemon(pid_t *pid);

@@ -78,14 +78,16 @@ void child_detach(void)
 	loop_timer_stop(&sweep_timer);
 }
 
-static char **child_environment(void)
+char **child_environment(void)
 {
 	static const char *const passed[] = {
 		"JOURNAL_STREAM=", "LD_LIBRARY_PATH=", "LOCALDOMAIN=", "RES_OPTIONS=",
 	};
-	char **variables = NULL;
+	static char **variables;
 	size_t count = 0;
 
+	if (variables)
+		return variables;
 	for (char **variable = environ; *variable; variable++)
 		for (size_t i = 0; i < ARRAY_SIZE(passed); i++)
 			if (str_after(*variable, passed[i]))
@@ -97,7 +99,7 @@ static char **child_environment(void)
 /* The event loop has the lowest descriptors, so these cannot get in each other's way. */
 static int child_spawn(int counters)
 {
-	char **envp = child_environment(), **argv = NULL, parent[16], started[24];
+	char **argv = NULL, parent[16], started[24];
 	posix_spawn_file_actions_t actions;
 	posix_spawnattr_t attributes;
 	sigset_t blocked;
@@ -127,12 +129,12 @@ static int child_spawn(int counters)
 	posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
 
 	/* Not by name: after an upgrade, that is another version. */
-	err = posix_spawn(&pid, "/proc/self/exe", &actions, &attributes, argv, envp);
+	err = posix_spawn(&pid, "/proc/self/exe", &actions, &attributes, argv,
+			  child_environment());
 
 	posix_spawnattr_destroy(&attributes);
 	posix_spawn_file_actions_destroy(&actions);
 	free(argv);
-	free(envp);
 	return -err;
 }
 
@@ -183,12 +185,8 @@ static void child_start(struct loop_timer *timer)
 	child_launch();
 }
 
-static void child_reap(int signo)
+static void child_ended(int status)
 {
-	int status;
-
-	if (!pid || waitpid(pid, &status, WNOHANG) != pid)
-		return;
 	if (WIFSIGNALED(status))
 		log_warn("the listener ended with signal %d; restarting it",
 			 WTERMSIG(status));
@@ -196,6 +194,17 @@ static void child_reap(int signo)
 		log_warn("the listener ended with status %d; restarting it",
 			 WEXITSTATUS(status));
 	child_restart_later();
+}
+
+/* Also the lookups of host names, whose pipes have told all there is to know. */
+static void child_reap(int signo)
+{
+	pid_t ended;
+	int status;
+
+	while ((ended = waitpid(-1, &status, WNOHANG)) > 0)
+		if (ended == pid)
+			child_ended(status);
 }
 
 void child_stop(void)

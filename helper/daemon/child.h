@@ -16,4 +16,7 @@ void child_attach(void);
 void child_detach(void);
 void child_stop(void);
 
+/* What a process without privileges may see of ours. */
+char **child_environment(void);
+
 #endif

@@ -6,6 +6,7 @@
 
 #include "base/log.h"
 #include "daemon/listener.h"
+#include "daemon/lookup.h"
 #include "daemon/supervisor.h"
 
 static void __noreturn main_help(void)
@@ -64,6 +65,8 @@ int main(int argc, char **argv)
 
 	if (argc > 1 && !strcmp(argv[1], LISTENER_FLAG))
 		return listener_main(argc, argv);
+	if (argc == 3 && !strcmp(argv[1], LOOKUP_FLAG))
+		return lookup_main(argv[2]);
 
 	main_fill_standard_files();
 	main_parse(argc, argv, &flags);

@@ -3,11 +3,12 @@
 #include <string.h>
 
 #include "base/log.h"
-#include "daemon/keyring.h"
+#include "settings/keyring.h"
 #include "daemon/policy.h"
 
-/* No glob, subnet, exclusion or section makes a larger attribute. */
-#define POLICY_ITEM_SIZE	1024
+/* No glob or subnet makes a larger attribute, and no exclusion, section or rule. */
+#define POLICY_ITEM_SIZE	(NVME_AUTODISC_GLOB_LEN + 9)
+#define POLICY_NEST_SIZE	2048
 
 static void policy_put_text(struct nlmsghdr *request, uint16_t type, const char *text)
 {
@@ -15,19 +16,23 @@ static void policy_put_text(struct nlmsghdr *request, uint16_t type, const char 
 		mnl_attr_put_strz(request, type, text);
 }
 
+static void policy_put_globs(struct nlmsghdr *request, uint16_t type,
+			     const struct setting_value *value)
+{
+	for (size_t i = 0; i < value->list.count; i++)
+		mnl_attr_put_strz(request, type, value->list.items[i]);
+}
+
 static void policy_put_lists(struct nlmsghdr *request,
 			     const struct settings_scope *global)
 {
-	const struct names *list = &global->values[SETTING_INTERFACE].list;
+	const struct names *list = &global->values[SETTING_SUBNET].list;
 
-	for (size_t i = 0; i < list->count; i++)
-		mnl_attr_put_strz(request, NVME_AUTODISC_A_POLICY_INTERFACE, list->items[i]);
-
-	list = &global->values[SETTING_SUBSYSTEM].list;
-	for (size_t i = 0; i < list->count; i++)
-		mnl_attr_put_strz(request, NVME_AUTODISC_A_POLICY_SUBSYSTEM, list->items[i]);
-
-	list = &global->values[SETTING_SUBNET].list;
+	policy_put_globs(request, NVME_AUTODISC_A_POLICY_INTERFACE,
+			 &global->values[SETTING_INTERFACE]);
+	policy_put_globs(request, NVME_AUTODISC_A_POLICY_SUBSYSTEM,
+			 &global->values[SETTING_SUBSYSTEM]);
+	policy_put_globs(request, NVME_AUTODISC_A_POLICY_DENY, &global->values[SETTING_DENY]);
 	for (size_t i = 0; i < list->count; i++) {
 		struct nlattr *nest = mnl_attr_nest_start(request, NVME_AUTODISC_A_POLICY_SUBNET);
 		struct address address;
@@ -40,158 +45,187 @@ static void policy_put_lists(struct nlmsghdr *request,
 	}
 }
 
-static void policy_put_exclusion(struct nlmsghdr *request, const struct exclusion *rule)
+static void policy_put_match(struct nlmsghdr *request, uint16_t type, const struct match *match)
 {
-	struct nlattr *nest = mnl_attr_nest_start(request, NVME_AUTODISC_A_POLICY_EXCLUSION);
+	struct nlattr *nest = mnl_attr_nest_start(request, type);
 
-	if (rule->transport)
-		mnl_attr_put_u32(request, NVME_AUTODISC_A_EXCLUSION_TRANSPORT, rule->transport);
-	if (rule->port)
-		mnl_attr_put_u16(request, NVME_AUTODISC_A_EXCLUSION_PORT, rule->port);
-	if (rule->has_hostid)
-		mnl_attr_put(request, NVME_AUTODISC_A_EXCLUSION_HOSTID, UUID_SIZE, rule->hostid);
-	netlink_put_address(request, NVME_AUTODISC_A_EXCLUSION_ADDR, &rule->address);
-	netlink_put_address(request, NVME_AUTODISC_A_EXCLUSION_HOST_ADDR, &rule->host_address);
-	policy_put_text(request, NVME_AUTODISC_A_EXCLUSION_NQN, rule->nqn);
-	policy_put_text(request, NVME_AUTODISC_A_EXCLUSION_HOSTNQN, rule->hostnqn);
-	policy_put_text(request, NVME_AUTODISC_A_EXCLUSION_IFNAME, rule->ifname);
+	if (match->transport)
+		mnl_attr_put_u32(request, NVME_AUTODISC_A_EXCLUSION_TRANSPORT, match->transport);
+	if (match->port)
+		mnl_attr_put_u16(request, NVME_AUTODISC_A_EXCLUSION_PORT, match->port);
+	if (match->has_hostid)
+		mnl_attr_put(request, NVME_AUTODISC_A_EXCLUSION_HOSTID, UUID_SIZE, match->hostid);
+	netlink_put_address(request, NVME_AUTODISC_A_EXCLUSION_ADDR, &match->address);
+	netlink_put_address(request, NVME_AUTODISC_A_EXCLUSION_HOST_ADDR, &match->host_address);
+	policy_put_text(request, NVME_AUTODISC_A_EXCLUSION_NQN, match->nqn);
+	policy_put_text(request, NVME_AUTODISC_A_EXCLUSION_HOSTNQN, match->hostnqn);
+	policy_put_text(request, NVME_AUTODISC_A_EXCLUSION_IFNAME, match->ifname);
 	mnl_attr_nest_end(request, nest);
 }
 
-static int policy_put_keys(struct nlmsghdr *request, const struct settings *settings,
-			   const struct settings_scope *scope)
+static void policy_put_exclusions(struct nlmsghdr *request, const struct config *config,
+				  const struct exclusions *exclusions)
 {
-	bool has_keyring = scope->values[SETTING_KEYRING].layer;
-	const char *ring_name = settings_get(has_keyring ? scope : &settings->global,
-					     SETTING_KEYRING);
-	const char *key_name = settings_get(scope, SETTING_TLS_KEY);
-	int32_t keyring = 0, key = 0;
+	for (size_t i = 0; i < exclusions->count; i++)
+		policy_put_match(request, NVME_AUTODISC_A_POLICY_EXCLUSION,
+				 &exclusions->items[i].match);
+	for (size_t i = 0; i < config->rule_count; i++)
+		if (config->rules[i].withheld)
+			policy_put_match(request, NVME_AUTODISC_A_POLICY_EXCLUSION,
+					 &config->rules[i].match);
+}
 
-	if (key_name || (has_keyring && ring_name)) {
-		keyring = keyring_find(ring_name ?: ".nvme");
-		if (!keyring && ring_name) {
-			log_error("keyring \"%s\" does not exist; /proc/keys lists those that do",
-				  ring_name);
-			return -EINVAL;
-		}
-		if (!keyring) {
-			log_error("tls-key is set, but this kernel has no NVMe over TLS");
-			return -EINVAL;
-		}
-	}
-	if (key_name) {
-		key = keyring_find_key(keyring, key_name);
-		if (!key) {
-			log_error("tls-key \"%s\" is not in the keyring %s; /proc/keys lists the keys",
-				  key_name, ring_name ?: ".nvme");
-			return -EINVAL;
-		}
-	}
+/* What a request is built from. */
+struct draft {
+	struct nlmsghdr *request;
+	const struct config *config;
+	const struct module_info *info;
+};
 
-	if (has_keyring)
-		mnl_attr_put_u32(request, NVME_AUTODISC_A_PARAMS_KEYRING, keyring);
-	if (scope->values[SETTING_TLS_KEY].layer)
-		mnl_attr_put_u32(request, NVME_AUTODISC_A_PARAMS_TLS_KEY, key);
+static bool policy_module_knows(const struct module_info *info, enum setting id)
+{
+	if (id == SETTING_ANCHOR)
+		return info->has_subsystems;
+	return info->has_rules || (id < SETTING_ANCHOR && id != SETTING_DENY);
+}
+
+/* An older module can do without an option, but not without a protection. */
+static int policy_check_age(const struct settings_scope *scope, const struct module_info *info)
+{
+	for (int id = 0; id < SETTING_COUNT; id++) {
+		bool vital = id == SETTING_DENY || (id == SETTING_CONCAT &&
+						    settings_get_number(scope, id));
+
+		if (!scope->values[id].list.count || policy_module_knows(info, id))
+			continue;
+		log_print(vital ? LOG_ERR : LOG_WARNING,
+			  "the loaded module is older than the setting %s; load it anew",
+			  setting_keys[id].name);
+		if (vital)
+			return -EINVAL;
+	}
 	return 0;
 }
 
-static int policy_put_params(struct nlmsghdr *request, const struct settings *settings,
-			     const struct settings_scope *scope,
-			     const struct module_info *info)
+/* A key that a rule names in vain leaves the module to look for the subsystem's own. */
+static int policy_put_params(const struct draft *draft, uint16_t type,
+			     const struct settings_scope *scope, bool in_rule)
 {
-	struct nlattr *nest = mnl_attr_nest_start(request, scope->nqn ?
-						  NVME_AUTODISC_A_POLICY_OVERRIDE :
-						  NVME_AUTODISC_A_POLICY_DEFAULTS);
-	int err = policy_put_keys(request, settings, scope);
+	struct nlmsghdr *request = draft->request;
+	struct nlattr *nest = mnl_attr_nest_start(request, type);
+	struct keyring_serials serials;
+	int err = keyring_resolve(draft->config, scope, in_rule, &serials);
 
 	policy_put_text(request, NVME_AUTODISC_A_PARAMS_NQN, scope->nqn ?: "");
 	for (int id = SETTING_FIRST_CONNECT; id < SETTING_COUNT; id++) {
 		const struct setting_key *key = &setting_keys[id];
 		const char *text = settings_get(scope, id);
 
-		if (!scope->values[id].layer || key->type == SETTING_IS_TEXT)
+		if (!scope->values[id].layer || !policy_module_knows(draft->info, id))
 			continue;
-		if (id == SETTING_ANCHOR && !info->has_subsystems) {
-			log_warn("the loaded module is older than the setting anchor, and makes none; load it anew");
-			continue;
-		}
-		if (key->type == SETTING_IS_SECRET)
+		if (key->type == SETTING_IS_TEXT)
+			mnl_attr_put_u32(request, key->param,
+					 id == SETTING_KEYRING ? serials.keyring : serials.key);
+		else if (key->type == SETTING_IS_SECRET)
 			mnl_attr_put_strz(request, key->param, text ?: "");
 		else if (!scope->values[id].list.count)
 			continue;
-		else if (key->type == SETTING_IS_BOOL)
+		else if (key->type == SETTING_IS_BOOL || id == SETTING_TOS)
 			mnl_attr_put_u8(request, key->param, settings_get_number(scope, id));
 		else
 			mnl_attr_put_u32(request, key->param, settings_get_number(scope, id));
 	}
 	mnl_attr_nest_end(request, nest);
-	return err;
+	return err ?: policy_check_age(scope, draft->info);
 }
 
-static int policy_build(struct nlmsghdr *request, const struct config *config,
-			const struct identity *identity, const struct module_info *info)
+static void policy_put_rule(const struct draft *draft, uint32_t id, const struct match *match,
+			    const struct settings_scope *discovery,
+			    const struct settings_scope *io)
 {
-	const struct settings *settings = &config->settings;
-	int err = policy_put_params(request, settings, &settings->global, info);
+	struct nlattr *nest = mnl_attr_nest_start(draft->request, NVME_AUTODISC_A_POLICY_RULE);
+
+	if (match)
+		policy_put_match(draft->request, NVME_AUTODISC_A_RULE_MATCH, match);
+	else
+		mnl_attr_put_u32(draft->request, NVME_AUTODISC_A_RULE_ID, id);
+	policy_put_params(draft, NVME_AUTODISC_A_RULE_DISCOVERY, discovery, true);
+	policy_put_params(draft, NVME_AUTODISC_A_RULE_IO, io, true);
+	mnl_attr_nest_end(draft->request, nest);
+}
+
+static void policy_put_rules(const struct draft *draft)
+{
+	const struct config *config = draft->config;
+
+	for (size_t i = 0; i < config->rule_count; i++)
+		if (!config->rules[i].withheld)
+			policy_put_rule(draft, 0, &config->rules[i].match,
+					&config->rules[i].discovery, &config->rules[i].io);
+	for (size_t i = 0; i < config->fixed_count; i++)
+		if (config->fixed[i].endpoint.rule)
+			policy_put_rule(draft, config->fixed[i].endpoint.rule, NULL,
+					&config->fixed[i].discovery, &config->fixed[i].io);
+	if (!settings_get_number(&config->settings.global, SETTING_LOCAL))
+		mnl_attr_put(draft->request, NVME_AUTODISC_A_POLICY_SKIP_LOCAL, 0, "");
+}
+
+static int policy_build(const struct draft *draft, const struct identity *identity)
+{
+	const struct settings *settings = &draft->config->settings;
+	struct nlmsghdr *request = draft->request;
+	int err = policy_put_params(draft, NVME_AUTODISC_A_POLICY_DEFAULTS, &settings->global,
+				    false);
 
 	mnl_attr_put_strz(request, NVME_AUTODISC_A_POLICY_HOSTNQN, identity->nqn);
 	mnl_attr_put(request, NVME_AUTODISC_A_POLICY_HOSTID, UUID_SIZE, identity->id);
 	mnl_attr_put_u32(request, NVME_AUTODISC_A_POLICY_IP_FAMILY,
 			 settings_get_number(&settings->global, SETTING_IP_FAMILY));
 	policy_put_lists(request, &settings->global);
-	for (size_t i = 0; i < config->exclusion_count; i++)
-		policy_put_exclusion(request, &config->exclusions[i]);
+	policy_put_exclusions(request, draft->config, &draft->config->exclusions);
 	for (size_t i = 0; i < settings->subsystem_count; i++)
-		err = policy_put_params(request, settings, &settings->subsystems[i], info) ?: err;
+		err = policy_put_params(draft, NVME_AUTODISC_A_POLICY_OVERRIDE,
+					&settings->subsystems[i], false) ?: err;
+	if (draft->info->has_rules)
+		policy_put_rules(draft);
 	return err;
 }
 
 int policy_send(struct netlink *netlink, const struct config *config,
 		const struct identity *identity, const struct module_info *info)
 {
-	size_t items = 2 + config->exclusion_count + config->settings.subsystem_count;
-	struct nlmsghdr *request;
+	size_t size = POLICY_NEST_SIZE * (2 + config->exclusions.count + config->rule_count +
+					  config->fixed_count + config->settings.subsystem_count);
+	struct draft draft = { .config = config, .info = info };
 	int err;
 
 	for (int key = 0; key < SETTING_COUNT; key++)
-		items += config->settings.global.values[key].list.count;
-	request = netlink_start(xcalloc(items, POLICY_ITEM_SIZE),
-				NVME_AUTODISC_CMD_POLICY_SET);
+		size += POLICY_ITEM_SIZE * config->settings.global.values[key].list.count;
+	draft.request = netlink_start(xcalloc(1, size), NVME_AUTODISC_CMD_POLICY_SET);
 
-	err = policy_build(request, config, identity, info);
+	err = policy_build(&draft, identity);
 	if (!err) {
-		err = netlink_request(netlink, request, NULL, NULL);
+		err = netlink_request(netlink, draft.request, NULL, NULL);
 		if (err)
 			log_error("the module refused the settings: %s", netlink->error);
 	}
-	explicit_bzero(request, request->nlmsg_len);
-	free(request);
+	explicit_bzero(draft.request, draft.request->nlmsg_len);
+	free(draft.request);
 	return err;
 }
 
-static bool policy_lists(const struct config *config, const char *name)
+int policy_send_exclusions(struct netlink *netlink, const struct config *config,
+			   const struct exclusions *exclusions, int watch)
 {
-	for (size_t i = 0; i < config->fixed_count; i++)
-		if (!strcmp(config->fixed[i].name, name))
-			return true;
-	return false;
-}
+	void *buffer = xcalloc(1 + exclusions->count + config->rule_count, POLICY_NEST_SIZE);
+	struct nlmsghdr *request = netlink_start(buffer, NVME_AUTODISC_CMD_EXCLUSIONS_SET);
+	int err;
 
-void policy_send_endpoints(struct netlink *netlink, const struct config *config)
-{
-	struct module_endpoint *known;
-	size_t count;
-
-	/* Add first: a line that was only reworded then keeps its controller. */
-	for (size_t i = 0; i < config->fixed_count; i++)
-		if (module_add_endpoint(netlink, &config->fixed[i]))
-			log_limited(LOG_WARNING, "cannot add %s: %s", config->fixed[i].name,
-				    netlink->error);
-
-	module_get_endpoints(netlink, &known, &count);
-	for (size_t i = 0; i < count; i++)
-		if (known[i].source == NVME_AUTODISC_SOURCE_CONFIG &&
-		    !policy_lists(config, known[i].name))
-			module_del_endpoint(netlink, &known[i], true);
-	free(known);
+	policy_put_exclusions(request, config, exclusions);
+	mnl_attr_put_u32(request, NVME_AUTODISC_A_POLICY_WATCH_FD, watch);
+	err = netlink_request(netlink, request, NULL, NULL);
+	if (err && !module_is_going())
+		log_error("the module refused the exclusions: %s", netlink->error);
+	free(buffer);
+	return err;
 }

@@ -8,7 +8,8 @@
 /* -EINVAL if the settings are at fault. The old policy then stays. */
 int policy_send(struct netlink *netlink, const struct config *config,
 		const struct identity *identity, const struct module_info *info);
-/* Adds the fixed endpoints, and forgets those that are no longer listed. */
-void policy_send_endpoints(struct netlink *netlink, const struct config *config);
+/* In place of the policy's. Connects wait while @watch is readable. */
+int policy_send_exclusions(struct netlink *netlink, const struct config *config,
+			   const struct exclusions *exclusions, int watch);
 
 #endif

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-$(eval $(call program,nvme-autodiscd,daemon,libmnl libseccomp))
+$(eval $(call program,nvme-autodiscd,daemon,libmnl libseccomp json-c))
 
 # The stub has no C library, and so takes none of the usual flags.
 STUB := $(O)/helper/daemon/stub/stub

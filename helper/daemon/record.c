@@ -11,7 +11,7 @@
 #include "base/log.h"
 #include "client/run.h"
 #include "daemon/record.h"
-#include "daemon/registry.h"
+#include "client/registry.h"
 
 /* An event about a controller that is gone has only the id. */
 static struct record {
@@ -52,7 +52,7 @@ static void record_scan(struct netlink *netlink)
 		if (!run_parse_device(entry->d_name, &instance))
 			continue;
 		cookie = run_find_controller(instance);
-		if (!cookie || (netlink && registry_has_other_owner(instance))) {
+		if (!cookie || (netlink && registry_other_owner(instance))) {
 			record_erase(instance);
 			continue;
 		}
@@ -88,7 +88,7 @@ static void record_add_marked(void)
 		return;
 	while ((entry = readdir(folder))) {
 		if (!run_parse_device(entry->d_name, &instance) ||
-		    run_find_controller(instance) || registry_has_other_owner(instance))
+		    run_find_controller(instance) || registry_other_owner(instance))
 			continue;
 		fd = openat(dirfd(folder), entry->d_name, O_RDONLY | O_CLOEXEC);
 		if (fd < 0)
@@ -135,7 +135,7 @@ static void record_update(const struct module_ctrl *ctrl)
 		record_write(ctrl->instance, ctrl->cookie);
 }
 
-void record_event(const struct nlmsghdr *message, void *unused)
+void record_event(const struct nlmsghdr *message)
 {
 	uint8_t command = netlink_command(message);
 	struct module_ctrl ctrl;

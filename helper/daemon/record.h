@@ -13,7 +13,7 @@ void record_adopt(struct netlink *netlink);
 /* Brings the record and the registry up to date. Logs a failure. */
 int record_refresh(struct netlink *netlink);
 /* Keeps them so, from the module's events. */
-void record_event(const struct nlmsghdr *message, void *unused);
+void record_event(const struct nlmsghdr *message);
 /* Whether any I/O controller is ours. */
 bool record_has_storage(void);
 

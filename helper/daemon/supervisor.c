@@ -16,20 +16,25 @@
 
 #include "base/log.h"
 #include "base/notify.h"
+#include "client/holds.h"
 #include "client/run.h"
 #include "daemon/child.h"
+#include "daemon/endpoints.h"
+#include "daemon/exclusions.h"
 #include "daemon/host.h"
-#include "daemon/keyring.h"
+#include "settings/keyring.h"
 #include "daemon/lend.h"
 #include "daemon/policy.h"
 #include "daemon/record.h"
 #include "daemon/supervisor.h"
+#include "daemon/warnings.h"
 
 static const struct config_flags *flags;
 static struct config config;
 static bool secrets_wiped;
 static struct netlink module;
 static bool module_ready;	/* this one has had a policy from us */
+static bool module_has_rules;
 
 static int supervisor_lock(void)
 {
@@ -68,17 +73,6 @@ static bool supervisor_run_modprobe(void)
 	return pid > 0 && waitpid(pid, &status, 0) == pid && !status;
 }
 
-static void supervisor_publish_list(const char *path, enum setting key)
-{
-	char *lines = names_join(&config.settings.global.values[key].list, "\n");
-
-	if (*lines)
-		run_write(path, "%s\n", lines);
-	else
-		unlink(path);
-	free(lines);
-}
-
 static int supervisor_prepare_module(struct module_info *info)
 {
 	int err = module_get_info(&module, info);
@@ -91,12 +85,25 @@ static int supervisor_prepare_module(struct module_info *info)
 		return 0;
 	if (info->needs_memory && lend_memory(&module))
 		return -EIO;
+	if (!info->generation && info->has_rules && holds_restore(&module))
+		return -EIO;
 	if (!info->generation)
 		record_adopt(&module);
 	return record_refresh(&module);
 }
 
-static int supervisor_apply(const struct config *next)
+static void supervisor_publish(const struct config *current)
+{
+	const struct setting_value *values = current->settings.global.values;
+
+	run_write_list(RUN_SUBSYSTEMS, &values[SETTING_SUBSYSTEM].list);
+	run_write_list(RUN_INTERFACES, &values[SETTING_INTERFACE].list);
+	run_write_list(RUN_DENIED, &values[SETTING_DENY].list);
+	warnings_set(WARNINGS_SETTINGS, &current->warnings);
+	warnings_set(WARNINGS_EXCLUSIONS, &current->exclusions.warnings);
+}
+
+static int supervisor_apply(struct config *next)
 {
 	struct module_info info;
 	struct host host;
@@ -106,15 +113,20 @@ static int supervisor_apply(const struct config *next)
 		return err;
 	host_choose(&host, &next->identity, &info, record_has_storage());
 	keyring_import(next);
+	text_collect_warnings(&next->warnings);
 	err = policy_send(&module, next, &host.identity, &info);
+	if (!err)
+		endpoints_configure(&module, next, &info);
+	text_collect_warnings(NULL);
 	if (err)
 		return err;
 
-	policy_send_endpoints(&module, next);
+	module_has_rules = info.has_rules;
 	child_configure(&next->settings);
 	if (!module_ready)
 		child_attach();
 	host_remember(&host);
+	supervisor_publish(next);
 	log_info("%s; the host NQN is %s", module_ready ? "reloaded" : "ready",
 		 host.identity.nqn);
 	module_ready = true;
@@ -124,8 +136,8 @@ static int supervisor_apply(const struct config *next)
 /* The settings in config are now the ones that count. */
 static void supervisor_settle(void)
 {
-	supervisor_publish_list(RUN_SUBSYSTEMS, SETTING_SUBSYSTEM);
-	supervisor_publish_list(RUN_INTERFACES, SETTING_INTERFACE);
+	if (module_ready && module_has_rules)
+		exclusions_follow(&module, &config);
 	secrets_wiped = config.settings.secret_files.count;
 	config_wipe(&config);
 	malloc_trim(0);
@@ -179,16 +191,31 @@ static void supervisor_hangup(int signo)
 	notify_send("READY=1");
 }
 
+/* With today's exclusions, which may have changed since the settings were read. */
+static int supervisor_apply_again(void)
+{
+	int err;
+
+	exclusions_free(&config.exclusions);
+	exclusions_load(&config.exclusions, config.folder);
+	err = supervisor_apply(&config);
+	if (!err)
+		supervisor_settle();
+	return err;
+}
+
 static void supervisor_presence(bool present)
 {
 	module_ready = false;
 	child_detach();
+	endpoints_clear();
+	exclusions_unfollow();
 	if (!present) {
 		log_info("the module was unloaded; waiting for it to come back");
 		return;
 	}
 	/* Only the files still have the secrets. */
-	if ((secrets_wiped ? supervisor_reload() : supervisor_apply(&config)) &&
+	if ((secrets_wiped ? supervisor_reload() : supervisor_apply_again()) &&
 	    !supervisor_module_is_leaving())
 		log_error("the module has no policy, so nothing new connects; mend the cause and send SIGHUP");
 }
@@ -197,11 +224,18 @@ static void supervisor_overrun(void)
 {
 	if (module.family)
 		record_refresh(&module);
+	endpoints_event(NULL);
+}
+
+static void supervisor_event(const struct nlmsghdr *message, void *unused)
+{
+	record_event(message);
+	endpoints_event(message);
 }
 
 static struct netlink_events events = {
 	.netlink = &module,
-	.event = record_event,
+	.event = supervisor_event,
 	.presence = supervisor_presence,
 	.overrun = supervisor_overrun,
 };
@@ -279,6 +313,7 @@ int supervisor_run(const struct config_flags *given, uint64_t started)
 		loop_signal(SIGTERM, supervisor_quit);
 		loop_signal(SIGINT, supervisor_quit);
 		status = supervisor_serve(started);
+		endpoints_clear();
 		child_stop();
 	}
 	config_free(&config);

@@ -7,8 +7,8 @@
 
 #include "base/log.h"
 #include "settings/config.h"
-#include "settings/fixed.h"
 #include "settings/ini.h"
+#include "settings/nvme_cli.h"
 
 enum {
 	OPTION_CONFIG = 0x1000,
@@ -81,8 +81,8 @@ static int config_read_parameter(struct config *config, char *name, char *value)
 		config->disabled = !value || !str_to_bool(value, &yes) || yes ?
 				   "rd.nonvmf is on the kernel command line" : NULL;
 	if (!strcmp(name, "rd.nvmf.discover") && value)
-		return fixed_read_dracut(value, &(struct text){
-			.path = "kernel command line: rd.nvmf.discover"
+		fixed_read_dracut(value, &(struct text){
+			.path = "kernel command line: rd.nvmf.discover", .foreign = true
 		}, config);
 	if (!strcmp(name, "rd.nvmf.hostnqn") || !strcmp(name, "rd.nvmf.hostid"))
 		key_name = str_after(name, "rd.nvmf.");
@@ -141,34 +141,48 @@ static int config_load_flags(struct config *config, const struct config_flags *f
 	return err;
 }
 
-static int config_load_file(struct config *config, const char *folder,
-			    const char *name,
-			    int (*read)(struct text *text, struct config *config))
+static void config_load_file(struct config *config, const char *name,
+			     int (*read)(struct text *text, void *config))
 {
-	char *path = xasprintf("%s/%s", folder, name);
-	struct text text;
-	int err = text_open(&text, path) ?: read(&text, config);
+	char *path = xasprintf("%s/%s", config->folder, name);
 
-	text_close(&text);
+	text_read_foreign(path, false, read, config);
 	free(path);
-	return err == -ENOENT ? 0 : err;
 }
 
-/* The files that are shared with nvme-cli. */
-static int config_load_neighbours(struct config *config, const char *path)
+/* The files that are shared with nvme-cli. Nothing in them is an error. */
+static void config_load_neighbours(struct config *config)
 {
-	const char *slash = strrchr(path, '/');
-	char *folder = slash ? xasprintf("%.*s", (int)(slash - path), path) :
-			       xstrdup(".");
-	char *exclusions = xasprintf("%s/exclusions.conf", folder);
-	int err = identity_derive(&config->identity, &config->settings, folder);
+	char *path = xasprintf("%s/nvme-fabrics.conf", config->folder);
+	struct fabrics_conf fabrics = { .config = config, .main_path = path };
 
-	err = config_load_file(config, folder, "discovery.conf", fixed_read) ?: err;
-	err = config_load_file(config, folder, "tls-keys", keyfile_read) ?: err;
-	err = text_read_all(exclusions, exclusion_read, config) ?: err;
-	free(exclusions);
-	free(folder);
-	return err;
+	identity_derive(&config->identity, &config->settings, config->folder);
+	config_load_file(config, "discovery.conf", discovery_conf_read);
+	text_read_foreign(path, true, fabrics_conf_read, &fabrics);
+	config_load_file(config, "config.json", config_json_read);
+	config_load_file(config, "tls-keys", keyfile_read);
+	fabrics_conf_free(&fabrics);
+	free(path);
+}
+
+static bool config_scope_wants_tls(const struct settings_scope *scope)
+{
+	return settings_get_number(scope, SETTING_TLS) ||
+	       settings_get_number(scope, SETTING_CONCAT);
+}
+
+bool config_wants_tls(const struct config *config)
+{
+	bool wanted = config_scope_wants_tls(&config->settings.global);
+
+	for (size_t i = 0; i < config->settings.subsystem_count; i++)
+		wanted |= config_scope_wants_tls(&config->settings.subsystems[i]);
+	for (size_t i = 0; i < config->fixed_count; i++)
+		wanted |= config_scope_wants_tls(&config->fixed[i].discovery) ||
+			  config_scope_wants_tls(&config->fixed[i].io);
+	for (size_t i = 0; i < config->rule_count; i++)
+		wanted |= config_scope_wants_tls(&config->rules[i].io);
+	return wanted;
 }
 
 void config_list_subsystems(const struct config *config, struct names *names)
@@ -207,6 +221,7 @@ static void config_check_secret_files(const struct names *files)
 int config_load(struct config *config, const struct config_flags *flags)
 {
 	const char *path = flags->path ?: CONFIG_PATH;
+	const char *slash = strrchr(path, '/');
 	int err;
 
 	*config = (struct config){
@@ -217,11 +232,14 @@ int config_load(struct config *config, const struct config_flags *flags)
 		return -ENOENT;
 	}
 
+	config->folder = slash ? xasprintf("%.*s", (int)(slash - path), path) : xstrdup(".");
+	text_collect_warnings(&config->warnings);
 	err = text_read_all(path, settings_read, &config->settings);
 	err = config_load_cmdline(config) ?: err;
 	err = config_load_flags(config, flags) ?: err;
 	err = err ?: settings_finish(&config->settings);
-	err = config_load_neighbours(config, path) ?: err;
+	config_load_neighbours(config);
+	exclusions_load(&config->exclusions, config->folder);
 	if (err) {
 		config_free(config);
 		return err;
@@ -236,6 +254,7 @@ int config_load(struct config *config, const struct config_flags *flags)
 void config_wipe(struct config *config)
 {
 	settings_wipe(&config->settings);
+	fixed_wipe(config);
 	keyfile_free(config);
 }
 
@@ -243,9 +262,9 @@ void config_free(struct config *config)
 {
 	keyfile_free(config);
 	settings_free(&config->settings);
-	for (size_t i = 0; i < config->exclusion_count; i++)
-		free(config->exclusions[i].text);
-	free(config->exclusions);
-	free(config->fixed);
+	fixed_free(config);
+	exclusions_free(&config->exclusions);
+	names_clear(&config->warnings);
+	free(config->folder);
 	*config = (struct config){};
 }

@@ -5,7 +5,7 @@
 
 #include <getopt.h>
 
-#include "settings/exclusion.h"
+#include "settings/fixed.h"
 #include "settings/identity.h"
 #include "settings/keyfile.h"
 #include "settings/settings.h"
@@ -26,10 +26,14 @@ struct config_flags {
 struct config {
 	struct settings settings;
 	struct identity identity;
-	struct module_endpoint *fixed;
+	char *folder;			/* of the files that are shared with nvme-cli */
+	struct fixed *fixed;
 	size_t fixed_count;
-	struct exclusion *exclusions;
-	size_t exclusion_count;
+	size_t first_line, line_count;	/* those of them that discovery.conf has */
+	struct rule *rules;
+	size_t rule_count;
+	struct exclusions exclusions;
+	struct names warnings;		/* but for those of the exclusions */
 	struct keyfile_key *keys;
 	size_t key_count;
 	bool initramfs;
@@ -50,6 +54,9 @@ int config_read_cmdline(struct config *config, char *cmdline);
 
 /* Adds those of [allow] or, if it names none, those that have a section. */
 void config_list_subsystems(const struct config *config, struct names *names);
+
+/* Whether any connection is to have TLS, so that it takes tlshd. */
+bool config_wants_tls(const struct config *config);
 
 /* Overwrites the secrets. settings.secret_files tells if there were any. */
 void config_wipe(struct config *config);

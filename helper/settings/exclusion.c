@@ -1,52 +1,59 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
-#include "settings/config.h"
+#include "settings/exclusion.h"
 #include "settings/ini.h"
 
-static bool exclusion_set_nqn(char *to, const char *value)
+static bool match_set_nqn(char *to, const char *value)
 {
-	return !nqn_check(value) && str_copy(to, value, NQN_SIZE);
+	return !nqn_check_safe(value) && str_copy(to, value, NQN_SIZE);
 }
 
-/* False if no connection of ours can match. */
-static bool exclusion_set(struct exclusion *exclusion, const char *key,
-			  const char *value)
+static bool match_set_address(struct address *to, const char *value)
 {
+	struct address address;
 	char zone[IF_NAMESIZE];
+
+	if (!address_parse(&address, value, zone) || !address_is_unicast(&address))
+		return false;
+	*to = address;
+	return true;
+}
+
+bool match_set(struct match *match, const char *key, const char *value)
+{
 	long port;
 
 	if (!strcmp(key, "transport")) {
 		if (!strcasecmp(value, "tcp"))
-			exclusion->transport = NVME_AUTODISC_TRANSPORT_TCP;
+			match->transport = NVME_AUTODISC_TRANSPORT_TCP;
 		if (!strcasecmp(value, "rdma"))
-			exclusion->transport = NVME_AUTODISC_TRANSPORT_RDMA;
-		return exclusion->transport;
+			match->transport = NVME_AUTODISC_TRANSPORT_RDMA;
+		return match->transport;
 	}
 	if (!strcmp(key, "trsvcid") && str_to_long(value, 1, 65535, &port)) {
-		exclusion->port = (uint16_t)port;
+		match->port = (uint16_t)port;
 		return true;
 	}
 	if (!strcmp(key, "traddr"))
-		return address_parse(&exclusion->address, value, zone);
+		return match_set_address(&match->address, value);
 	if (!strcmp(key, "host-traddr"))
-		return address_parse(&exclusion->host_address, value, zone);
+		return match_set_address(&match->host_address, value);
 	if (!strcmp(key, "host-iface"))
-		return !ifname_check(value) &&
-		       str_copy(exclusion->ifname, value, IF_NAMESIZE);
+		return !ifname_check(value) && !strchr(value, ':') && value[strspn(value, ".")] &&
+		       str_copy(match->ifname, value, IF_NAMESIZE);
 	if (!strcmp(key, "nqn"))
-		return exclusion_set_nqn(exclusion->nqn, value);
+		return match_set_nqn(match->nqn, value);
 	if (!strcmp(key, "hostnqn"))
-		return exclusion_set_nqn(exclusion->hostnqn, value);
+		return match_set_nqn(match->hostnqn, value);
 	if (!strcmp(key, "hostid")) {
-		exclusion->has_hostid = true;
-		return uuid_parse(exclusion->hostid, value);
+		match->has_hostid = true;
+		return uuid_parse(match->hostid, value);
 	}
 	return false;
 }
 
-static bool exclusion_parse(struct exclusion *exclusion, char *pairs,
-			    const struct text *text)
+static bool exclusion_parse(struct match *match, char *pairs, const struct text *text)
 {
 	bool empty = true;
 	char *pair;
@@ -57,7 +64,7 @@ static bool exclusion_parse(struct exclusion *exclusion, char *pairs,
 
 		if (!*key && !pair)
 			continue;
-		if (exclusion_set(exclusion, key, value)) {
+		if (match_set(match, key, value)) {
 			empty = false;
 			continue;
 		}
@@ -65,7 +72,7 @@ static bool exclusion_parse(struct exclusion *exclusion, char *pairs,
 		if (strcasecmp(value, "fc") != 0 && strcasecmp(value, "loop") != 0 &&
 		    !str_after(value, "nn-"))
 			text_warn(text, "this exclusion matches nothing, because of \"%.64s=%.300s\"",
-				  key, value);
+				  secret_hide(key), secret_hide(value));
 		return false;
 	}
 	if (empty)
@@ -76,9 +83,9 @@ static bool exclusion_parse(struct exclusion *exclusion, char *pairs,
 static int exclusion_read_entry(const struct ini_entry *entry, void *data)
 {
 	struct exclusion exclusion = {};
-	struct config *config = data;
+	struct exclusions *exclusions = data;
 
-	if (!entry->key)
+	if (!entry->key || !entry->value)
 		return 0;
 	if (strcmp(entry->section, "exclusions") != 0 ||
 	    strcmp(entry->key, "exclusion") != 0) {
@@ -87,15 +94,38 @@ static int exclusion_read_entry(const struct ini_entry *entry, void *data)
 	}
 
 	exclusion.text = xstrdup(entry->value);
-	if (exclusion_parse(&exclusion, entry->value, entry->text))
-		*array_append(config->exclusions, config->exclusion_count) = exclusion;
-	else
+	if (!exclusion_parse(&exclusion.match, entry->value, entry->text)) {
 		free(exclusion.text);
+		return 0;
+	}
+	exclusion.origin = text_origin(entry->text);
+	*array_append(exclusions->items, exclusions->count) = exclusion;
 	return 0;
 }
 
-int exclusion_read(struct text *text, void *config)
+int exclusions_read(struct text *text, void *exclusions)
 {
 	text->has_semicolons = true;
-	return ini_parse(text, exclusion_read_entry, config);
+	return ini_parse(text, exclusion_read_entry, exclusions);
+}
+
+void exclusions_load(struct exclusions *exclusions, const char *folder)
+{
+	char *path = xasprintf("%s/exclusions.conf", folder);
+
+	text_collect_warnings(&exclusions->warnings);
+	text_read_foreign(path, true, exclusions_read, exclusions);
+	text_collect_warnings(NULL);
+	free(path);
+}
+
+void exclusions_free(struct exclusions *exclusions)
+{
+	for (size_t i = 0; i < exclusions->count; i++) {
+		free(exclusions->items[i].text);
+		free(exclusions->items[i].origin);
+	}
+	free(exclusions->items);
+	names_clear(&exclusions->warnings);
+	*exclusions = (struct exclusions){};
 }

@@ -6,9 +6,8 @@
 #include "client/module.h"
 #include "settings/text.h"
 
-/* What is zero or empty was not given. */
-struct exclusion {
-	char *text;
+/* Some connections. What is zero or empty was not given, and matches any. */
+struct match {
 	uint32_t transport;
 	struct address address, host_address;
 	uint16_t port;
@@ -18,7 +17,23 @@ struct exclusion {
 	bool has_hostid;
 };
 
-/* Adds to the exclusions of a struct config, less those that match nothing. */
-int exclusion_read(struct text *text, void *config);
+/* Start with a zeroed one. */
+struct exclusions {
+	struct exclusion {
+		struct match match;
+		char *text, *origin;
+	} *items;
+	size_t count;
+	struct names warnings;
+};
+
+/* By a key of an exclusion. False if no connection of ours has such a value. */
+bool match_set(struct match *match, const char *key, const char *value);
+
+/* Adds to a struct exclusions, less those that match nothing. */
+int exclusions_read(struct text *text, void *exclusions);
+/* Those of exclusions.conf and its drop-ins in this folder. Ends collecting warnings. */
+void exclusions_load(struct exclusions *exclusions, const char *folder);
+void exclusions_free(struct exclusions *exclusions);
 
 #endif

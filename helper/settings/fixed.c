@@ -1,269 +1,253 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * discovery.conf and rd.nvmf.discover= belong to other tools. What is right for
- * them but of no use here is passed over; only what is wrong is an error.
- */
-#include <ctype.h>
-#include <stdio.h>
+/* The tables of fixed endpoints and of rules. */
 #include <string.h>
 
-#include "base/log.h"
 #include "settings/config.h"
-#include "settings/fixed.h"
-#include "settings/ini.h"
 
-static const char *fixed_given(const char *word)
+static bool fixed_is_for_us(const struct fixed_words *words)
 {
-	return word && *word && strcasecmp(word, "none") != 0 ? word : NULL;
+	const char *transport = words->transport ?: "";
+
+	return strcasecmp(transport, "fc") != 0 && strcasecmp(transport, "loop") != 0 &&
+	       strcasecmp(transport, "pcie") != 0;
 }
 
-static void fixed_name(struct module_endpoint *endpoint)
+/*
+ * The kernel allows one ID for an NQN, and one NQN for an ID. Whoever had either
+ * first keeps it. Returns whether @id had to change.
+ */
+static bool fixed_settle_clash(const char *nqn, uint8_t id[UUID_SIZE],
+			       const char *first_nqn, const uint8_t first_id[UUID_SIZE])
 {
-	bool tcp = endpoint->transport == NVME_AUTODISC_TRANSPORT_TCP;
-	char to[ADDRESS_TEXT_SIZE], from[ADDRESS_TEXT_SIZE] = "";
+	bool same_nqn = !strcmp(nqn, first_nqn);
 
-	address_format(&endpoint->host_address, 0, from);
-	snprintf(endpoint->name, sizeof(endpoint->name), "%s:%s%s%s%s%s%s%s",
-		 tcp ? "tcp" : "rdma",
-		 address_format(endpoint->addresses, endpoint->port, to),
-		 *endpoint->ifname ? "%" : "", endpoint->ifname,
-		 *from ? "@" : "", from, *endpoint->nqn ? "/" : "", endpoint->nqn);
-	for (char *at = endpoint->name; *at; at++)
-		if (!isprint((unsigned char)*at))
-			*at = '_';
+	if (same_nqn == !memcmp(id, first_id, UUID_SIZE))
+		return false;
+	if (same_nqn)
+		memcpy(id, first_id, UUID_SIZE);
+	else
+		identity_hash_id(nqn, id);
+	return true;
 }
 
-static int fixed_parse_route(struct module_endpoint *endpoint,
-			     const struct fixed_words *words,
-			     const struct text *origin)
+static void fixed_settle_host(const struct config *config, struct module_endpoint *endpoint,
+			      const struct fixed_words *words, const struct text *origin)
 {
-	const char *interface = fixed_given(words->interface);
-	const char *from = fixed_given(words->host_address);
-	const struct address *to = endpoint->addresses;
+	const struct identity *own = &config->identity;
+	char text[UUID_TEXT_SIZE];
+	bool changed = false;
 
-	if (!address_parse(endpoint->addresses, words->address, endpoint->ifname))
-		return text_error(origin, "\"%s\" is not an IPv4 or IPv6 address",
-				  secret_hide(words->address));
-	endpoint->address_count = 1;
-	if (from && (!address_parse(&endpoint->host_address, from, endpoint->ifname) ||
-		     endpoint->host_address.len != to->len))
-		return text_error(origin, "the host address \"%s\" is not an IPv%d address",
-				  secret_hide(from), to->len == 4 ? 4 : 6);
+	if (!own->lacks_id)
+		changed = fixed_settle_clash(endpoint->hostnqn, endpoint->hostid, own->nqn, own->id);
+	for (size_t i = 0; i < config->fixed_count; i++) {
+		const struct module_endpoint *first = &config->fixed[i].endpoint;
 
-	if (interface && *endpoint->ifname && strcmp(interface, endpoint->ifname) != 0)
-		return text_error(origin, "two interfaces are named, %s and %s",
-				  endpoint->ifname, secret_hide(interface));
-	if (interface && (ifname_check(interface) ||
-			  !str_copy(endpoint->ifname, interface, IF_NAMESIZE)))
-		return text_error(origin, "\"%s\" is not the name of an interface",
-				  secret_hide(interface));
-	if (to->len == 16 && to->bytes[0] == 0xfe && (to->bytes[1] & 0xc0) == 0x80 &&
-	    !*endpoint->ifname)
-		return text_error(origin, "a link-local address needs an interface, as in %s%%eth0",
-				  words->address);
-	return 0;
-}
-
-int fixed_parse(struct module_endpoint *endpoint, const struct fixed_words *words,
-		const struct text *origin)
-{
-	bool tcp = !strcasecmp(words->transport, "tcp");
-	long port = tcp ? 8009 : 4420;
-	int err;
-
-	*endpoint = (struct module_endpoint){};
-	if (!tcp && strcasecmp(words->transport, "rdma") != 0)
-		return text_error(origin, "the transport must be tcp or rdma, not \"%s\"",
-				  secret_hide(words->transport));
-	endpoint->transport = tcp ? NVME_AUTODISC_TRANSPORT_TCP :
-				    NVME_AUTODISC_TRANSPORT_RDMA;
-
-	if (fixed_given(words->port) && !str_to_long(words->port, 1, 65535, &port))
-		return text_error(origin, "the port must be a number from 1 to 65535, not \"%s\"",
-				  secret_hide(words->port));
-	endpoint->port = (uint16_t)port;
-
-	if (words->nqn && nqn_check(words->nqn))
-		return text_error(origin, "the NQN \"%.300s\" %s",
-				  secret_hide(words->nqn), nqn_check(words->nqn));
-	if (words->nqn && strcmp(words->nqn, NQN_DISCOVERY) != 0)
-		str_copy(endpoint->nqn, words->nqn, sizeof(endpoint->nqn));
-
-	err = fixed_parse_route(endpoint, words, origin);
-	if (!err)
-		fixed_name(endpoint);
-	return err;
-}
-
-static bool fixed_is_host_name(const char *text)
-{
-	const char *last = strrchr(text, '.');
-
-	return !strchr(text, ':') && isalpha((unsigned char)(last ? last[1] : *text));
-}
-
-static int fixed_add(const struct fixed_words *words, const struct text *origin,
-		     struct config *config)
-{
-	struct module_endpoint endpoint;
-	int err;
-
-	if (!fixed_given(words->transport))
-		return text_error(origin, "the transport is missing");
-	if (!strcasecmp(words->transport, "fc") || !strcasecmp(words->transport, "loop"))
-		return 0;
-	if (!fixed_given(words->address))
-		return text_error(origin, "the address is missing");
-	if (fixed_is_host_name(words->address)) {
-		text_warn(origin, "skipped: \"%s\" is a host name, and only addresses work here",
-			  words->address);
-		return 0;
+		if (*first->hostnqn)
+			changed |= fixed_settle_clash(endpoint->hostnqn, endpoint->hostid,
+						      first->hostnqn, first->hostid);
 	}
-
-	err = fixed_parse(&endpoint, words, origin);
-	if (err)
-		return err;
-	endpoint.source = NVME_AUTODISC_SOURCE_CONFIG;
-	for (size_t i = 0; i < config->fixed_count; i++)
-		if (!strcmp(config->fixed[i].name, endpoint.name))
-			return 0;
-	*array_append(config->fixed, config->fixed_count) = endpoint;
-	return 0;
+	if (changed && words->hostid)
+		text_warn(origin, "the kernel pairs one host ID with one host NQN, and another setting has one of these two; %s gets the ID %s",
+			  endpoint->hostnqn, uuid_format(endpoint->hostid, text));
 }
 
-int fixed_read_dracut(char *value, const struct text *origin, struct config *config)
+/* Leaves the identity empty if it is this host's own. */
+static int fixed_parse_for(const struct config *config, struct module_endpoint *endpoint,
+			   const struct fixed_words *given, const struct text *origin)
+{
+	struct fixed_words words = *given;
+	int err;
+
+	if (!words.hostnqn && words.hostid && !config->identity.lacks_nqn)
+		words.hostnqn = config->identity.nqn;
+	err = fixed_parse(endpoint, &words, origin);
+	if (err || !words.hostnqn)
+		return err;
+	fixed_settle_host(config, endpoint, &words, origin);
+	if (strcmp(endpoint->hostnqn, config->identity.nqn) != 0)
+		return 0;
+	words.hostnqn = NULL;
+	return fixed_parse(endpoint, &words, origin);
+}
+
+static struct fixed *fixed_find(const struct config *config, const char *name)
+{
+	for (size_t i = 0; i < config->fixed_count; i++)
+		if (!strcmp(config->fixed[i].endpoint.name, name))
+			return &config->fixed[i];
+	return NULL;
+}
+
+static void fixed_free_one(struct fixed *fixed)
+{
+	settings_free_scope(&fixed->discovery);
+	settings_free_scope(&fixed->io);
+	free(fixed->origin);
+	free(fixed->host_name);
+	free(fixed->standby_for);
+}
+
+static bool fixed_has_rule_id(const struct config *config, uint32_t id)
+{
+	for (size_t i = 0; i < config->fixed_count; i++)
+		if (config->fixed[i].endpoint.rule == id)
+			return true;
+	return !id;
+}
+
+/* From the name, so that it is the same after a reload and no controller notices. */
+static void fixed_choose_rule_id(const struct config *config, struct fixed *fixed)
+{
+	uint32_t id = (uint32_t)str_hash(fixed->endpoint.name, 0);
+
+	if (fixed->endpoint.rule ||
+	    (settings_is_empty(&fixed->discovery) && settings_is_empty(&fixed->io)))
+		return;
+	while (fixed_has_rule_id(config, id))
+		id++;
+	fixed->endpoint.rule = id;
+}
+
+/* Takes over @new. A second mention adds only what the first left open. */
+static struct fixed *fixed_enter(struct config *config, struct fixed *new,
+				 const struct text *origin)
+{
+	struct fixed *fixed = fixed_find(config, new->endpoint.name);
+
+	if (!fixed && config->fixed_count < FIXED_MAX) {
+		fixed = array_append(config->fixed, config->fixed_count);
+		*fixed = *new;
+		fixed->endpoint.source = NVME_AUTODISC_SOURCE_CONFIG;
+		fixed->origin = text_origin(origin);
+	} else if (fixed) {
+		settings_fill(&fixed->discovery, &new->discovery);
+		settings_fill(&fixed->io, &new->io);
+		fixed_free_one(new);
+	} else {
+		text_error(origin, "the module takes no more than %d endpoints", FIXED_MAX);
+		fixed_free_one(new);
+		return NULL;
+	}
+	fixed->needs_rules |= settings_protects(&fixed->discovery) ||
+			      settings_protects(&fixed->io);
+	fixed_choose_rule_id(config, fixed);
+	return fixed;
+}
+
+struct fixed *fixed_add(struct config *config, const struct fixed_words *words,
+			const struct options *discovery, const struct options *io,
+			const struct text *origin)
+{
+	struct fixed new = {};
+	bool usable;
+
+	if (!fixed_is_for_us(words) || fixed_parse_for(config, &new.endpoint, words, origin))
+		return NULL;
+	usable = !discovery || options_to_scope(discovery, &new.discovery, config);
+	usable &= !io || options_to_scope(io, &new.io, config);
+	if (!usable) {
+		text_error(origin, "%s, since it may not be connected with less protection than is asked for",
+			   new.endpoint.name);
+		fixed_free_one(&new);
+		return NULL;
+	}
+	if (!new.endpoint.address_count)
+		new.host_name = xstrdup(words->address);
+	return fixed_enter(config, &new, origin);
+}
+
+struct rule *fixed_add_rule(struct config *config, const struct fixed_words *words,
+			    const struct options *options, const struct text *origin)
+{
+	struct rule new = {}, *rule;
+
+	if (!fixed_is_for_us(words))
+		return NULL;
+	/* What does not fit a match, such as a host name, leaves it wider. */
+	match_set(&new.match, "hostnqn", words->hostnqn ?: config->identity.nqn);
+	match_set(&new.match, "nqn", words->nqn ?: "");
+	match_set(&new.match, "transport", words->transport ?: "");
+	match_set(&new.match, "traddr", words->address ?: "");
+	match_set(&new.match, "trsvcid", words->port ?: "");
+	if (!*new.match.nqn && (words->nqn || !*new.match.hostnqn))
+		return NULL;
+
+	new.withheld = !options_to_scope(options, &new.io, config);
+	if (!new.withheld && settings_is_empty(&new.io))
+		return NULL;
+	new.origin = text_origin(origin);
+	rule = array_append(config->rules, config->rule_count);
+	*rule = new;
+	return rule;
+}
+
+void fixed_add_standbys(struct config *config, size_t first, size_t count,
+			const struct fixed_words *host, const struct text *origin)
+{
+	for (size_t i = first; i < first + count; i++) {
+		const struct fixed *model = &config->fixed[i];
+		const struct module_endpoint *endpoint = &model->endpoint;
+		char address[ADDRESS_TEXT_SIZE], from[ADDRESS_TEXT_SIZE];
+		char *port = xasprintf("%u", endpoint->port);
+		struct fixed_words words = {
+			.transport = endpoint->transport == NVME_AUTODISC_TRANSPORT_TCP ?
+				     "tcp" : "rdma",
+			.address = model->host_name ?:
+				   address_format(endpoint->addresses, 0, address),
+			.port = port,
+			.nqn = *endpoint->nqn ? endpoint->nqn : NULL,
+			.interface = endpoint->ifname,
+			.host_address = address_format(&endpoint->host_address, 0, from),
+			.hostnqn = host->hostnqn,
+			.hostid = host->hostid,
+		};
+		struct fixed new = { .needs_rules = true };
+
+		if (!*endpoint->hostnqn && !fixed_parse_for(config, &new.endpoint, &words, origin) &&
+		    !fixed_find(config, new.endpoint.name)) {
+			new.host_name = model->host_name ? xstrdup(model->host_name) : NULL;
+			new.standby_for = xstrdup(endpoint->name);
+			settings_fill(&new.discovery, &model->discovery);
+			settings_fill(&new.io, &model->io);
+			fixed_enter(config, &new, origin);
+		}
+		free(port);
+	}
+}
+
+void fixed_read_dracut(char *value, const struct text *origin, struct config *config)
 {
 	struct fixed_words words = {};
 
 	words.transport = strsep(&value, ",");
 	words.address = strsep(&value, ",");
 	words.host_address = strsep(&value, ",");
-	words.port = fixed_given(value) ?: "4420";	/* dracut's, also for TCP */
-	return fixed_add(&words, origin, config);
+	/* dracut's port, also for TCP. */
+	words.port = value && *value && strcasecmp(value, "none") != 0 ? value : "4420";
+	fixed_add(config, &words, NULL, NULL, origin);
 }
 
-/* The options of "nvme discover" that matter here. */
-enum fixed_option {
-	OPTION_TRANSPORT, OPTION_TRADDR, OPTION_TRSVCID, OPTION_NQN,
-	OPTION_HOST_IFACE, OPTION_HOST_TRADDR, OPTION_HOSTNQN, OPTION_HOSTID,
-	OPTION_SECRET, OPTION_CTRL_SECRET, OPTION_TLS, OPTION_TLS_KEY,
-	OPTION_PERSISTENT, OPTION_OTHER,
-};
-
-static const struct {
-	const char *name;
-	char letter;
-} fixed_options[OPTION_OTHER] = {
-	[OPTION_TRANSPORT] = { "transport", 't' },
-	[OPTION_TRADDR] = { "traddr", 'a' },
-	[OPTION_TRSVCID] = { "trsvcid", 's' },
-	[OPTION_NQN] = { "nqn", 'n' },
-	[OPTION_HOST_IFACE] = { "host-iface", 'f' },
-	[OPTION_HOST_TRADDR] = { "host-traddr", 'w' },
-	[OPTION_HOSTNQN] = { "hostnqn", 'q' },
-	[OPTION_HOSTID] = { "hostid", 'I' },
-	[OPTION_SECRET] = { "dhchap-secret", 'S' },
-	[OPTION_CTRL_SECRET] = { "dhchap-ctrl-secret", 'C' },
-	[OPTION_TLS] = { "tls", 0 },
-	[OPTION_TLS_KEY] = { "tls-key", 0 },
-	[OPTION_PERSISTENT] = { "persistent", 'p' },
-};
-
-/* Cuts an attached value off the word. */
-static enum fixed_option fixed_split_option(char *word, const char **value)
+void fixed_wipe(struct config *config)
 {
-	bool is_long = word[1] == '-';
-	char *equals = strchr(word, '=');
-	int option;
-
-	if (is_long) {
-		*value = equals ? equals + 1 : NULL;
-		if (equals)
-			*equals = '\0';
-		ini_normalize(word);
-	} else {
-		*value = word[1] && word[2] ? word + 2 + (word[2] == '=') : NULL;
+	for (size_t i = 0; i < config->fixed_count; i++) {
+		settings_wipe_scope(&config->fixed[i].discovery);
+		settings_wipe_scope(&config->fixed[i].io);
 	}
-	for (option = 0; option < OPTION_OTHER; option++)
-		if (is_long ? !strcmp(word + 2, fixed_options[option].name) :
-			      word[1] && word[1] == fixed_options[option].letter)
-			break;
-	return option;
-}
-
-/* One identity and one set of keys serve all lines. Never settle for less. */
-static const char *fixed_find_conflict(const char *const *values,
-				       const struct config *config)
-{
-	const struct settings_scope *global = &config->settings.global;
-	uint8_t hostid[UUID_SIZE];
-
-	if ((values[OPTION_TLS] || values[OPTION_TLS_KEY]) &&
-	    !settings_get_number(global, SETTING_TLS))
-		return "it asks for TLS; set tls = yes in autodisc.conf";
-	if (values[OPTION_SECRET] && !settings_get(global, SETTING_DHCHAP_SECRET))
-		return "it has a secret; set dhchap-secret in autodisc.conf";
-	if (values[OPTION_CTRL_SECRET] && !settings_get(global, SETTING_DHCHAP_CTRL_SECRET))
-		return "it has a secret; set dhchap-ctrl-secret in autodisc.conf";
-	if (values[OPTION_HOSTNQN] &&
-	    strcmp(values[OPTION_HOSTNQN], config->identity.nqn) != 0)
-		return "it is for another host NQN";
-	if (values[OPTION_HOSTID] && (!uuid_parse(hostid, values[OPTION_HOSTID]) ||
-				      memcmp(hostid, config->identity.id, UUID_SIZE) != 0))
-		return "it is for another host ID";
-	return NULL;
-}
-
-static int fixed_read_line(char *line, const struct text *text, struct config *config)
-{
-	const char *values[OPTION_OTHER + 1] = {}, *conflict;
-	char *word = text_word(&line, " \t");
-
-	while (word) {
-		char *next = text_word(&line, " \t");
-		enum fixed_option option;
-		const char *value;
-
-		if (*word != '-')
-			return text_error(text, "expected the options of 'nvme discover', such as --transport=tcp --traddr=192.0.2.1");
-		option = fixed_split_option(word, &value);
-		if (!value && next && (*next != '-' || isdigit((unsigned char)next[1]))) {
-			value = next;
-			next = text_word(&line, " \t");
-		}
-		if (option < OPTION_TLS && (!value || !*value))
-			return text_error(text, "--%s needs a value",
-					  fixed_options[option].name);
-		if (option == OPTION_OTHER)
-			text_warn(text, "%.*s has no effect here; see [connect] in autodisc.conf(5)",
-				  word[1] == '-' ? 32 : 2, word);
-		values[option] = value ?: "";
-		word = next;
+	for (size_t i = 0; i < config->rule_count; i++) {
+		settings_wipe_scope(&config->rules[i].discovery);
+		settings_wipe_scope(&config->rules[i].io);
 	}
-
-	if (values[OPTION_SECRET] || values[OPTION_CTRL_SECRET] || values[OPTION_TLS_KEY])
-		names_add(&config->settings.secret_files, text->path);
-	conflict = fixed_find_conflict(values, config);
-	if (conflict) {
-		text_warn(text, "skipped: %s", conflict);
-		return 0;
-	}
-	return fixed_add(&(struct fixed_words){
-		.transport = values[OPTION_TRANSPORT],
-		.address = values[OPTION_TRADDR],
-		.port = values[OPTION_TRSVCID],
-		.nqn = values[OPTION_NQN],
-		.interface = values[OPTION_HOST_IFACE],
-		.host_address = values[OPTION_HOST_TRADDR],
-	}, text, config);
 }
 
-int fixed_read(struct text *text, struct config *config)
+void fixed_free(struct config *config)
 {
-	int err = 0;
-	char *line;
-
-	while ((line = text_line(text)))
-		err = fixed_read_line(line, text, config) ?: err;
-	return err;
+	for (size_t i = 0; i < config->fixed_count; i++)
+		fixed_free_one(&config->fixed[i]);
+	for (size_t i = 0; i < config->rule_count; i++) {
+		settings_free_scope(&config->rules[i].discovery);
+		settings_free_scope(&config->rules[i].io);
+		free(config->rules[i].origin);
+	}
+	free(config->fixed);
+	free(config->rules);
 }

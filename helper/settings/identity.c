@@ -7,44 +7,44 @@
 
 #define UUID_NQN_PREFIX	"nqn.2014-08.org.nvmexpress:uuid:"
 #define DMI_UUID_PATH	"/sys/class/dmi/id/product_uuid"
+#define POWER_UUID_PATH	"/proc/device-tree/ibm,partition-uuid"
 
-static int identity_parse_file(struct text *text, enum setting key, char *to)
+static void identity_parse_file(struct text *text, enum setting key, char *to)
 {
 	char *line = text_line(text);
 	const char *value, *problem;
 
 	if (!line)
-		return 0;
+		return;
 	value = text_unquote(line) ?: line;
 	problem = setting_keys[key].check(value);
 	if (problem)
-		return text_error(text, "\"%.300s\" %s", secret_hide(value), problem);
-	str_copy(to, value, NQN_SIZE);
+		text_error(text, "\"%.300s\" %s", secret_hide(value), problem);
+	else
+		str_copy(to, value, NQN_SIZE);
 	if (text_line(text))
-		return text_error(text, "there must be only one value in this file");
-	return 0;
+		text_error(text, "only the first value in this file counts");
 }
 
 /* Leaves the text empty if neither the setting nor its file has a value. */
-static int identity_find(const struct settings *settings, enum setting key,
-			 const char *folder, char to[NQN_SIZE], const char **source)
+static void identity_find(const struct settings *settings, enum setting key,
+			  const char *folder, char to[NQN_SIZE], const char **source)
 {
 	const char *value = settings_get(&settings->global, key);
 	struct text text;
 	char *path;
-	int err;
 
 	str_copy(to, value ?: "", NQN_SIZE);
 	*source = value ? "the settings" :
 		  key == SETTING_HOSTNQN ? "the file hostnqn" : "the file hostid";
 	if (value)
-		return 0;
+		return;
 
 	path = xasprintf("%s/%s", folder, setting_keys[key].name);
-	err = text_open(&text, path) ?: identity_parse_file(&text, key, to);
+	if (!text_open_foreign(&text, path))
+		identity_parse_file(&text, key, to);
 	text_close(&text);
 	free(path);
-	return err == -ENOENT ? 0 : err;
 }
 
 /* Firmware says "not set" with all zeros or all ones. */
@@ -72,28 +72,52 @@ void identity_complete(struct identity *identity, const uint8_t id[UUID_SIZE],
 	identity->lacks_nqn = false;
 }
 
-int identity_derive(struct identity *identity, const struct settings *settings,
-		    const char *folder)
+static bool identity_id_inside(const char *nqn, uint8_t id[UUID_SIZE])
 {
-	const char *inside, *source;
+	const char *inside = strstr(nqn, "uuid:");
+
+	return inside && identity_parse_id(id, inside + strlen("uuid:"));
+}
+
+static bool identity_read_id(const char *path, uint8_t id[UUID_SIZE])
+{
+	char text[64];
+
+	return file_read(path, text, sizeof(text)) && identity_parse_id(id, text);
+}
+
+void identity_derive(struct identity *identity, const struct settings *settings,
+		     const char *folder)
+{
 	uint8_t id[UUID_SIZE];
 	char text[NQN_SIZE];
-	int err;
+	const char *source;
 
 	*identity = (struct identity){ .lacks_id = true };
-	err = identity_find(settings, SETTING_HOSTNQN, folder, identity->nqn,
-			    &identity->nqn_source);
-	err = identity_find(settings, SETTING_HOSTID, folder, text, &source) ?: err;
-	if (err)
-		return err;
+	identity_find(settings, SETTING_HOSTNQN, folder, identity->nqn, &identity->nqn_source);
+	identity_find(settings, SETTING_HOSTID, folder, text, &source);
 	identity->lacks_nqn = !*identity->nqn;
-	inside = strstr(identity->nqn, "uuid:");
 
 	if (uuid_parse(id, text))
 		identity_complete(identity, id, source);
-	else if (inside && identity_parse_id(id, inside + strlen("uuid:")))
+	else if (identity_id_inside(identity->nqn, id))
 		identity_complete(identity, id, "the host NQN");
-	else if (file_read(DMI_UUID_PATH, text, sizeof(text)) && identity_parse_id(id, text))
+	else if (identity_read_id(DMI_UUID_PATH, id))
 		identity_complete(identity, id, "the DMI product UUID");
-	return 0;
+	else if (identity_read_id(POWER_UUID_PATH, id))
+		identity_complete(identity, id, "the partition's UUID in the device tree");
+}
+
+void identity_hash_id(const char *nqn, uint8_t id[UUID_SIZE])
+{
+	for (int i = 0; i < UUID_SIZE; i++)
+		id[i] = (uint8_t)(str_hash(nqn, i / 8) >> i % 8 * 8);
+	id[6] = (id[6] & 0x0f) | 0x80;	/* version 8: of the application's own making */
+	id[8] = (id[8] & 0x3f) | 0x80;
+}
+
+void identity_id_for(const char *nqn, uint8_t id[UUID_SIZE])
+{
+	if (!identity_id_inside(nqn, id))
+		identity_hash_id(nqn, id);
 }

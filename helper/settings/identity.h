@@ -15,9 +15,12 @@ struct identity {
 	bool lacks_nqn, lacks_id;
 };
 
-/* From the settings, the files hostnqn and hostid in the folder, and DMI. */
-int identity_derive(struct identity *identity, const struct settings *settings,
-		    const char *folder);
+/* From the settings, the files hostnqn and hostid in the folder, and the firmware. */
+void identity_derive(struct identity *identity, const struct settings *settings,
+		     const char *folder);
+/* For a further host NQN: the UUID inside it, or else the hash. */
+void identity_id_for(const char *nqn, uint8_t id[UUID_SIZE]);
+void identity_hash_id(const char *nqn, uint8_t id[UUID_SIZE]);
 /* Gives it this ID if it lacks one, and an NQN to match if it lacks that. */
 void identity_complete(struct identity *identity, const uint8_t id[UUID_SIZE],
 		       const char *source);

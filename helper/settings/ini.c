@@ -70,7 +70,13 @@ int ini_parse(struct text *text,
 			err = ini_parse_header(line, &entry) ?: handle(&entry, data);
 			skipping = err;
 		} else if (!skipping) {
-			err = ini_parse_key(line, &entry) ?: handle(&entry, data);
+			err = ini_parse_key(line, &entry);
+			if (err && text->foreign) {
+				entry.key = line;
+				entry.value = NULL;
+			}
+			if (!err || text->foreign)
+				err = handle(&entry, data) ?: err;
 		}
 		first = first ?: err;
 	}

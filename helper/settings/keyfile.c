@@ -24,31 +24,24 @@ static char *keyfile_join(char *words)
 	return identity;
 }
 
-static int keyfile_read_line(char *line, const struct text *text,
-			     struct config *config)
+int keyfile_add(struct config *config, const char *identity, const char *secret,
+		const struct text *origin)
 {
-	char *secret = line + strlen(line);
-	struct keyfile_key key = {};
+	struct keyfile_key key = { .bytes = xcalloc(1, SECRET_MAX_SIZE) };
+	char *words = xstrdup(identity);
 	const char *problem;
 
-	while (secret > line && !strchr(" \t", secret[-1]))
-		secret--;
-	if (secret > line)
-		secret[-1] = '\0';
-	if (secret == line || !str_after(line + (*line == '"'), "NVMe") ||
-	    secret_hide(line) != line)
-		return text_error(text, "expected an identity that starts with \"NVMe\" and then a key, as 'nvme tls-key --export' writes them");
-
-	key.identity = keyfile_join(line);
-	key.bytes = xcalloc(1, SECRET_MAX_SIZE);
-	problem = secret_decode(text_unquote(secret) ?: secret, "NVMeTLSkey-1",
-				key.bytes, &key.len);
+	key.identity = keyfile_join(words);
+	free(words);
+	/* nvme-cli 2.13 puts the identity's version where the format's belongs. */
+	problem = secret_decode(secret, str_after(secret, "NVMeTLSkey-0") ?
+				"NVMeTLSkey-0" : "NVMeTLSkey-1", key.bytes, &key.len);
 	if (problem) {
 		keyfile_free_key(&key);
-		return text_error(text, "the key %s", problem);
+		return text_error(origin, "the key %s", problem);
 	}
 
-	names_add(&config->settings.secret_files, text->path);
+	names_add(&config->settings.secret_files, origin->path);
 	/* nvme-cli appends to the file, so the last one counts. */
 	for (size_t i = 0; i < config->key_count; i++) {
 		if (!strcmp(config->keys[i].identity, key.identity)) {
@@ -61,14 +54,32 @@ static int keyfile_read_line(char *line, const struct text *text,
 	return 0;
 }
 
-int keyfile_read(struct text *text, struct config *config)
+static int keyfile_read_line(char *line, const struct text *text, struct config *config)
 {
-	int err = 0;
+	char *secret = line + strlen(line);
+
+	while (secret > line && !strchr(" \t", secret[-1]))
+		secret--;
+	if (secret > line)
+		secret[-1] = '\0';
+	if (strstr(secret, "DHHC-"))
+		return text_error(text, "a DH-HMAC-CHAP secret, which the kernel takes from no keyring; give it as dhchap-secret");
+	if (secret == line || !str_after(line + (*line == '"'), "NVMe") ||
+	    secret_hide(line) != line)
+		return text_error(text, "expected an identity that starts with \"NVMe\" and then a key, as 'nvme tls-key --export' writes them");
+	return keyfile_add(config, line, text_unquote(secret) ?: secret, text);
+}
+
+int keyfile_read(struct text *text, void *data)
+{
+	struct config *config = data;
 	char *line;
 
+	if (secret_hide(text->data) != text->data)
+		names_add(&config->settings.secret_files, text->path);
 	while ((line = text_line(text)))
-		err = keyfile_read_line(line, text, config) ?: err;
-	return err;
+		keyfile_read_line(line, text, config);
+	return 0;
 }
 
 void keyfile_free(struct config *config)

@@ -15,8 +15,10 @@ struct keyfile_key {
 	size_t len;
 };
 
-/* Adds to config->keys. */
-int keyfile_read(struct text *text, struct config *config);
+/* These add to config->keys. */
+int keyfile_add(struct config *config, const char *identity, const char *secret,
+		const struct text *origin);
+int keyfile_read(struct text *text, void *config);
 /* Wipes and frees config->keys. */
 void keyfile_free(struct config *config);
 

@@ -1,120 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The values of the keys, in one scope or in all. */
 #include <errno.h>
-#include <nvme_autodisc.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "base/log.h"
 #include "base/value.h"
-#include "dns/name.h"
-#include "profile/require.h"
 #include "settings/ini.h"
 #include "settings/settings.h"
-
-static const char *check_domain(const char *text)
-{
-	uint8_t name[DNS_NAME_SIZE];
-
-	if (dns_name_parse(name, text) || !*name)
-		return "is not a domain name";
-	if (dns_name_equal(name, DNS_NAME_LOCAL))
-		return "belongs to mDNS, which needs no domain";
-	return NULL;
-}
-
-static const char *check_subnet(const char *text)
-{
-	struct address address;
-	uint8_t prefix;
-
-	if (subnet_parse(&address, &prefix, text))
-		return NULL;
-	return "is not a subnet such as 192.0.2.0/24 or 2001:db8::/32";
-}
-
-static const char *check_hostid(const char *text)
-{
-	static const uint8_t zero[UUID_SIZE];
-	uint8_t uuid[UUID_SIZE];
-
-	if (!uuid_parse(uuid, text))
-		return "is not a UUID";
-	return memcmp(uuid, zero, UUID_SIZE) ? NULL : "is all zeros";
-}
-
-static const char *check_key_name(const char *text)
-{
-	/* Versions of nvme-cli derive different keys from the same text. */
-	if (secret_hide(text) != text)
-		return "is a key itself, not the serial number or description of one; store it with 'nvme check-tls-key --insert --keyfile=/etc/nvme/tls-keys --hostnqn=NQN --subsysnqn=NQN --keydata=KEY' and set tls = yes instead";
-	return NULL;
-}
-
-static const char *check_dhchap(const char *text)
-{
-	uint8_t key[SECRET_MAX_SIZE];
-	const char *problem;
-	size_t len;
-
-	if (!str_after(text, "DHHC-1:"))
-		return "does not start with \"DHHC-1:\", as those of 'nvme gen-dhchap-key' do";
-	problem = secret_decode(text, "DHHC-1", key, &len);
-	explicit_bzero(key, sizeof(key));
-	return problem;
-}
-
-#define CHOICE(words, first) \
-	.type = SETTING_IS_CHOICE, .hint = words, .fallback = first
-#define LIST(what, checker)	.type = SETTING_IS_LIST, .hint = what, .check = checker
-#define TEXT(what, checker)	.type = SETTING_IS_TEXT, .hint = what, .check = checker
-#define NUMBER(what, low, high)	.type = SETTING_IS_NUMBER, .hint = what, .min = low, .max = high
-#define BOOL			.type = SETTING_IS_BOOL, .fallback = "no"
-#define SECRET			.type = SETTING_IS_SECRET, .check = check_dhchap
-#define CONNECT(id, key, ...) \
-	[SETTING_##id] = { "connect", key, __VA_ARGS__, .param = NVME_AUTODISC_A_PARAMS_##id }
-
-/* Choices that reach the module are in the order of its enums. */
-const struct setting_key setting_keys[SETTING_COUNT] = {
-	[SETTING_MODE] = { "discovery", "mode", CHOICE("both|auto|mdns|dns", "both") },
-	[SETTING_DOMAIN] = { "discovery", "domain", LIST("DOMAIN", check_domain) },
-	[SETTING_INTERFACE] = { "discovery", "interface", LIST("GLOB", ifname_check) },
-	[SETTING_IP_FAMILY] = { "discovery", "ip-family", CHOICE("any|ipv4|ipv6", "any") },
-	[SETTING_SELECT] = { "discovery", "select", CHOICE("all|best", "all") },
-	[SETTING_REQUIRE] = { "discovery", "require", LIST("CONDITION", require_check) },
-	[SETTING_DNSSEC] = { "discovery", "dnssec", CHOICE("off|required", "off") },
-
-	[SETTING_SUBSYSTEM] = { "allow", "subsystem", LIST("GLOB", nqn_check_glob) },
-	[SETTING_SUBNET] = { "allow", "subnet", LIST("ADDRESS/PREFIX", check_subnet) },
-
-	[SETTING_HOSTNQN] = { "host", "hostnqn", TEXT("NQN", nqn_check) },
-	[SETTING_HOSTID] = { "host", "hostid", TEXT("UUID", check_hostid) },
-
-	CONNECT(DISCONNECT, "disconnect", CHOICE("never|unused", "never")),
-	CONNECT(CTRL_LOSS_TMO, "ctrl-loss-tmo", NUMBER("SECONDS", -1, INT32_MAX),
-		.fallback = "-1"),
-	CONNECT(RECONNECT_DELAY, "reconnect-delay", NUMBER("SECONDS", 1, 32767)),
-	CONNECT(KEEP_ALIVE_TMO, "keep-alive-tmo", NUMBER("SECONDS", 1, 32767)),
-	CONNECT(FAST_IO_FAIL_TMO, "fast-io-fail-tmo", NUMBER("SECONDS", -1, INT32_MAX),
-		.fallback = "-1"),
-	CONNECT(NR_IO_QUEUES, "nr-io-queues", NUMBER("NUMBER", 1, 32767)),
-	CONNECT(QUEUE_SIZE, "queue-size", NUMBER("NUMBER", 16, 1024)),
-	CONNECT(HDR_DIGEST, "hdr-digest", BOOL),
-	CONNECT(DATA_DIGEST, "data-digest", BOOL),
-	CONNECT(TLS, "tls", BOOL),
-	CONNECT(TLS_KEY, "tls-key", TEXT("KEY", check_key_name)),
-	CONNECT(KEYRING, "keyring", TEXT("KEYRING", check_key_name)),
-	CONNECT(DHCHAP_SECRET, "dhchap-secret", SECRET),
-	CONNECT(DHCHAP_CTRL_SECRET, "dhchap-ctrl-secret", SECRET),
-	CONNECT(ANCHOR, "anchor", .type = SETTING_IS_BOOL, .fallback = "yes"),
-};
-
-int settings_find(const char *name)
-{
-	for (int key = 0; key < SETTING_COUNT; key++)
-		if (!strcmp(name, setting_keys[key].name))
-			return key;
-	return -1;
-}
 
 static long settings_choice(const char *choices, const char *word)
 {
@@ -171,10 +64,9 @@ static int settings_add_item(struct names *list,
 	}
 }
 
-/* Spaces part the items of a list, but "mem >= 8192" is one. */
-static void settings_join_conditions(char *text)
+void settings_join_conditions(char *text)
 {
-	static const char operators[] = "!<=>~";
+	static const char operators[] = SETTING_OPERATORS;
 	char *to = text;
 
 	for (const char *from = text; *from; from++) {
@@ -187,9 +79,8 @@ static void settings_join_conditions(char *text)
 	*to = '\0';
 }
 
-static int settings_assign(struct settings_scope *scope, enum setting id,
-			   char *text, enum setting_layer layer,
-			   const struct text *origin)
+int settings_assign(struct settings_scope *scope, enum setting id, char *text,
+		    enum setting_layer layer, const struct text *origin)
 {
 	const struct setting_key *key = &setting_keys[id];
 	struct setting_value *value = &scope->values[id];
@@ -199,6 +90,8 @@ static int settings_assign(struct settings_scope *scope, enum setting id,
 	if (key->type != SETTING_IS_LIST || layer != value->layer || !*text)
 		names_clear(&value->list);
 	value->layer = layer;
+	free(value->origin);
+	value->origin = text_origin(origin);
 	if (key->type != SETTING_IS_LIST)
 		return *text ? settings_add_item(&value->list, key, text, origin) : 0;
 
@@ -226,76 +119,6 @@ int settings_set(struct settings *settings, enum setting key, const char *value,
 	err = settings_assign(&settings->global, key, str_trim(copy), layer, origin);
 	free(copy);
 	return err;
-}
-
-static struct settings_scope *settings_subsystem(struct settings *settings,
-						 const char *nqn)
-{
-	struct settings_scope *scope;
-
-	for (size_t i = settings->subsystem_count; i--;)
-		if (!strcmp(settings->subsystems[i].nqn, nqn))
-			return &settings->subsystems[i];
-	scope = array_append(settings->subsystems, settings->subsystem_count);
-	scope->nqn = xstrdup(nqn);
-	return scope;
-}
-
-static int settings_read_header(struct settings *settings,
-				const struct ini_entry *entry)
-{
-	const char *problem = nqn_check(entry->argument);
-
-	if (!strcmp(entry->section, "subsystem")) {
-		if (!problem && strpbrk(entry->argument, "*?"))
-			problem = "is a glob, which only [allow] takes";
-		if (problem)
-			return text_error(entry->text, "[subsystem NQN] needs one NQN, and \"%.300s\" %s",
-					  secret_hide(entry->argument), problem);
-		settings_subsystem(settings, entry->argument);
-		return 0;
-	}
-	for (int key = 0; key < SETTING_COUNT; key++)
-		if (!strcmp(entry->section, setting_keys[key].section) &&
-		    !*entry->argument)
-			return 0;
-	return text_error(entry->text, "unknown section; there are [discovery], [allow], [host], [connect] and [subsystem NQN]");
-}
-
-static int settings_read_entry(const struct ini_entry *entry, void *data)
-{
-	struct settings *settings = data;
-	struct settings_scope *scope = &settings->global;
-	const char *section = entry->section;
-	int key;
-
-	if (!entry->key)
-		return settings_read_header(settings, entry);
-	if (!strcmp(section, "subsystem")) {
-		scope = settings_subsystem(settings, entry->argument);
-		section = "connect";
-	}
-
-	key = settings_find(entry->key);
-	/* The tail of a secret whose line was broken also looks like a key. */
-	if (key < 0 && *entry->value && !entry->value[strspn(entry->value, "=:")])
-		return text_error(entry->text, "a value must be on the same line as its key");
-	if (key < 0)
-		return text_error(entry->text, "unknown key \"%.64s\"; see autodisc.conf(5)",
-				  entry->key);
-	if (strcmp(section, setting_keys[key].section) != 0)
-		return text_error(entry->text, "%s belongs in the section [%s]",
-				  entry->key, setting_keys[key].section);
-
-	if (setting_keys[key].type == SETTING_IS_SECRET && *entry->value)
-		names_add(&settings->secret_files, entry->text->path);
-	return settings_assign(scope, key, entry->value, SETTING_FROM_FILE,
-			       entry->text);
-}
-
-int settings_read(struct text *text, void *settings)
-{
-	return ini_parse(text, settings_read_entry, settings);
 }
 
 const char *settings_get(const struct settings_scope *scope, enum setting key)
@@ -334,6 +157,8 @@ static int settings_finish_scope(const struct settings *settings,
 	if (scope->values[SETTING_TLS_KEY].list.count && !tls->list.count) {
 		tls->layer = scope->values[SETTING_TLS_KEY].layer;
 		names_add(&tls->list, "yes");
+		free(tls->origin);
+		tls->origin = xstrdup(scope->values[SETTING_TLS_KEY].origin);
 	}
 	/* Nor does a subsystem that undoes the host's secret want the other. */
 	if (!settings_has(settings, scope, SETTING_DHCHAP_SECRET) &&
@@ -365,7 +190,44 @@ int settings_finish(struct settings *settings)
 	return err;
 }
 
-static void settings_wipe_scope(struct settings_scope *scope)
+void settings_clear(struct settings_scope *scope, enum setting key)
+{
+	names_clear(&scope->values[key].list);
+	free(scope->values[key].origin);
+	scope->values[key] = (struct setting_value){};
+}
+
+void settings_fill(struct settings_scope *scope, const struct settings_scope *from)
+{
+	for (int key = 0; key < SETTING_COUNT; key++) {
+		const struct setting_value *given = &from->values[key];
+		struct setting_value *value = &scope->values[key];
+
+		if (value->layer || !given->list.count)
+			continue;
+		value->layer = given->layer;
+		value->origin = xstrdup(given->origin);
+		names_add(&value->list, given->list.items[0]);
+	}
+}
+
+bool settings_is_empty(const struct settings_scope *scope)
+{
+	for (int key = 0; key < SETTING_COUNT; key++)
+		if (scope->values[key].layer)
+			return false;
+	return true;
+}
+
+bool settings_protects(const struct settings_scope *scope)
+{
+	return settings_get_number(scope, SETTING_TLS) ||
+	       settings_get_number(scope, SETTING_CONCAT) ||
+	       settings_get(scope, SETTING_DHCHAP_SECRET) ||
+	       settings_get(scope, SETTING_DHCHAP_CTRL_SECRET);
+}
+
+void settings_wipe_scope(struct settings_scope *scope)
 {
 	for (int key = 0; key < SETTING_COUNT; key++) {
 		struct setting_value *value = &scope->values[key];
@@ -382,10 +244,10 @@ void settings_wipe(struct settings *settings)
 		settings_wipe_scope(&settings->subsystems[i]);
 }
 
-static void settings_free_scope(struct settings_scope *scope)
+void settings_free_scope(struct settings_scope *scope)
 {
 	for (int key = 0; key < SETTING_COUNT; key++)
-		names_clear(&scope->values[key].list);
+		settings_clear(scope, key);
 	free(scope->nqn);
 }
 

@@ -9,6 +9,8 @@
 #include "base/names.h"
 #include "settings/text.h"
 
+#define SETTING_OPERATORS	"!<=>~"
+
 enum setting {
 	SETTING_MODE,
 	SETTING_DOMAIN,
@@ -20,6 +22,8 @@ enum setting {
 
 	SETTING_SUBSYSTEM,
 	SETTING_SUBNET,
+	SETTING_LOCAL,
+	SETTING_DENY,
 
 	SETTING_HOSTNQN,
 	SETTING_HOSTID,
@@ -39,6 +43,12 @@ enum setting {
 	SETTING_DHCHAP_SECRET,
 	SETTING_DHCHAP_CTRL_SECRET,
 	SETTING_ANCHOR,
+	SETTING_NR_WRITE_QUEUES,
+	SETTING_NR_POLL_QUEUES,
+	SETTING_TOS,
+	SETTING_DISABLE_SQFLOW,
+	SETTING_DUPLICATE_CONNECT,
+	SETTING_CONCAT,
 
 	SETTING_COUNT,
 	SETTING_LAST_DISCOVERY = SETTING_DNSSEC,
@@ -61,6 +71,7 @@ struct setting_key {
 	const char *(*check)(const char *text);	/* as nqn_check() */
 	long min, max;
 	const char *fallback;
+	const char *name_in_section;		/* if that is another */
 	unsigned int param;			/* NVME_AUTODISC_A_PARAMS_* */
 };
 
@@ -77,6 +88,7 @@ enum setting_layer {
 struct setting_value {
 	enum setting_layer layer;
 	struct names list;	/* empty after "key =" */
+	char *origin;		/* where it was last set */
 };
 
 struct settings_scope {
@@ -100,6 +112,9 @@ int settings_read(struct text *text, void *settings);
 /* Without a value, a yes-or-no key is yes. Origin is for messages. */
 int settings_set(struct settings *settings, enum setting key, const char *value,
 		 enum setting_layer layer, const struct text *origin);
+/* In any scope. Changes the text. */
+int settings_assign(struct settings_scope *scope, enum setting key, char *text,
+		    enum setting_layer layer, const struct text *origin);
 /* Checks the keys against each other, after the last of them is set. */
 int settings_finish(struct settings *settings);
 
@@ -108,8 +123,20 @@ const char *settings_get(const struct settings_scope *scope, enum setting key);
 /* That as a number; for a choice, its position. */
 long settings_get_number(const struct settings_scope *scope, enum setting key);
 
-/* Overwrites the secrets, which then read as empty text. */
+/* As if the key had never been given. */
+void settings_clear(struct settings_scope *scope, enum setting key);
+/* Copies to @scope the keys that only @from gives. */
+void settings_fill(struct settings_scope *scope, const struct settings_scope *from);
+bool settings_is_empty(const struct settings_scope *scope);
+/* Whether it asks for TLS or authentication. */
+bool settings_protects(const struct settings_scope *scope);
+/* Takes out the spaces around operators, so that only conditions are parted by any. */
+void settings_join_conditions(char *text);
+
+/* These overwrite the secrets, which then read as empty text. */
+void settings_wipe_scope(struct settings_scope *scope);
 void settings_wipe(struct settings *settings);
+void settings_free_scope(struct settings_scope *scope);
 void settings_free(struct settings *settings);
 
 #endif

@@ -11,20 +11,46 @@
 #include "base/log.h"
 #include "settings/text.h"
 
-#define TEXT_MAX_SIZE	(4 << 20)
+#define TEXT_MAX_SIZE		(4 << 20)
+/* More would tell nobody anything new. They are still logged. */
+#define TEXT_MAX_WARNINGS	256
+
+static struct names *collected;
+
+void text_collect_warnings(struct names *warnings)
+{
+	collected = warnings;
+}
+
+char *text_origin(const struct text *text)
+{
+	return text->line ? xasprintf("%s:%u", text->path, text->line) : xstrdup(text->path);
+}
 
 void text_log(const struct text *text, int level, const char *format, ...)
 {
-	char cause[1024];
+	bool skipped = text->foreign && level == LOG_ERR;
+	char cause[1024], safe[2048], *origin, *line;
 	va_list args;
 
 	va_start(args, format);
 	vsnprintf(cause, sizeof(cause), format, args);
 	va_end(args);
-	if (text->line)
-		log_print(level, "%s:%u: %s", text->path, text->line, cause);
-	else
-		log_print(level, "%s: %s", text->path, cause);
+	origin = text_origin(text);
+	line = xasprintf("%s: %s%s", origin, skipped ? "skipped: " : "", cause);
+	log_escape(safe, sizeof(safe), line, strlen(line));
+	free(line);
+	free(origin);
+
+	if (skipped)
+		level = LOG_WARNING;
+	if (collected && level == LOG_WARNING) {
+		if (names_has(collected, safe))
+			return;
+		if (collected->count < TEXT_MAX_WARNINGS)
+			names_add(collected, safe);
+	}
+	log_print(level, "%s", safe);
 }
 
 static char *text_put(char *to, uint32_t code)
@@ -90,7 +116,7 @@ static int text_check(struct text *text)
 	const char *line;
 	int err = 0;
 
-	if (!strchr(text->data, BROKEN_BYTE))
+	if (text->foreign || !strchr(text->data, BROKEN_BYTE))
 		return 0;
 	copy.data = xcalloc(1, text->size);
 	copy.next = memcpy(copy.data, text->data, text->size);
@@ -101,8 +127,7 @@ static int text_check(struct text *text)
 	return err;
 }
 
-int text_from_memory(struct text *text, const char *path, const void *bytes,
-		     size_t len)
+static int text_decode(struct text *text, const void *bytes, size_t len)
 {
 	const uint8_t *from = bytes;
 	bool big = len >= 2 && (!from[0] || !memcmp(from, "\xfe\xff", 2));
@@ -111,7 +136,8 @@ int text_from_memory(struct text *text, const char *path, const void *bytes,
 	int err = 0;
 	char *to;
 
-	*text = (struct text){ .path = path, .line = 1, .size = len / 2 * 3 + 2 };
+	text->line = 1;
+	text->size = len / 2 * 3 + 2;
 	text->data = xcalloc(1, text->size);
 	to = text->data;
 
@@ -140,6 +166,13 @@ int text_from_memory(struct text *text, const char *path, const void *bytes,
 	return err;
 }
 
+int text_from_memory(struct text *text, const char *path, const void *bytes,
+		     size_t len)
+{
+	*text = (struct text){ .path = path };
+	return text_decode(text, bytes, len);
+}
+
 /* Grows by hand, because realloc() would leave a copy behind. */
 static int text_slurp(int fd, struct text *raw, size_t *len)
 {
@@ -166,25 +199,38 @@ static int text_slurp(int fd, struct text *raw, size_t *len)
 	}
 }
 
-int text_open(struct text *text, const char *path)
+static int text_load(struct text *text, const char *path, bool foreign)
 {
 	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
 	struct text raw = {};
 	size_t len = 0;
 	int err;
 
-	*text = (struct text){ .path = path };
+	*text = (struct text){ .path = path, .foreign = foreign };
 	if (fd < 0 && errno == ENOENT)
 		return -ENOENT;
 	err = fd < 0 ? -errno : text_slurp(fd, &raw, &len);
 	if (fd >= 0)
 		close(fd);
-	if (err)
+	if (err == -EFBIG)
+		text_log(text, LOG_ERR, "the file is too large; the limit is just under %d MiB",
+			 TEXT_MAX_SIZE >> 20);
+	else if (err)
 		text_log(text, LOG_ERR, "cannot read it: %s", strerror(-err));
 	else
-		err = text_from_memory(text, path, raw.data, len);
+		err = text_decode(text, raw.data, len);
 	text_close(&raw);
 	return err;
+}
+
+int text_open(struct text *text, const char *path)
+{
+	return text_load(text, path, false);
+}
+
+int text_open_foreign(struct text *text, const char *path)
+{
+	return text_load(text, path, true);
 }
 
 void text_close(struct text *text)
@@ -272,11 +318,11 @@ char *text_word(char **cursor, const char *separators)
 	return word;
 }
 
-static int text_read_one(const char *path,
+static int text_read_one(const char *path, bool foreign,
 			 int (*read)(struct text *text, void *data), void *data)
 {
 	struct text text;
-	int err = text_open(&text, path);
+	int err = text_load(&text, path, foreign);
 
 	if (err)
 		return err == -ENOENT ? 0 : err;
@@ -292,21 +338,23 @@ static int is_drop_in(const struct dirent *entry)
 	return entry->d_name[0] != '.' && suffix && !strcmp(suffix, ".conf");
 }
 
-int text_read_all(const char *path, int (*read)(struct text *text, void *data),
-		  void *data)
+static int text_read_drop_ins(const char *path, bool foreign,
+			      int (*read)(struct text *text, void *data), void *data)
 {
-	int first = text_read_one(path, read, data);
 	char *folder = xasprintf("%s.d", path);
 	struct dirent **entries = NULL;
 	int count = scandir(folder, &entries, is_drop_in, alphasort);
+	int first = 0;
 
 	if (count < 0 && errno != ENOENT && errno != ENOTDIR) {
-		first = first ?: -errno;
-		log_error("%s: cannot read it: %m", folder);
+		struct text origin = { .path = folder, .foreign = foreign };
+
+		first = -errno;
+		text_error(&origin, "cannot read it: %m");
 	}
 	for (int i = 0; i < count; i++) {
 		char *file = xasprintf("%s/%s", folder, entries[i]->d_name);
-		int err = text_read_one(file, read, data);
+		int err = text_read_one(file, foreign, read, data);
 
 		first = first ?: err;
 		free(file);
@@ -315,4 +363,21 @@ int text_read_all(const char *path, int (*read)(struct text *text, void *data),
 	free(entries);
 	free(folder);
 	return first;
+}
+
+int text_read_all(const char *path, int (*read)(struct text *text, void *data),
+		  void *data)
+{
+	int first = text_read_one(path, false, read, data);
+	int later = text_read_drop_ins(path, false, read, data);
+
+	return first ?: later;
+}
+
+void text_read_foreign(const char *path, bool drop_ins,
+		       int (*read)(struct text *text, void *data), void *data)
+{
+	text_read_one(path, true, read, data);
+	if (drop_ins)
+		text_read_drop_ins(path, true, read, data);
 }

@@ -12,19 +12,21 @@
 #include <errno.h>
 #include <syslog.h>
 
-#include "base/util.h"
+#include "base/names.h"
 
 struct text {
 	const char *path;
 	unsigned int line;	/* of what text_line() returned last */
 	const char *comment;	/* that ended that line, less its # or ;. Or NULL */
 	bool has_semicolons;	/* within a line, they start no comment */
+	bool foreign;		/* another tool's, so an error is only a warning */
 	char *data, *next;
 	size_t size;
 };
 
 /* Logs nothing for -ENOENT: most files are optional. */
 int text_open(struct text *text, const char *path);
+int text_open_foreign(struct text *text, const char *path);
 int text_from_memory(struct text *text, const char *path, const void *bytes,
 		     size_t len);
 void text_close(struct text *text);
@@ -47,6 +49,11 @@ char *text_word(char **cursor, const char *separators);
 /* Logs "PATH:LINE: cause", or "PATH: cause" on line 0. */
 void text_log(const struct text *text, int level, const char *format, ...) __printf(3, 4);
 
+/* "PATH:LINE", or "PATH" on line 0. The caller frees it. */
+char *text_origin(const struct text *text);
+/* From now on, also keeps warnings in this list, or in none. Each is logged once. */
+void text_collect_warnings(struct names *warnings);
+
 #define text_error(text, ...)	({ text_log(text, LOG_ERR, __VA_ARGS__); -EINVAL; })
 #define text_warn(text, ...)	text_log(text, LOG_WARNING, __VA_ARGS__)
 
@@ -56,5 +63,8 @@ void text_log(const struct text *text, int level, const char *format, ...) __pri
  */
 int text_read_all(const char *path, int (*read)(struct text *text, void *data),
 		  void *data);
+/* Likewise, or with @drop_ins false for PATH alone. What cannot be read is a warning. */
+void text_read_foreign(const char *path, bool drop_ins,
+		       int (*read)(struct text *text, void *data), void *data);
 
 #endif

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Gives an endpoint one discovery controller, on the first address that answers.
- * It keeps the one it has, and with it the last good log, until another address
- * has answered.
+ * Gives an endpoint one controller, on the first address that answers. It keeps
+ * the one it has, and with it the last good log, until another address has
+ * answered. That is a discovery controller, unless the endpoint is direct.
  */
 
 #include "discovery/choose.h"
 #include "discovery/discovery.h"
+#include "link.h"
 #include "paths/user.h"
 #include "routing.h"
 
@@ -32,16 +33,22 @@ static enum nvme_autodisc_reason ad_choose_candidate(struct ad_endpoint *ep,
 {
 	struct ad_route route = ep->spec.route;
 	enum nvme_autodisc_reason reason;
+	struct ad_attempt want;
 
+	if (!ad_policy)
+		return AD_REASON(NO_POLICY);
 	route.addr = ep->spec.addrs[i];
 	route.ifindex = ad_endpoint_ifindex(ep);
-	reason = ad_policy_check(&route, ep->spec.nqn, true) ?:
+	want = ad_endpoint_describe(ep, &route);
+	reason = ad_policy_check(&want) ?:
 		 ad_choose_interface(&route, ep->watches[i].port) ?:
-		 ad_policy_check(&route, ep->spec.nqn, true);
+		 ad_policy_check(&want);
 	if (reason)
 		return reason;
+	if (ad_policy->skip_local && !ep->spec.named && ad_link_by_addr(&route.addr) > 0)
+		return AD_REASON(LOCAL_TARGET);
 
-	route.tls |= ad_policy_params(ad_policy, ep->spec.nqn, true)->tls;
+	route.tls |= ad_policy_wants_tls(&want);
 	if (route.tls && (route.transport != AD_TCP || !IS_ENABLED(CONFIG_NVME_TCP_TLS)))
 		return AD_REASON(NO_TLS);
 	return ad_port_watch(&ep->watches[i], &route, &ep->step) ? AD_REASON(OTHER) :
@@ -70,8 +77,12 @@ static enum nvme_autodisc_reason ad_choose_candidates(struct ad_endpoint *ep)
 static struct ad_path *ad_choose_path_at(const struct ad_endpoint *ep, unsigned int i)
 {
 	const struct ad_port *port = ep->watches[i].port;
+	struct ad_attempt want;
 
-	return port ? ad_path_find(NULL, ep->spec.nqn, &port->route) : NULL;
+	if (!port)
+		return NULL;
+	want = ad_endpoint_describe(ep, &port->route);
+	return ad_path_find(&want);
 }
 
 /* The index of the address that the endpoint's controller is on, or -1. */
@@ -86,16 +97,30 @@ static int ad_choose_current(const struct ad_endpoint *ep)
 }
 
 /* Of a controller on an address that the endpoint no longer has. */
-static bool ad_choose_is_worth_keeping(const struct ad_path *path)
+static bool ad_choose_is_worth_keeping(const struct ad_endpoint *ep)
 {
-	return path && (path->ctrl || ad_discovery_of(path)->log) && !ad_path_refusal(path);
+	const struct ad_path *path = ep->user.path;
+	const struct ad_discovery *disc = ad_discovery_of(path);
+
+	if (!path || !(path->ctrl || (disc && disc->log)) || ad_path_refusal(path))
+		return false;
+	return (disc || !strcmp(path->nqn, ep->spec.nqn)) &&
+	       ad_identity_equal(&path->host, ad_endpoint_describe(ep, NULL).host);
 }
 
 /* A lost connection is no verdict on the address; the next attempt is. */
 static bool ad_choose_is_failing(const struct ad_path *path)
 {
 	return path->status.reason && path->status.reason != AD_REASON(LOST) &&
-	       path->status.reason != AD_REASON(LOG_INCOMPLETE);
+	       path->status.reason != AD_REASON(LOG_INCOMPLETE) &&
+	       path->status.reason != AD_REASON(PAUSED);
+}
+
+static bool ad_choose_has_worked(const struct ad_path *path)
+{
+	const struct ad_discovery *disc = ad_discovery_of(path);
+
+	return path->ctrl && (!disc || disc->read);
 }
 
 /* An endpoint is as well as its controller, but live only with a log. */
@@ -111,7 +136,7 @@ static void ad_choose_mirror(const struct ad_path *path, struct ad_status *statu
 		status->retry_at = ad_backoff_end(&disc->backoff);
 	} else if (status->state == AD_STATE(IDLE) ||
 		   status->state == AD_STATE(DELETING) ||
-		   (status->state == AD_STATE(LIVE) && !disc->read)) {
+		   (status->state == AD_STATE(LIVE) && !ad_choose_has_worked(path))) {
 		status->state = AD_STATE(CONNECTING);
 	}
 	if (status->state != AD_STATE(LIVE) && !status->reason) {
@@ -197,27 +222,51 @@ static int ad_choose_probe(struct ad_endpoint *ep, int current_addr,
 	return hold ? -1 : ready;
 }
 
-static int ad_choose_move(struct ad_endpoint *ep, unsigned int i)
+/* A withdrawn endpoint or a referral may no longer be needed. */
+static void ad_choose_tell_sharers(const struct ad_path *path)
 {
-	const struct ad_route *route = &ep->watches[i].port->route;
-	struct ad_path *path = ad_choose_path_at(ep, i) ?:
-			       ad_discovery_new(route, ep->spec.nqn);
 	struct ad_user *user;
 
-	ad_backoff_fail(&ep->moves, 0);
-	if (IS_ERR(path))
-		return PTR_ERR(path);
-	/* A withdrawn endpoint or a referral may no longer be needed. */
 	list_for_each_entry(user, &path->users, node) {
 		if (ad_endpoint_of(user)->withdrawn)
 			ad_step_kick(user->step);
 		if (ad_endpoint_is_referral(ad_endpoint_of(user)))
 			ad_step_kick(&ad_discovery_reapply);
 	}
-	if (ep->user.path)
+}
+
+static int ad_choose_move(struct ad_endpoint *ep, unsigned int i)
+{
+	struct ad_attempt want = ad_endpoint_describe(ep, &ep->watches[i].port->route);
+	struct ad_path *path = ad_path_find(&want), *old;
+
+	if (!path)
+		path = want.discovery ? ad_discovery_new(&want) : ad_path_new(&want);
+	ad_backoff_fail(&ep->moves, 0);
+	if (IS_ERR(path))
+		return PTR_ERR(path);
+
+	old = ep->user.path;
+	if (old)
 		ep->former_addr = ep->user.route.addr;
-	ad_user_join(&ep->user, path, route);
+	if (want.discovery)
+		ad_choose_tell_sharers(path);
+	ad_user_join(&ep->user, path, want.route);
+	if (!want.discovery)
+		ad_path_supersede(old, path);
 	return 0;
+}
+
+/* Whoever gives an NQN by hand may not have said which kind it is. */
+static void ad_choose_guess_direct(struct ad_endpoint *ep)
+{
+	const struct ad_discovery *disc = ad_discovery_of(ep->user.path);
+
+	if (ep->spec.source != NVME_AUTODISC_SOURCE_MANUAL || !disc || !disc->maybe_io ||
+	    strcmp(disc->path->nqn, ep->spec.nqn))
+		return;
+	ad_user_leave(&ep->user);
+	ep->user.direct = true;
 }
 
 static unsigned long ad_choose_refuse(struct ad_endpoint *ep,
@@ -227,7 +276,8 @@ static unsigned long ad_choose_refuse(struct ad_endpoint *ep,
 	const struct ad_path *path = ep->user.path;
 
 	/* The one address that is allowed may merely have expired from a cache. */
-	if (path && path->ctrl && !ad_path_refusal(path)) {
+	if (path && path->ctrl && reason != AD_REASON(LOCAL_TARGET) &&
+	    ad_choose_is_worth_keeping(ep)) {
 		ad_choose_mirror(path, status);
 		return reason == AD_REASON(OTHER) ? HZ : AD_NEVER;
 	}
@@ -247,10 +297,12 @@ static unsigned long ad_choose_refuse(struct ad_endpoint *ep,
 /* The endpoint's step. Updates @status. */
 unsigned long ad_choose_address(struct ad_endpoint *ep, struct ad_status *status)
 {
-	enum nvme_autodisc_reason refusal = ad_choose_candidates(ep);
+	enum nvme_autodisc_reason refusal;
 	unsigned long delay = AD_NEVER;
 	int current_addr, next, err = 0;
 
+	ad_choose_guess_direct(ep);
+	refusal = ad_choose_candidates(ep);
 	if (refusal)
 		return ad_choose_refuse(ep, status, refusal);
 	if (status->state == AD_STATE(IDLE) || status->state == AD_STATE(REFUSED))
@@ -259,11 +311,11 @@ unsigned long ad_choose_address(struct ad_endpoint *ep, struct ad_status *status
 	current_addr = ad_choose_current(ep);
 	if (current_addr >= 0)
 		ad_user_join(&ep->user, ep->user.path, &ep->watches[current_addr].port->route);
-	else if (!ad_choose_is_worth_keeping(ep->user.path))
+	else if (!ad_choose_is_worth_keeping(ep))
 		ad_user_leave(&ep->user);
 
 	if (current_addr >= 0 && !ad_choose_is_failing(ep->user.path)) {
-		if (ep->user.path->ctrl && ad_discovery_of(ep->user.path)->read)
+		if (ad_choose_has_worked(ep->user.path))
 			ad_backoff_reset(&ep->moves);
 	} else if (current_addr >= 0 && ad_backoff_left(&ep->moves)) {
 		delay = ad_backoff_left(&ep->moves);

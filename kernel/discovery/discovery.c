@@ -24,7 +24,6 @@ static void ad_discovery_prepare(struct ad_path *path, struct ad_options *option
 {
 	struct ad_discovery *disc = ad_discovery_of(path);
 
-	disc->host = *options->host;
 	disc->src = options->attempt.src;
 	disc->src_ifindex = ad_link_by_addr(&disc->src);
 	options->transient = disc->use_no_keep_alive;
@@ -36,10 +35,13 @@ static void ad_discovery_prepare(struct ad_path *path, struct ad_options *option
  * Some controllers know only the well-known NQN, and some refuse a keep-alive. A
  * refusal does not say which, so the attempts go through all four combinations.
  */
-static void ad_discovery_failed(struct ad_path *path, enum nvme_autodisc_reason reason)
+static void ad_discovery_failed(struct ad_path *path, const struct ad_status *failure)
 {
 	struct ad_discovery *disc = ad_discovery_of(path);
+	enum nvme_autodisc_reason reason = failure->reason;
 
+	disc->maybe_io = failure->err == -EINVAL && !disc->use_well_known_nqn &&
+			 !ad_nqn_is_well_known(path->nqn) && !path->worked;
 	if (reason != AD_REASON(NO_KEY) && reason != AD_REASON(TARGET_REFUSED))
 		return;
 	if (!ad_nqn_is_well_known(path->nqn))
@@ -74,9 +76,7 @@ static bool ad_discovery_must_reconnect(const struct ad_path *path)
 	if (ad_link_by_addr(&disc->src) != disc->src_ifindex)
 		return true;
 	/* One refusal may have had nothing to do with the keep-alive. */
-	if (disc->without_keep_alive == 1 && disc->read)
-		return true;
-	return !ad_identity_equal(&disc->host, &ad_policy->host);
+	return disc->without_keep_alive == 1 && disc->read;
 }
 
 static void ad_discovery_event(struct ad_path *path, enum ad_fabrics_event event)
@@ -197,8 +197,8 @@ static void ad_discovery_register(struct ad_discovery *disc)
 	route.host_addr = egress.src;
 	disc->must_register = false;
 	ad_unlock();
-	outcome = ad_registration_send(disc->path->ctrl->handle, &disc->host, &route,
-				       AD_COMMAND_TIMEOUT_MS);
+	outcome = ad_registration_send(disc->path->ctrl->handle, &disc->path->host,
+				       &route, AD_COMMAND_TIMEOUT_MS);
 	ad_lock();
 
 	disc->registration = outcome;
@@ -253,6 +253,15 @@ static unsigned long ad_discovery_advance(struct ad_path *path)
 	return AD_NEVER;
 }
 
+static void ad_discovery_drop_log(struct ad_discovery *disc)
+{
+	/* What it wanted may now be superseded by another log's entries. */
+	if (disc->log)
+		ad_step_kick(&ad_discovery_reapply);
+	ad_entry_release_log(disc->log, false);
+	disc->log = NULL;
+}
+
 /*
  * Discovery controllers in a ring of referrals keep each other in use. Once no
  * other endpoint leads into the ring, they count each other up to the limit of
@@ -263,14 +272,23 @@ static void ad_discovery_update(struct ad_path *path)
 	struct ad_discovery *disc = ad_discovery_of(path);
 	unsigned int hops = AD_MAX_HOPS;
 	const struct ad_user *user;
-	bool lapsed = true;
+	bool lapsed = true, named = false;
 
+	/* Nothing is to be connected by it any more, least of all as a former host. */
+	if (!path->nr_users && disc->log) {
+		ad_discovery_drop_log(disc);
+		ad_discovery_start_over(disc);
+	}
 	list_for_each_entry(user, &path->users, node) {
 		hops = min(hops, ad_endpoint_of(user)->hops);
 		lapsed &= ad_endpoint_of(user)->dying;
+		named |= ad_endpoint_of(user)->spec.named;
 	}
-	if (!path->nr_users || (hops == disc->hops && lapsed == disc->lapsed))
+	if (!path->nr_users || (hops == disc->hops && lapsed == disc->lapsed &&
+				named == disc->named && path->rule == disc->rule))
 		return;
+	disc->named = named;
+	disc->rule = path->rule;
 	disc->hops = hops;
 	disc->lapsed = lapsed;
 	ad_entry_apply_log(disc);
@@ -280,10 +298,7 @@ static void ad_discovery_release(struct ad_path *path)
 {
 	struct ad_discovery *disc = ad_discovery_of(path);
 
-	/* What it wanted may now be superseded by another log's entries. */
-	if (disc->log)
-		ad_step_kick(&ad_discovery_reapply);
-	ad_entry_release_log(disc->log, false);
+	ad_discovery_drop_log(disc);
 	list_del(&disc->node);
 	kfree(disc);
 }
@@ -299,10 +314,10 @@ static const struct ad_path_ops ad_discovery_ops = {
 	.release	= ad_discovery_release,
 };
 
-struct ad_path *ad_discovery_new(const struct ad_route *route, const char *nqn)
+struct ad_path *ad_discovery_new(const struct ad_attempt *want)
 {
 	struct ad_discovery *disc = kzalloc(sizeof(*disc), GFP_KERNEL);
-	struct ad_path *path = disc ? ad_path_new(NULL, nqn, route) : ERR_PTR(-ENOMEM);
+	struct ad_path *path = disc ? ad_path_new(want) : ERR_PTR(-ENOMEM);
 
 	if (IS_ERR(path)) {
 		kfree(disc);

@@ -14,12 +14,14 @@ struct ad_discovery {
 	struct ad_log *log;
 	unsigned int hops;		/* referrals from the nearest endpoint */
 	bool lapsed;			/* all its endpoints are withdrawn and dead */
+	bool named;			/* an administrator has named one of them */
+	u32 rule;			/* that the log was applied with */
+	bool maybe_io;			/* the driver took it for no discovery controller */
 
 	bool use_well_known_nqn, use_no_keep_alive;	/* in the next Connect */
 	unsigned int without_keep_alive;		/* connections in a row */
 
 	/* About this connection. */
-	struct ad_identity host;
 	struct in6_addr src;
 	int src_ifindex;		/* that had the address */
 	bool identified;
@@ -45,7 +47,7 @@ static inline struct ad_discovery *ad_discovery_of(const struct ad_path *path)
 	return path ? path->priv : NULL;
 }
 
-struct ad_path *ad_discovery_new(const struct ad_route *route, const char *nqn);
+struct ad_path *ad_discovery_new(const struct ad_attempt *want);
 void ad_discovery_reapply_all(void);
 
 #endif /* _AD_DISCOVERY_H */

@@ -35,7 +35,9 @@ struct ad_endpoint *ad_endpoint_find(const struct ad_endpoint_spec *spec)
 		    ep->spec.route.tls == spec->route.tls &&
 		    ep->spec.route.ifindex == spec->route.ifindex &&
 		    !strcmp(ep->spec.ifname, spec->ifname) &&
-		    !strcmp(ep->name, spec->name))
+		    !strcmp(ep->name, spec->name) &&
+		    (!ad_endpoint_is_referral(ep) ||
+		     ad_identity_equal(&ep->spec.host, &spec->host)))
 			return ep;
 	return NULL;
 }
@@ -54,6 +56,19 @@ bool ad_endpoint_has_port(const struct ad_endpoint *ep,
 	return false;
 }
 
+/* The connection that it would make over @route. There has to be a policy. */
+struct ad_attempt ad_endpoint_describe(const struct ad_endpoint *ep,
+				       const struct ad_route *route)
+{
+	return (struct ad_attempt){
+		.route = route,
+		.nqn = ep->spec.nqn,
+		.host = ep->spec.host.nqn[0] ? &ep->spec.host : &ad_policy->host,
+		.rule = ep->spec.rule,
+		.discovery = !ep->user.direct,
+	};
+}
+
 /* 0 if it is not pinned, negative if no interface has the name. */
 int ad_endpoint_ifindex(const struct ad_endpoint *ep)
 {
@@ -70,7 +85,8 @@ static void ad_endpoint_set_status(struct ad_endpoint *ep,
 	if (ad_status_update(&ep->status, status, &news)) {
 		ep->worked |= status->state == AD_STATE(LIVE);
 		trace_nvme_autodisc_endpoint(ep->id, status);
-		if (news)
+		/* A path to a subsystem speaks for itself. */
+		if (news && !(ep->user.direct && ep->user.path))
 			ad_status_log(status, ep->name);
 		report = true;
 	}
@@ -84,7 +100,7 @@ static bool ad_endpoint_is_succeeded(const struct ad_endpoint *ep)
 	const struct ad_endpoint *other;
 	const struct ad_user *user;
 
-	if (!ep->user.path)
+	if (!ad_discovery_of(ep->user.path))
 		return false;
 	list_for_each_entry(user, &ep->user.path->users, node) {
 		other = ad_endpoint_of(user);
@@ -103,7 +119,7 @@ static bool ad_endpoint_is_alive(const struct ad_endpoint *ep)
 	unsigned int i;
 
 	if (!disc)
-		return false;
+		return ep->user.path && ep->user.path->ctrl;
 	if (disc->path->ctrl)
 		return true;
 	for (i = 0; disc->log && i < disc->log->nr_entries; i++) {
@@ -280,7 +296,9 @@ static bool ad_endpoint_is_as(const struct ad_endpoint *ep,
 	return !ep->withdrawn && ep->spec.nr_addrs == spec->nr_addrs &&
 	       !memcmp(ep->spec.addrs, spec->addrs, sizeof(spec->addrs)) &&
 	       ad_route_equal(&ep->spec.route, &spec->route) &&
-	       !strcmp(ep->spec.nqn, spec->nqn);
+	       !strcmp(ep->spec.nqn, spec->nqn) && ep->spec.direct == spec->direct &&
+	       ad_identity_equal(&ep->spec.host, &spec->host) &&
+	       ep->spec.rule == spec->rule && ep->spec.named == spec->named;
 }
 
 /* Adds or updates. Saying the same again costs nothing and changes nothing. */
@@ -291,6 +309,10 @@ struct ad_endpoint *ad_endpoint_add(const struct ad_endpoint_spec *spec)
 	if (IS_ERR(ep) || ad_endpoint_is_as(ep, spec))
 		return ep;
 
+	if (ep->user.direct != spec->direct)
+		ad_user_leave(&ep->user);
+	ep->user.direct = spec->direct;
+	ad_user_set_rule(&ep->user, spec->rule);
 	ep->spec = *spec;
 	ep->spec.name = ep->name;
 	ep->withdrawn = false;
@@ -324,8 +346,14 @@ void ad_endpoint_policy_changed(void)
 	struct ad_endpoint *ep;
 	unsigned long id;
 
-	xa_for_each(&ad_endpoints, id, ep)
+	xa_for_each(&ad_endpoints, id, ep) {
+		/* It was a guess, and has not worked. */
+		if (ep->user.direct && !ep->spec.direct && !ep->worked) {
+			ad_user_leave(&ep->user);
+			ep->user.direct = false;
+		}
 		ad_step_kick(&ep->step);
+	}
 }
 
 void ad_endpoint_links_changed(void)

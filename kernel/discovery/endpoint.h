@@ -18,6 +18,10 @@ struct ad_endpoint_spec {
 	struct in6_addr addrs[NVME_AUTODISC_MAX_ADDRS];
 	unsigned int nr_addrs;
 	char nqn[AD_NQN_SIZE];
+	bool direct;			/* that is an I/O subsystem */
+	struct ad_identity host;	/* empty for the policy's */
+	u32 rule;
+	bool named;			/* by an administrator, or referred to by such */
 	u32 listed_by;			/* for a referral: the path with the log */
 };
 
@@ -32,7 +36,7 @@ struct ad_endpoint {
 
 	/* One for each address; without a port if the policy refuses it. */
 	struct ad_watch watches[NVME_AUTODISC_MAX_ADDRS];
-	struct ad_user user;		/* of its discovery controller */
+	struct ad_user user;		/* of its controller */
 	struct ad_backoff moves;	/* to another address */
 	struct in6_addr former_addr;	/* that it last moved from */
 	struct ad_status status;
@@ -66,6 +70,8 @@ struct ad_endpoint *ad_endpoint_find(const struct ad_endpoint_spec *spec);
 struct ad_endpoint *ad_endpoint_add(const struct ad_endpoint_spec *spec);
 bool ad_endpoint_has_port(const struct ad_endpoint *ep,
 			  const struct ad_route *route);
+struct ad_attempt ad_endpoint_describe(const struct ad_endpoint *ep,
+				       const struct ad_route *route);
 int ad_endpoint_ifindex(const struct ad_endpoint *ep);
 unsigned long ad_endpoint_time_left(const struct ad_endpoint *ep);
 void ad_endpoint_withdraw(struct ad_endpoint *ep);

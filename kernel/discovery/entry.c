@@ -6,7 +6,7 @@
 #include "discovery/endpoint.h"
 #include "discovery/entry.h"
 #include "discovery/referral.h"
-#include "paths/subsys.h"
+#include "link.h"
 #include "paths/user.h"
 #include "routing.h"
 
@@ -30,12 +30,27 @@ struct in6_addr ad_entry_addr(const struct ad_discovery *disc,
 						    entry->route.addr;
 }
 
+/* What a log lists is connected as the same host, and by the same rule. */
+struct ad_attempt ad_entry_describe(const struct ad_discovery *disc,
+				    const struct ad_entry *entry,
+				    const struct ad_route *route)
+{
+	return (struct ad_attempt){
+		.route = route,
+		.nqn = entry->nqn,
+		.host = &disc->path->host,
+		.rule = disc->rule,
+		.discovery = entry->subtype != NVME_NQN_NVME,
+	};
+}
+
 /* The route to @entry if it were reached the way that its log was. */
 static struct ad_route ad_entry_route(const struct ad_discovery *disc,
 				      const struct ad_entry *entry)
 {
 	const struct ad_route *parent = ad_path_route(disc->path);
 	struct ad_route route = entry->route;
+	struct ad_attempt want = ad_entry_describe(disc, entry, &route);
 	struct ad_egress egress;
 
 	route.addr = ad_entry_addr(disc, entry);
@@ -45,20 +60,22 @@ static struct ad_route ad_entry_route(const struct ad_discovery *disc,
 		route.ifindex = ad_routing_pinned_to(parent) ?: egress.ifindex;
 	if (ad_addr_same_family(&parent->addr, &route.addr))
 		route.host_addr = parent->host_addr;
-	if (entry->subtype == NVME_NQN_NVME)
-		route.tls |= ad_policy_params(ad_policy, entry->nqn, false)->tls;
+	if (!want.discovery)
+		route.tls |= ad_policy_wants_tls(&want);
 	return route;
 }
 
-static struct ad_path *ad_entry_find(const struct ad_entry *entry,
+static struct ad_path *ad_entry_find(const struct ad_discovery *disc,
+				     const struct ad_entry *entry,
 				     const struct ad_route *route)
 {
-	const struct ad_subsys *subsys = ad_subsys_find(entry->nqn, &ad_policy->host);
+	struct ad_attempt want = ad_entry_describe(disc, entry, route);
 
-	return subsys ? ad_path_find(subsys, entry->nqn, route) : NULL;
+	return ad_path_find(&want);
 }
 
-static struct ad_path *ad_entry_find_at(const struct ad_entry *entry,
+static struct ad_path *ad_entry_find_at(const struct ad_discovery *disc,
+					const struct ad_entry *entry,
 					const struct ad_route *route,
 					const struct in6_addr *addr)
 {
@@ -69,7 +86,7 @@ static struct ad_path *ad_entry_find_at(const struct ad_entry *entry,
 	other.addr = *addr;
 	if (!ad_addr_same_family(addr, &route->addr))
 		other.host_addr = in6addr_any;
-	return ad_entry_find(entry, &other);
+	return ad_entry_find(disc, entry, &other);
 }
 
 /* Live, and listed by no log under its own address. */
@@ -101,21 +118,12 @@ static struct ad_path *ad_entry_find_alias(const struct ad_discovery *disc,
 	list_for_each_entry(user, &disc->path->users, node) {
 		ep = ad_endpoint_of(user);
 		for (i = 0; i < ep->spec.nr_addrs; i++) {
-			path = ad_entry_find_at(entry, route, &ep->spec.addrs[i]);
+			path = ad_entry_find_at(disc, entry, route, &ep->spec.addrs[i]);
 			if (ad_entry_can_alias(path))
 				return path;
 		}
 	}
 	return NULL;
-}
-
-static void ad_entry_supersede(struct ad_path *old, const struct ad_path *path)
-{
-	if (!old || old == path || old->nr_users || old->successor_id)
-		return;
-	old->successor_id = path->id;
-	ad_path_changed(old);
-	ad_step_kick(&old->step);
 }
 
 static void ad_entry_supersede_aliases(const struct ad_discovery *disc,
@@ -129,10 +137,10 @@ static void ad_entry_supersede_aliases(const struct ad_discovery *disc,
 
 	list_for_each_entry(user, &disc->path->users, node) {
 		ep = ad_endpoint_of(user);
-		ad_entry_supersede(ad_entry_find_at(entry, route, &ep->former_addr), path);
+		ad_path_supersede(ad_entry_find_at(disc, entry, route, &ep->former_addr), path);
 		for (i = 0; i < ep->spec.nr_addrs; i++)
-			ad_entry_supersede(ad_entry_find_at(entry, route, &ep->spec.addrs[i]),
-					   path);
+			ad_path_supersede(ad_entry_find_at(disc, entry, route, &ep->spec.addrs[i]),
+					  path);
 	}
 }
 
@@ -142,16 +150,17 @@ static bool ad_entry_is_connected(const struct ad_path *path)
 }
 
 /* What is connected stays listed, whatever the policy and the routes say by now. */
-static void ad_entry_keep_connected(struct ad_entry *entry, struct ad_route *route)
+static void ad_entry_keep_connected(const struct ad_discovery *disc,
+				    struct ad_entry *entry, struct ad_route *route)
 {
 	struct ad_path *path = entry->user.path;
 
 	if (!ad_entry_is_connected(path))
-		path = ad_entry_find(entry, route);
+		path = ad_entry_find(disc, entry, route);
 	if (!ad_entry_is_connected(path)) {
 		route->ifindex = 0;
 		route->host_addr = in6addr_any;
-		path = ad_entry_find(entry, route);
+		path = ad_entry_find(disc, entry, route);
 	}
 	if (!ad_entry_is_connected(path))
 		ad_user_leave(&entry->user);
@@ -162,11 +171,11 @@ static void ad_entry_keep_connected(struct ad_entry *entry, struct ad_route *rou
 static int ad_entry_want(const struct ad_discovery *disc, struct ad_entry *entry,
 			 const struct ad_route *route)
 {
-	struct ad_path *old = entry->user.path, *path = ad_entry_find(entry, route);
+	struct ad_attempt want = ad_entry_describe(disc, entry, route);
+	struct ad_path *old = entry->user.path, *path = ad_path_find(&want);
 	/* nvmet lists a wildcard as the address that it was asked at. */
 	bool wildcard = ipv6_addr_equal(&route->addr, &ad_path_route(disc->path)->addr);
 	struct ad_path *alias = NULL;
-	struct ad_subsys *subsys;
 
 	if (wildcard && !ad_entry_is_connected(path))
 		alias = ad_entry_find_alias(disc, entry, route);
@@ -178,8 +187,7 @@ static int ad_entry_want(const struct ad_discovery *disc, struct ad_entry *entry
 		path = alias;
 		route = ad_path_route(alias);
 	} else if (!path) {
-		subsys = ad_subsys_get(entry->nqn, &ad_policy->host);
-		path = subsys ? ad_path_new(subsys, entry->nqn, route) : ERR_PTR(-ENOMEM);
+		path = ad_path_new(&want);
 		if (IS_ERR(path))
 			return PTR_ERR(path);
 		/* Making room may have cost the old one. */
@@ -187,7 +195,7 @@ static int ad_entry_want(const struct ad_discovery *disc, struct ad_entry *entry
 	}
 
 	ad_user_join(&entry->user, path, route);
-	ad_entry_supersede(old, path);
+	ad_path_supersede(old, path);
 	if (wildcard)
 		ad_entry_supersede_aliases(disc, entry);
 	return 0;
@@ -200,17 +208,21 @@ static enum nvme_autodisc_reason ad_entry_apply_io(const struct ad_discovery *di
 {
 	struct ad_route unpinned = { route->addr, .port = route->port,
 				     .transport = route->transport };
+	struct ad_attempt want = ad_entry_describe(disc, entry, no_way ? &unpinned : route);
 	enum nvme_autodisc_reason reason;
 	int err;
 
+	ad_user_set_rule(&entry->user, disc->rule);
 	/* A refusal says more than that there is no way. */
-	reason = ad_policy_check(no_way ? &unpinned : route, entry->nqn, false) ?: no_way;
+	reason = ad_policy_check(&want) ?: no_way;
+	if (!reason && ad_policy->skip_local && !disc->named && ad_link_by_addr(&route->addr) > 0)
+		reason = AD_REASON(LOCAL_TARGET);
 	if (!reason) {
 		err = ad_entry_want(disc, entry, route);
 		reason = err ? ad_status_alloc_reason(err) : AD_REASON(NONE);
 	}
 	if (reason)
-		ad_entry_keep_connected(entry, route);
+		ad_entry_keep_connected(disc, entry, route);
 	ad_user_set_lapsed(&entry->user, disc->lapsed);
 	return reason;
 }

@@ -3,6 +3,7 @@
 
 #include "counters.h"
 #include "discovery/endpoint.h"
+#include "discovery/entry.h"
 #include "discovery/referral.h"
 #include "event.h"
 
@@ -52,10 +53,9 @@ static bool ad_referral_is_self(const struct ad_discovery *disc,
 }
 
 /* An endpoint from another source, which reads that port's log already. */
-static struct ad_endpoint *ad_referral_find_reader(const char *nqn,
-						   const struct ad_route *route)
+static struct ad_endpoint *ad_referral_find_reader(const struct ad_attempt *want)
 {
-	const struct ad_path *path = ad_path_find(NULL, nqn, route);
+	const struct ad_path *path = ad_path_find(want);
 	struct ad_user *user;
 
 	if (path)
@@ -65,10 +65,11 @@ static struct ad_endpoint *ad_referral_find_reader(const char *nqn,
 	return NULL;
 }
 
-static struct ad_endpoint *ad_referral_get_endpoint(const struct ad_entry *entry,
-						    const struct ad_route *route,
-						    u32 parent_id)
+static struct ad_endpoint *ad_referral_get_endpoint(const struct ad_discovery *disc,
+						    const struct ad_attempt *want)
 {
+	const struct ad_route *route = want->route;
+	u32 parent_id = disc->path->id;
 	char name[AD_ROUTE_SIZE];
 	struct ad_endpoint_spec spec = {
 		.source = NVME_AUTODISC_SOURCE_REFERRAL,
@@ -76,6 +77,9 @@ static struct ad_endpoint *ad_referral_get_endpoint(const struct ad_entry *entry
 		.route = *route,
 		.addrs = { route->addr },
 		.nr_addrs = 1,
+		.host = *want->host,
+		.rule = want->rule,
+		.named = disc->named,
 		.listed_by = parent_id,
 	};
 	struct ad_endpoint *ep = ad_endpoint_find(&spec);
@@ -83,7 +87,7 @@ static struct ad_endpoint *ad_referral_get_endpoint(const struct ad_entry *entry
 	/* If logs disagree about the rest, the nearest one is right. */
 	if (ep && ep->parent_id != parent_id)
 		return ep;
-	strscpy(spec.nqn, entry->nqn, sizeof(spec.nqn));
+	strscpy(spec.nqn, want->nqn, sizeof(spec.nqn));
 	return ad_endpoint_add(&spec);
 }
 
@@ -106,12 +110,12 @@ enum nvme_autodisc_reason ad_referral_follow(struct ad_discovery *disc,
 					     const struct ad_route *route)
 {
 	enum nvme_autodisc_reason reason = ad_referral_refusal(disc, entry, route);
+	struct ad_attempt want = ad_entry_describe(disc, entry, route);
 	struct ad_referral *referral = &entry->referral;
 	struct ad_endpoint *ep = NULL;
 
 	if (!reason)
-		ep = ad_referral_find_reader(entry->nqn, route) ?:
-		     ad_referral_get_endpoint(entry, route, disc->path->id);
+		ep = ad_referral_find_reader(&want) ?: ad_referral_get_endpoint(disc, &want);
 	if (ep != referral->ep)
 		ad_referral_drop(referral);
 	if (IS_ERR_OR_NULL(ep))

@@ -53,6 +53,10 @@ static void ad_options_add_route(char *buf, const struct ad_options *o)
 	if (!ipv6_addr_any(&route->host_addr) ||
 	    (route->transport == AD_RDMA && route->ifindex))
 		ad_options_add_addr(buf, "host_traddr", &a->src, a->ifname);
+	if (ad_params_has_tos(o->params))
+		ad_options_add(buf, ",tos=%u", o->params->tos);
+	if (o->params->disable_sqflow)
+		ad_options_add(buf, ",disable_sqflow");
 	if (route->transport != AD_TCP)
 		return;
 
@@ -74,6 +78,8 @@ static void ad_options_add_security(char *buf, const struct ad_options *o)
 		if (o->psk.must_be_named)
 			ad_options_add_number(buf, "tls_key", o->psk.serial);
 	}
+	if (ad_options_use_concat(p, o->attempt.route))
+		ad_options_add(buf, ",concat");
 	if (p->dhchap_secret[0])
 		ad_options_add(buf, ",dhchap_secret=%s", p->dhchap_secret);
 	if (p->dhchap_ctrl_secret[0])
@@ -109,8 +115,10 @@ static void ad_options_add_io(char *buf, const struct ad_options *o)
 			      p->reconnect_delay ?: AD_RECONNECT_DELAY_QUICK);
 	ad_options_add_number(buf, "keep_alive_tmo", p->keep_alive_tmo);
 	ad_options_add_number(buf, "nr_io_queues", o->anchor ? 1 : p->nr_io_queues);
+	ad_options_add_number(buf, "nr_write_queues", o->anchor ? 0 : p->nr_write_queues);
+	ad_options_add_number(buf, "nr_poll_queues", o->anchor ? 0 : p->nr_poll_queues);
 	ad_options_add_number(buf, "queue_size", p->queue_size);
-	if (o->duplicate)
+	if (o->duplicate || p->duplicate_connect)
 		ad_options_add(buf, ",duplicate_connect");
 }
 
@@ -123,7 +131,8 @@ char *ad_options_build(const struct ad_options *o)
 	ad_options_add(buf, "nqn=%s,transport=%s", o->attempt.nqn,
 		       ad_route_transport(o->attempt.route));
 	ad_options_add_route(buf, o);
-	ad_options_add(buf, ",hostnqn=%s,hostid=%pUb", o->host->nqn, &o->host->id);
+	ad_options_add(buf, ",hostnqn=%s,hostid=%pUb", o->attempt.host->nqn,
+		       &o->attempt.host->id);
 	ad_options_add_security(buf, o);
 	if (o->attempt.discovery)
 		ad_options_add_discovery(buf, o);

@@ -13,13 +13,19 @@
 
 struct ad_options {
 	struct ad_attempt attempt;
-	const struct ad_identity *host;
 	const struct ad_params *params;
 	struct ad_psk psk;	/* with a TLS route */
 	bool anchor;
 	bool transient;		/* a discovery controller without keep-alive */
 	bool duplicate;		/* the driver would take it for an existing one */
 };
+
+/* A TLS route has a key already, so it needs none from the authentication. */
+static inline bool ad_options_use_concat(const struct ad_params *params,
+					 const struct ad_route *route)
+{
+	return params->concat && !route->tls;
+}
 
 u32 ad_options_discovery_kato(const struct ad_options *options);
 /* Returns a string for kfree_sensitive(), or NULL without memory. */

@@ -72,8 +72,17 @@ int ad_attrs_nqn(char *nqn, const struct nlattr *attr,
 
 	if (!err && attr && !ad_nqn_is_valid(nqn))
 		return ad_attrs_refuse(extack, attr,
-				       "an NQN starts with \"nqn.\" and has no comma, space or control character");
+				       "an NQN is not empty, and has no comma, space or control character");
 	return err;
+}
+
+int ad_attrs_hostid(uuid_t *id, const struct nlattr *attr,
+		    struct netlink_ext_ack *extack)
+{
+	if (!attr)
+		return 0;
+	nla_memcpy(id, attr, UUID_SIZE);
+	return uuid_is_null(id) ? ad_attrs_refuse(extack, attr, "the host ID is all zeros") : 0;
 }
 
 int ad_attrs_ifname(char *ifname, const struct nlattr *attr,

@@ -2,12 +2,15 @@
 #ifndef _AD_ATTRS_H
 #define _AD_ATTRS_H
 
+#include <linux/uuid.h>
 #include <net/genetlink.h>
 
 #define AD_A(name)	NVME_AUTODISC_A_##name
 
 #define AD_POLICY_ADDR	NLA_POLICY_RANGE(NLA_BINARY, 4, 16)
 #define AD_POLICY_STRING(max) { .type = NLA_NUL_STRING, .len = (max) }
+#define AD_POLICY_NQN	AD_POLICY_STRING(NVME_AUTODISC_NQN_LEN)
+#define AD_POLICY_UUID	NLA_POLICY_EXACT_LEN(UUID_SIZE)
 #define AD_POLICY_TRANSPORT					\
 	NLA_POLICY_RANGE(NLA_U32, NVME_AUTODISC_TRANSPORT_TCP,	\
 			 NVME_AUTODISC_TRANSPORT_RDMA)
@@ -29,6 +32,8 @@ int ad_attrs_string(char *buf, size_t size, const struct nlattr *attr,
 		    struct netlink_ext_ack *extack);
 int ad_attrs_nqn(char *nqn, const struct nlattr *attr,
 		 struct netlink_ext_ack *extack);
+int ad_attrs_hostid(uuid_t *id, const struct nlattr *attr,
+		    struct netlink_ext_ack *extack);
 int ad_attrs_ifname(char *ifname, const struct nlattr *attr,
 		    struct netlink_ext_ack *extack);
 int ad_attrs_addr(struct in6_addr *addr, const struct nlattr *attr,

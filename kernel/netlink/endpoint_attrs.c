@@ -14,13 +14,17 @@
 	[AD_A(ENDPOINT_IFINDEX)] = NLA_POLICY_MIN(NLA_U32, 1),		\
 	[AD_A(ENDPOINT_IFNAME)]	= AD_POLICY_STRING(IFNAMSIZ - 1)
 
-const struct nla_policy ad_endpoint_add_attrs[AD_A(ENDPOINT_HOST_ADDR) + 1] = {
+const struct nla_policy ad_endpoint_add_attrs[AD_A(ENDPOINT_RULE) + 1] = {
 	AD_ENDPOINT_KEY_ATTRS,
 	[AD_A(ENDPOINT_TRANSPORT)]	= AD_POLICY_TRANSPORT,
 	[AD_A(ENDPOINT_PORT)]		= NLA_POLICY_MIN(NLA_U16, 1),
 	[AD_A(ENDPOINT_ADDR)]		= AD_POLICY_ADDR,
-	[AD_A(ENDPOINT_NQN)]		= AD_POLICY_STRING(NVME_AUTODISC_NQN_LEN),
+	[AD_A(ENDPOINT_NQN)]		= AD_POLICY_NQN,
 	[AD_A(ENDPOINT_HOST_ADDR)]	= AD_POLICY_ADDR,
+	[AD_A(ENDPOINT_DIRECT)]		= { .type = NLA_FLAG },
+	[AD_A(ENDPOINT_HOSTNQN)]	= AD_POLICY_NQN,
+	[AD_A(ENDPOINT_HOSTID)]		= AD_POLICY_UUID,
+	[AD_A(ENDPOINT_RULE)]		= NLA_POLICY_MIN(NLA_U32, 1),
 };
 
 const struct nla_policy ad_endpoint_del_attrs[AD_A(ENDPOINT_FORGET) + 1] = {
@@ -118,6 +122,33 @@ static int ad_endpoint_get_addrs(struct ad_endpoint_spec *spec,
 	return 0;
 }
 
+/* What no advertisement may choose: an identity, options, and to skip discovery. */
+static int ad_endpoint_get_named(struct ad_endpoint_spec *spec, struct genl_info *info)
+{
+	struct netlink_ext_ack *extack = info->extack;
+	struct nlattr **tb = info->attrs;
+	int type;
+
+	spec->named = !ad_source_is_listener(spec->source);
+	for (type = AD_A(ENDPOINT_DIRECT); type <= AD_A(ENDPOINT_RULE); type++)
+		if (tb[type] && !spec->named)
+			return ad_attrs_refuse(extack, tb[type],
+					       "this is only for the sources config and manual");
+
+	spec->direct = tb[AD_A(ENDPOINT_DIRECT)];
+	if (spec->direct && ad_nqn_is_well_known(spec->nqn))
+		return ad_attrs_refuse(extack, tb[AD_A(ENDPOINT_DIRECT)],
+				       "a direct endpoint needs the NQN of an I/O subsystem");
+	if (tb[AD_A(ENDPOINT_RULE)])
+		spec->rule = nla_get_u32(tb[AD_A(ENDPOINT_RULE)]);
+	if (!tb[AD_A(ENDPOINT_HOSTNQN)] != !tb[AD_A(ENDPOINT_HOSTID)])
+		return ad_attrs_refuse(extack,
+				       tb[AD_A(ENDPOINT_HOSTNQN)] ?: tb[AD_A(ENDPOINT_HOSTID)],
+				       "give both the host NQN and the host ID, or neither");
+	return ad_attrs_nqn(spec->host.nqn, tb[AD_A(ENDPOINT_HOSTNQN)], extack) ?:
+	       ad_attrs_hostid(&spec->host.id, tb[AD_A(ENDPOINT_HOSTID)], extack);
+}
+
 int ad_endpoint_from_attrs(struct ad_endpoint_spec *spec, struct genl_info *info)
 {
 	struct netlink_ext_ack *extack = info->extack;
@@ -136,7 +167,8 @@ int ad_endpoint_from_attrs(struct ad_endpoint_spec *spec, struct genl_info *info
 	      ad_attrs_nqn(spec->nqn, tb[AD_A(ENDPOINT_NQN)], extack) ?:
 	      ad_attrs_unicast(&spec->route.host_addr, tb[AD_A(ENDPOINT_HOST_ADDR)],
 			       extack) ?:
-	      ad_endpoint_get_addrs(spec, info);
+	      ad_endpoint_get_addrs(spec, info) ?:
+	      ad_endpoint_get_named(spec, info);
 	if (err)
 		return err;
 

@@ -8,7 +8,6 @@
 #include <net/sock.h>
 
 #include "counters.h"
-#include "discovery/discovery.h"
 #include "discovery/endpoint.h"
 #include "netlink/attrs.h"
 #include "netlink/netlink.h"
@@ -23,7 +22,7 @@ bool ad_netlink_has_listener(void)
 	return ad_listener && !sock_flag(ad_listener, SOCK_DEAD);
 }
 
-static int ad_netlink_fail(struct genl_info *info, int err, const char *why)
+int ad_netlink_fail(struct genl_info *info, int err, const char *why)
 {
 	if (err == -EPERM)
 		ad_count(AD_COUNT_REQUESTS_DENIED);
@@ -85,30 +84,6 @@ static int ad_netlink_lend(struct sk_buff *skb, struct genl_info *info)
 		err = ad_netlink_fail(info, -ESRCH, "the process has no memory");
 	put_task_struct(task);
 	return err;
-}
-
-static int ad_netlink_set_policy(struct sk_buff *skb, struct genl_info *info)
-{
-	struct ad_policy *policy = ad_policy_from_attrs(info);
-
-	if (IS_ERR(policy))
-		return PTR_ERR(policy);
-	if (ad_fabrics_needs_memory()) {
-		ad_policy_free(policy);
-		return ad_netlink_fail(info, -EFAULT,
-				       "the stock back end needs memory-lend before a policy");
-	}
-
-	swap(ad_policy, policy);
-	ad_policy_free(policy);
-	if (!ad_policy_generation++)
-		ad_existing_adopt_anchors();
-	ad_port_policy_changed();
-	ad_endpoint_policy_changed();
-	ad_path_policy_changed();
-	ad_discovery_reapply_all();
-	ad_report_info_event();
-	return 0;
 }
 
 static const struct nla_policy ad_listener_attrs[AD_A(LISTENER_MAX) + 1] = {
@@ -253,11 +228,15 @@ static const struct ad_request {
 	bool for_listener;
 } ad_requests[] = {
 	[NVME_AUTODISC_CMD_MEMORY_LEND]		= { ad_netlink_lend },
-	[NVME_AUTODISC_CMD_POLICY_SET]		= { ad_netlink_set_policy },
+	[NVME_AUTODISC_CMD_POLICY_SET]		= { ad_control_set_policy },
 	[NVME_AUTODISC_CMD_LISTENER_SET]	= { ad_netlink_set_listener },
 	[NVME_AUTODISC_CMD_ENDPOINT_ADD]	= { ad_netlink_add_endpoint, true },
 	[NVME_AUTODISC_CMD_ENDPOINT_DEL]	= { ad_netlink_del_endpoint, true },
 	[NVME_AUTODISC_CMD_CTRL_ADOPT]		= { ad_netlink_adopt },
+	[NVME_AUTODISC_CMD_EXCLUSIONS_SET]	= { ad_control_set_exclusions },
+	[NVME_AUTODISC_CMD_SUBSYS_DISCONNECT]	= { ad_control_disconnect },
+	[NVME_AUTODISC_CMD_SUBSYS_CONNECT]	= { ad_control_connect },
+	[NVME_AUTODISC_CMD_PAUSE_SET]		= { ad_control_set_pause },
 };
 
 /* GENL_ADMIN_PERM would ask for CAP_NET_ADMIN, which is too little for disks. */
@@ -308,6 +287,11 @@ static const struct genl_ops ad_ops[] = {
 	{ .cmd = NVME_AUTODISC_CMD_ENTRY_GET, .dumpit = ad_report_entries },
 	{ .cmd = NVME_AUTODISC_CMD_SUBSYS_GET, .dumpit = ad_report_subsystems },
 	{ .cmd = NVME_AUTODISC_CMD_ANCHOR_GET, .dumpit = ad_report_anchors },
+	AD_CHANGE(EXCLUSIONS_SET, ad_exclusions_attrs),
+	AD_CHANGE(SUBSYS_DISCONNECT, ad_disconnect_attrs),
+	AD_CHANGE(SUBSYS_CONNECT, ad_connect_attrs),
+	{ .cmd = NVME_AUTODISC_CMD_DISCONNECTED_GET, .dumpit = ad_report_holds },
+	AD_CHANGE(PAUSE_SET, ad_pause_attrs),
 };
 
 static const struct genl_multicast_group ad_groups[] = {

@@ -1,21 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Builds a policy from the attributes of POLICY_SET. */
 
-#include <linux/ctype.h>
 #include <linux/slab.h>
 
 #include "netlink/attrs.h"
 #include "netlink/netlink.h"
 #include "policy.h"
 
-#define AD_POLICY_BOOL		NLA_POLICY_MAX(NLA_U8, 1)
-#define AD_POLICY_POSITIVE	NLA_POLICY_RANGE(NLA_U32, 1, S16_MAX)
-#define AD_POLICY_NQN		AD_POLICY_STRING(NVME_AUTODISC_NQN_LEN)
 #define AD_POLICY_GLOB		AD_POLICY_STRING(NVME_AUTODISC_GLOB_LEN)
-#define AD_POLICY_SECRET	AD_POLICY_STRING(NVME_AUTODISC_SECRET_LEN)
-
-/* The driver turns time-outs into jiffies in an int. This is 23 days. */
-#define AD_MAX_TMO		2000000
 
 static const struct nla_policy ad_subnet_attrs[AD_A(SUBNET_MAX) + 1] = {
 	[AD_A(SUBNET_ADDR)]		= AD_POLICY_ADDR,
@@ -30,32 +22,19 @@ static const struct nla_policy ad_exclusion_attrs[AD_A(EXCLUSION_MAX) + 1] = {
 	[AD_A(EXCLUSION_HOST_ADDR)]	= AD_POLICY_ADDR,
 	[AD_A(EXCLUSION_IFNAME)]	= AD_POLICY_STRING(IFNAMSIZ - 1),
 	[AD_A(EXCLUSION_HOSTNQN)]	= AD_POLICY_NQN,
-	[AD_A(EXCLUSION_HOSTID)]	= NLA_POLICY_EXACT_LEN(UUID_SIZE),
+	[AD_A(EXCLUSION_HOSTID)]	= AD_POLICY_UUID,
 };
 
-static const struct nla_policy ad_params_attrs[AD_A(PARAMS_MAX) + 1] = {
-	[AD_A(PARAMS_NQN)]		= AD_POLICY_NQN,
-	[AD_A(PARAMS_DISCONNECT)]	=
-		NLA_POLICY_MAX(NLA_U32, NVME_AUTODISC_DISCONNECT_UNUSED),
-	[AD_A(PARAMS_CTRL_LOSS_TMO)]	= NLA_POLICY_MIN(NLA_S32, -1),
-	[AD_A(PARAMS_RECONNECT_DELAY)]	= AD_POLICY_POSITIVE,
-	[AD_A(PARAMS_KEEP_ALIVE_TMO)]	= AD_POLICY_POSITIVE,
-	[AD_A(PARAMS_FAST_IO_FAIL_TMO)]	= NLA_POLICY_MIN(NLA_S32, -1),
-	[AD_A(PARAMS_NR_IO_QUEUES)]	= AD_POLICY_POSITIVE,
-	[AD_A(PARAMS_QUEUE_SIZE)]	= NLA_POLICY_RANGE(NLA_U32, 16, 1024),
-	[AD_A(PARAMS_HDR_DIGEST)]	= AD_POLICY_BOOL,
-	[AD_A(PARAMS_DATA_DIGEST)]	= AD_POLICY_BOOL,
-	[AD_A(PARAMS_TLS)]		= AD_POLICY_BOOL,
-	[AD_A(PARAMS_TLS_KEY)]		= { .type = NLA_U32 },
-	[AD_A(PARAMS_KEYRING)]		= { .type = NLA_U32 },
-	[AD_A(PARAMS_DHCHAP_SECRET)]	= AD_POLICY_SECRET,
-	[AD_A(PARAMS_DHCHAP_CTRL_SECRET)] = AD_POLICY_SECRET,
-	[AD_A(PARAMS_ANCHOR)]		= AD_POLICY_BOOL,
+static const struct nla_policy ad_rule_attrs[AD_A(RULE_MAX) + 1] = {
+	[AD_A(RULE_ID)]			= NLA_POLICY_MIN(NLA_U32, 1),
+	[AD_A(RULE_MATCH)]		= NLA_POLICY_NESTED(ad_exclusion_attrs),
+	[AD_A(RULE_DISCOVERY)]		= NLA_POLICY_NESTED(ad_params_attrs),
+	[AD_A(RULE_IO)]			= NLA_POLICY_NESTED(ad_params_attrs),
 };
 
-const struct nla_policy ad_policy_attrs[AD_A(POLICY_MAX) + 1] = {
+const struct nla_policy ad_policy_attrs[AD_A(POLICY_SKIP_LOCAL) + 1] = {
 	[AD_A(POLICY_HOSTNQN)]		= AD_POLICY_NQN,
-	[AD_A(POLICY_HOSTID)]		= NLA_POLICY_EXACT_LEN(UUID_SIZE),
+	[AD_A(POLICY_HOSTID)]		= AD_POLICY_UUID,
 	[AD_A(POLICY_IP_FAMILY)]	=
 		NLA_POLICY_MAX(NLA_U32, NVME_AUTODISC_IP_FAMILY_IPV6),
 	[AD_A(POLICY_INTERFACE)]	= AD_POLICY_GLOB,
@@ -64,6 +43,14 @@ const struct nla_policy ad_policy_attrs[AD_A(POLICY_MAX) + 1] = {
 	[AD_A(POLICY_EXCLUSION)]	= NLA_POLICY_NESTED(ad_exclusion_attrs),
 	[AD_A(POLICY_DEFAULTS)]		= NLA_POLICY_NESTED(ad_params_attrs),
 	[AD_A(POLICY_OVERRIDE)]		= NLA_POLICY_NESTED(ad_params_attrs),
+	[AD_A(POLICY_DENY)]		= AD_POLICY_GLOB,
+	[AD_A(POLICY_RULE)]		= NLA_POLICY_NESTED(ad_rule_attrs),
+	[AD_A(POLICY_SKIP_LOCAL)]	= { .type = NLA_FLAG },
+};
+
+const struct nla_policy ad_exclusions_attrs[AD_A(POLICY_WATCH_FD) + 1] = {
+	[AD_A(POLICY_EXCLUSION)]	= NLA_POLICY_NESTED(ad_exclusion_attrs),
+	[AD_A(POLICY_WATCH_FD)]		= { .type = NLA_U32 },
 };
 
 static int ad_policy_get_glob(struct ad_glob *glob, const struct nlattr *attr,
@@ -99,14 +86,10 @@ static int ad_policy_get_subnet(struct ad_subnet *subnet,
 	return 0;
 }
 
-static int ad_policy_get_exclusion(struct ad_exclusion *x,
-				   const struct ad_identity *host,
-				   const struct nlattr *nest,
-				   struct netlink_ext_ack *extack)
+static int ad_policy_get_match(struct ad_match *x, const struct nlattr *nest,
+			       struct netlink_ext_ack *extack)
 {
 	struct nlattr *tb[AD_A(EXCLUSION_MAX) + 1];
-	char hostnqn[AD_NQN_SIZE] = "";
-	const struct nlattr *hostid;
 	int err;
 
 	if (!nla_len(nest))
@@ -117,7 +100,7 @@ static int ad_policy_get_exclusion(struct ad_exclusion *x,
 	      ad_attrs_unicast(&x->route.host_addr, tb[AD_A(EXCLUSION_HOST_ADDR)],
 			       extack) ?:
 	      ad_attrs_nqn(x->nqn, tb[AD_A(EXCLUSION_NQN)], extack) ?:
-	      ad_attrs_nqn(hostnqn, tb[AD_A(EXCLUSION_HOSTNQN)], extack) ?:
+	      ad_attrs_nqn(x->host.nqn, tb[AD_A(EXCLUSION_HOSTNQN)], extack) ?:
 	      ad_attrs_ifname(x->ifname, tb[AD_A(EXCLUSION_IFNAME)], extack);
 	if (err)
 		return err;
@@ -126,87 +109,50 @@ static int ad_policy_get_exclusion(struct ad_exclusion *x,
 		x->route.transport = nla_get_u32(tb[AD_A(EXCLUSION_TRANSPORT)]);
 	if (tb[AD_A(EXCLUSION_PORT)])
 		x->route.port = nla_get_u16(tb[AD_A(EXCLUSION_PORT)]);
-	hostid = tb[AD_A(EXCLUSION_HOSTID)];
-	x->other_host = (hostnqn[0] && strcmp(hostnqn, host->nqn)) ||
-			(hostid && nla_memcmp(hostid, &host->id, UUID_SIZE));
+	x->has_hostid = tb[AD_A(EXCLUSION_HOSTID)];
+	if (x->has_hostid)
+		nla_memcpy(&x->host.id, tb[AD_A(EXCLUSION_HOSTID)], UUID_SIZE);
 	return 0;
 }
 
-/* The driver logs a secret that fails its own check, so none may get that far. */
-static bool ad_policy_secret_is_valid(const char *secret)
+static int ad_policy_get_rule(struct ad_policy *policy, const struct nlattr *nest,
+			      struct netlink_ext_ack *extack)
 {
-	const char *p = secret + str_has_prefix(secret, "DHHC-1:");
-
-	if (p == secret || strlen(p) < strlen("00:x:"))
-		return false;
-	for (; *p; p++)
-		if (!isascii(*p) || !(isalnum(*p) || strchr("+/=:", *p)))
-			return false;
-	return true;
-}
-
-static int ad_policy_get_secret(char *secret, const struct nlattr *attr,
-				struct netlink_ext_ack *extack)
-{
-	int err = ad_attrs_string(secret, AD_SECRET_SIZE, attr, extack);
-
-	if (!err && secret[0] && !ad_policy_secret_is_valid(secret))
-		return ad_attrs_refuse(extack, attr,
-				       "a secret has the form DHHC-1:NN:BASE64:");
-	return err;
-}
-
-static void ad_policy_get_32(void *value, const struct nlattr *attr)
-{
-	if (attr)
-		nla_memcpy(value, attr, sizeof(u32));
-}
-
-static void ad_policy_get_bool(bool *value, const struct nlattr *attr)
-{
-	if (attr)
-		*value = nla_get_u8(attr);
-}
-
-/* Changes in @p what @nest gives. */
-static int ad_policy_get_params(struct ad_params *p, const struct nlattr *nest,
-				struct netlink_ext_ack *extack)
-{
-	struct nlattr *tb[AD_A(PARAMS_MAX) + 1];
+	struct ad_rule *rule = &policy->rules[policy->nr_rules++];
+	struct nlattr *tb[AD_A(RULE_MAX) + 1];
 	int err;
 
-	err = ad_attrs_nested(tb, AD_A(PARAMS_MAX), nest, ad_params_attrs, extack) ?:
-	      ad_attrs_nqn(p->nqn, tb[AD_A(PARAMS_NQN)], extack) ?:
-	      ad_policy_get_secret(p->dhchap_secret,
-				   tb[AD_A(PARAMS_DHCHAP_SECRET)], extack) ?:
-	      ad_policy_get_secret(p->dhchap_ctrl_secret,
-				   tb[AD_A(PARAMS_DHCHAP_CTRL_SECRET)], extack);
+	err = ad_attrs_nested(tb, AD_A(RULE_MAX), nest, ad_rule_attrs, extack) ?:
+	      ad_params_from_attrs(&rule->discovery, NULL, tb[AD_A(RULE_DISCOVERY)], extack) ?:
+	      ad_params_from_attrs(&rule->io, NULL, tb[AD_A(RULE_IO)], extack);
 	if (err)
 		return err;
+	if (!tb[AD_A(RULE_ID)] == !tb[AD_A(RULE_MATCH)])
+		return ad_attrs_refuse(extack, nest, "a rule has either an ID or a match");
+	if (tb[AD_A(RULE_MATCH)])
+		return ad_policy_get_match(&rule->match, tb[AD_A(RULE_MATCH)], extack);
 
-	ad_policy_get_32(&p->disconnect, tb[AD_A(PARAMS_DISCONNECT)]);
-	ad_policy_get_32(&p->ctrl_loss_tmo, tb[AD_A(PARAMS_CTRL_LOSS_TMO)]);
-	ad_policy_get_32(&p->reconnect_delay, tb[AD_A(PARAMS_RECONNECT_DELAY)]);
-	ad_policy_get_32(&p->keep_alive_tmo, tb[AD_A(PARAMS_KEEP_ALIVE_TMO)]);
-	ad_policy_get_32(&p->fast_io_fail_tmo, tb[AD_A(PARAMS_FAST_IO_FAIL_TMO)]);
-	ad_policy_get_32(&p->nr_io_queues, tb[AD_A(PARAMS_NR_IO_QUEUES)]);
-	ad_policy_get_32(&p->queue_size, tb[AD_A(PARAMS_QUEUE_SIZE)]);
-	ad_policy_get_32(&p->tls_key, tb[AD_A(PARAMS_TLS_KEY)]);
-	ad_policy_get_32(&p->keyring, tb[AD_A(PARAMS_KEYRING)]);
-	ad_policy_get_bool(&p->hdr_digest, tb[AD_A(PARAMS_HDR_DIGEST)]);
-	ad_policy_get_bool(&p->data_digest, tb[AD_A(PARAMS_DATA_DIGEST)]);
-	ad_policy_get_bool(&p->tls, tb[AD_A(PARAMS_TLS)]);
-	ad_policy_get_bool(&p->anchor, tb[AD_A(PARAMS_ANCHOR)]);
+	rule->id = nla_get_u32(tb[AD_A(RULE_ID)]);
+	policy->has_endpoint_rules = true;
+	if (ad_policy_rule(policy, rule->id) != rule)
+		return ad_attrs_refuse(extack, nest, "there is a rule with this ID already");
+	return 0;
+}
 
-	if (p->dhchap_ctrl_secret[0] && !p->dhchap_secret[0])
-		return ad_attrs_refuse(extack, nest,
-				       "dhchap-ctrl-secret needs dhchap-secret");
-	if (p->ctrl_loss_tmo > AD_MAX_TMO || p->fast_io_fail_tmo > AD_MAX_TMO)
-		return ad_attrs_refuse(extack, nest,
-				       "a time-out is at most 2000000 seconds; -1 is never");
-	if (p->tls_key > S32_MAX || p->keyring > S32_MAX)
-		return ad_attrs_refuse(extack, nest,
-				       "a key's serial number is positive");
+/* @layer may be the defaults themselves. */
+static int ad_policy_check_secrets(const struct ad_policy *policy,
+				   const struct ad_params *layer,
+				   const struct nlattr *nest,
+				   struct netlink_ext_ack *extack)
+{
+	const struct ad_params *host = &policy->defaults, *ctrl = &policy->defaults;
+
+	if (layer->given & BIT(AD_A(PARAMS_DHCHAP_SECRET)))
+		host = layer;
+	if (layer->given & BIT(AD_A(PARAMS_DHCHAP_CTRL_SECRET)))
+		ctrl = layer;
+	if (ctrl->dhchap_ctrl_secret[0] && !host->dhchap_secret[0])
+		return ad_attrs_refuse(extack, nest, "dhchap-ctrl-secret needs dhchap-secret");
 	return 0;
 }
 
@@ -214,18 +160,20 @@ static int ad_policy_get_override(struct ad_policy *policy,
 				  const struct nlattr *nest,
 				  struct netlink_ext_ack *extack)
 {
-	struct ad_params *params = &policy->overrides[policy->nr_overrides++];
+	struct ad_override *override = &policy->overrides[policy->nr_overrides++];
+	const struct ad_override *other;
 	int err;
 
-	*params = policy->defaults;
-	err = ad_policy_get_params(params, nest, extack);
+	err = ad_params_from_attrs(&override->params, override->nqn, nest, extack) ?:
+	      ad_policy_check_secrets(policy, &override->params, nest, extack);
 	if (err)
 		return err;
-	if (!params->nqn[0])
+	if (!override->nqn[0])
 		return ad_attrs_refuse(extack, nest, "an override needs an NQN");
-	if (ad_policy_params(policy, params->nqn, false) != params)
-		return ad_attrs_refuse(extack, nest,
-				       "there is an override for this NQN already");
+	for (other = policy->overrides; other < override; other++)
+		if (!strcmp(other->nqn, override->nqn))
+			return ad_attrs_refuse(extack, nest,
+					       "there is an override for this NQN already");
 	return 0;
 }
 
@@ -254,8 +202,12 @@ static int ad_policy_get_item(struct ad_policy *p, const struct nlattr *attr,
 		return ad_policy_get_subnet(&p->subnets[p->nr_subnets++],
 					    attr, extack);
 	case AD_A(POLICY_EXCLUSION):
-		return ad_policy_get_exclusion(&p->exclusions[p->nr_exclusions++],
-					       &p->host, attr, extack);
+		return ad_policy_get_match(&p->exclusions[p->nr_exclusions++],
+					   attr, extack);
+	case AD_A(POLICY_DENY):
+		return ad_policy_get_glob(&p->denied[p->nr_denied++], attr, extack);
+	case AD_A(POLICY_RULE):
+		return ad_policy_get_rule(p, attr, extack);
 	case AD_A(POLICY_OVERRIDE):
 		return ad_policy_get_override(p, attr, extack);
 	default:
@@ -278,8 +230,10 @@ static int ad_policy_get_lists(struct ad_policy *p, struct genl_info *info)
 					     sizeof(*p->exclusions));
 	p->overrides = ad_policy_alloc_list(info, AD_A(POLICY_OVERRIDE),
 					    sizeof(*p->overrides));
+	p->denied = ad_policy_alloc_list(info, AD_A(POLICY_DENY), sizeof(*p->denied));
+	p->rules = ad_policy_alloc_list(info, AD_A(POLICY_RULE), sizeof(*p->rules));
 	if (!p->interfaces || !p->subsystems || !p->subnets || !p->exclusions ||
-	    !p->overrides)
+	    !p->overrides || !p->denied || !p->rules)
 		return -ENOMEM;
 
 	ad_attrs_for_each(attr, info, rem) {
@@ -301,49 +255,51 @@ static int ad_policy_get(struct ad_policy *p, struct genl_info *info)
 				  BIT(AD_A(POLICY_SUBNET)) |
 				  BIT(AD_A(POLICY_SUBSYSTEM)) |
 				  BIT(AD_A(POLICY_EXCLUSION)) |
-				  BIT(AD_A(POLICY_OVERRIDE))) ?:
+				  BIT(AD_A(POLICY_OVERRIDE)) |
+				  BIT(AD_A(POLICY_DENY)) |
+				  BIT(AD_A(POLICY_RULE))) ?:
 	      ad_attrs_require(extack, NULL, tb, AD_A(POLICY_HOSTNQN),
 			       "a policy needs the host NQN") ?:
 	      ad_attrs_require(extack, NULL, tb, AD_A(POLICY_HOSTID),
 			       "a policy needs the host ID") ?:
-	      ad_attrs_nqn(p->host.nqn, tb[AD_A(POLICY_HOSTNQN)], extack);
+	      ad_attrs_nqn(p->host.nqn, tb[AD_A(POLICY_HOSTNQN)], extack) ?:
+	      ad_attrs_hostid(&p->host.id, tb[AD_A(POLICY_HOSTID)], extack);
 	if (err)
 		return err;
 
-	nla_memcpy(&p->host.id, tb[AD_A(POLICY_HOSTID)], UUID_SIZE);
-	if (uuid_is_null(&p->host.id))
-		return ad_attrs_refuse(extack, tb[AD_A(POLICY_HOSTID)],
-				       "the host ID is all zeros");
-	ad_policy_get_32(&p->ip_family, tb[AD_A(POLICY_IP_FAMILY)]);
-
+	if (tb[AD_A(POLICY_IP_FAMILY)])
+		p->ip_family = nla_get_u32(tb[AD_A(POLICY_IP_FAMILY)]);
+	p->skip_local = tb[AD_A(POLICY_SKIP_LOCAL)];
 	p->defaults.ctrl_loss_tmo = -1;
 	p->defaults.fast_io_fail_tmo = -1;
 	p->defaults.anchor = true;
-	if (defaults) {
-		err = ad_policy_get_params(&p->defaults, defaults, extack);
-		if (err)
-			return err;
-		if (p->defaults.nqn[0])
-			return ad_attrs_refuse(extack, defaults,
-					       "the defaults take no NQN");
-	}
-	return ad_policy_get_lists(p, info);
+	return ad_params_from_attrs(&p->defaults, NULL, defaults, extack) ?:
+	       ad_policy_check_secrets(p, &p->defaults, defaults, extack) ?:
+	       ad_policy_get_lists(p, info);
+}
+
+static void ad_policy_wipe_rule(const struct nlattr *rule)
+{
+	const struct nlattr *nest;
+	int rem;
+
+	nla_for_each_nested(nest, rule, rem)
+		if (nla_type(nest) == AD_A(RULE_DISCOVERY) || nla_type(nest) == AD_A(RULE_IO))
+			ad_params_wipe_attrs(nest);
 }
 
 /* The request is freed unwiped, and an error sends a copy of it back. */
 static void ad_policy_wipe_request(struct genl_info *info)
 {
-	const struct nlattr *nest, *attr;
-	int rem, nest_rem;
+	const struct nlattr *nest;
+	int rem;
 
 	ad_attrs_for_each(nest, info, rem) {
-		if (nla_type(nest) != AD_A(POLICY_DEFAULTS) &&
-		    nla_type(nest) != AD_A(POLICY_OVERRIDE))
-			continue;
-		nla_for_each_nested(attr, nest, nest_rem)
-			if (nla_type(attr) == AD_A(PARAMS_DHCHAP_SECRET) ||
-			    nla_type(attr) == AD_A(PARAMS_DHCHAP_CTRL_SECRET))
-				memzero_explicit(nla_data(attr), nla_len(attr));
+		if (nla_type(nest) == AD_A(POLICY_RULE))
+			ad_policy_wipe_rule(nest);
+		if (nla_type(nest) == AD_A(POLICY_DEFAULTS) ||
+		    nla_type(nest) == AD_A(POLICY_OVERRIDE))
+			ad_params_wipe_attrs(nest);
 	}
 }
 
@@ -358,4 +314,22 @@ struct ad_policy *ad_policy_from_attrs(struct genl_info *info)
 		return ERR_PTR(err);
 	}
 	return policy;
+}
+
+/* Replaces those of @policy, all or none. */
+int ad_exclusions_from_attrs(struct ad_policy *policy, struct genl_info *info)
+{
+	struct ad_policy *draft = kzalloc(sizeof(*draft), GFP_KERNEL);
+	int err;
+
+	if (!draft)
+		return -ENOMEM;
+	err = ad_attrs_once(info, BIT(AD_A(POLICY_EXCLUSION))) ?:
+	      ad_policy_get_lists(draft, info);
+	if (!err) {
+		swap(policy->exclusions, draft->exclusions);
+		swap(policy->nr_exclusions, draft->nr_exclusions);
+	}
+	ad_policy_free(draft);
+	return err;
 }

@@ -14,6 +14,8 @@
 /* Puts the attributes of one object, and returns true if they did not fit. */
 typedef bool ad_fill_fn(struct sk_buff *skb, const void *object);
 
+#define AD_REPORT_OPEN_DISKS	16
+
 struct ad_entry_ref {
 	const struct ad_discovery *disc;
 	u32 index;
@@ -84,6 +86,8 @@ static bool ad_report_fill_info(struct sk_buff *skb, const void *unused)
 	       ad_report_flag(skb, AD_A(INFO_NEEDS_MEMORY), ad_fabrics_needs_memory()) ||
 	       ad_report_flag(skb, AD_A(INFO_HAS_LISTENER), ad_netlink_has_listener()) ||
 	       nla_put_flag(skb, AD_A(INFO_HAS_SUBSYSTEMS)) ||
+	       nla_put_flag(skb, AD_A(INFO_HAS_RULES)) ||
+	       ad_report_flag(skb, AD_A(INFO_PAUSED), ad_hold_paused) ||
 	       nla_put_u32(skb, AD_A(INFO_GENERATION), ad_policy_generation) ||
 	       (ad_policy &&
 		(nla_put_string(skb, AD_A(INFO_HOSTNQN), ad_policy->host.nqn) ||
@@ -122,6 +126,11 @@ static bool ad_report_fill_endpoint(struct sk_buff *skb, const void *object)
 	       (ep->user.path &&
 		nla_put_u32(skb, AD_A(ENDPOINT_CTRL_ID), ep->user.path->id)) ||
 	       ad_report_nonzero(skb, AD_A(ENDPOINT_PARENT_ID), ep->parent_id) ||
+	       ad_report_flag(skb, AD_A(ENDPOINT_DIRECT), ep->user.direct) ||
+	       ad_report_nonzero(skb, AD_A(ENDPOINT_RULE), spec->rule) ||
+	       (spec->host.nqn[0] &&
+		(nla_put_string(skb, AD_A(ENDPOINT_HOSTNQN), spec->host.nqn) ||
+		 nla_put(skb, AD_A(ENDPOINT_HOSTID), UUID_SIZE, &spec->host.id))) ||
 	       ad_report_flag(skb, AD_A(ENDPOINT_WITHDRAWN), ep->withdrawn) ||
 	       (ep->dying &&
 		ad_report_ms(skb, AD_A(ENDPOINT_FORGET_MS), ad_endpoint_time_left(ep)));
@@ -167,6 +176,7 @@ static bool ad_report_fill_path(struct sk_buff *skb, const void *object)
 	       ad_report_addr(skb, AD_A(CTRL_ADDR), &route->addr) ||
 	       nla_put_u16(skb, AD_A(CTRL_PORT), route->port) ||
 	       nla_put_string(skb, AD_A(CTRL_NQN), path->nqn) ||
+	       nla_put_string(skb, AD_A(CTRL_HOSTNQN), path->host.nqn) ||
 	       ad_report_link(skb, AD_A(CTRL_IFINDEX), AD_A(CTRL_IFNAME),
 			      route->ifindex, ctrl ? ctrl->ifname : "") ||
 	       ad_report_addr(skb, AD_A(CTRL_HOST_ADDR), &route->host_addr) ||
@@ -192,10 +202,12 @@ static bool ad_report_fill_subsys(struct sk_buff *skb, const void *object)
 {
 	const struct ad_disk *disk, *failed = NULL;
 	const struct ad_subsys *subsys = object;
-	bool open = false;
+	unsigned int open = 0;
 
 	list_for_each_entry(disk, &subsys->disks, node) {
-		open |= disk->open;
+		if (disk->open && open++ < AD_REPORT_OPEN_DISKS &&
+		    nla_put_string(skb, AD_A(SUBSYS_OPEN_DISK), disk->gendisk->disk_name))
+			return true;
 		if (disk->reason && !failed)
 			failed = disk;
 	}
@@ -205,6 +217,13 @@ static bool ad_report_fill_subsys(struct sk_buff *skb, const void *object)
 	       ad_report_flag(skb, AD_A(SUBSYS_OPEN), open) ||
 	       nla_put_u32(skb, AD_A(SUBSYS_PROTECTION), ad_keep_protection(subsys)) ||
 	       (failed && ad_report_disk(skb, failed));
+}
+
+static bool ad_report_fill_hold(struct sk_buff *skb, const void *object)
+{
+	const struct ad_hold *hold = object;
+
+	return nla_put_string(skb, AD_A(SUBSYS_NQN), hold->nqn);
 }
 
 static bool ad_report_fill_entry(struct sk_buff *skb, const void *object)
@@ -313,6 +332,11 @@ int ad_report_endpoints(struct sk_buff *skb, struct netlink_callback *cb)
 int ad_report_subsystems(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	return ad_report_table(skb, cb, &ad_subsystems, NULL, ad_report_fill_subsys);
+}
+
+int ad_report_holds(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return ad_report_table(skb, cb, &ad_holds, NULL, ad_report_fill_hold);
 }
 
 static bool ad_report_select_ctrl(void *object)

@@ -35,7 +35,7 @@ void ad_connect_fail(struct ad_path *path, const struct ad_status *failure,
 	if (status.reason == AD_REASON(STALLED))
 		ad_count(AD_COUNT_CONNECT_STALLS);
 	if (path->ops)
-		path->ops->failed(path, status.reason);
+		path->ops->failed(path, &status);
 	/* A refusal with a status shows that the port is there. */
 	if (!status.nvme_status)
 		ad_port_recheck(path->watch.port);
@@ -59,14 +59,13 @@ static enum nvme_autodisc_reason ad_connect_get_options(struct ad_path *path,
 	if (reason)
 		return reason;
 
-	o->host = path->subsys ? &path->subsys->host : &ad_policy->host;
-	o->params = ad_path_params(path);
+	o->params = &path->params;
 	o->anchor = path->anchor;
 	if (path->ops)
 		path->ops->prepare(path, o);
 	if (!o->attempt.route->tls || !IS_ENABLED(CONFIG_NVME_TCP_TLS))
 		return AD_REASON(NONE);
-	o->psk = ad_psk_find(o->params, o->host->nqn, o->attempt.nqn);
+	o->psk = ad_psk_find(o->params, o->attempt.host->nqn, o->attempt.nqn);
 	return o->psk.serial ? AD_REASON(NONE) : AD_REASON(NO_KEY);
 }
 
@@ -98,6 +97,8 @@ static bool ad_connect_is_ready(struct ad_path *path, struct ad_status *status)
 	enum nvme_autodisc_reason reason = ad_path_refusal(path);
 	struct ad_port *port = path->watch.port;
 
+	if (!reason && ad_hold_paused)
+		reason = AD_REASON(PAUSED);
 	if (reason) {
 		*status = (struct ad_status){ AD_STATE(REFUSED), reason };
 		return false;

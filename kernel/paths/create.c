@@ -18,7 +18,7 @@
 struct ad_create {
 	char *options;
 	const char *expected_nqn;
-	bool tls, auth, rdma;
+	bool tls, concat, auth, rdma;
 	char *spare_options;
 	unsigned int nr_spares;
 };
@@ -58,6 +58,8 @@ static enum nvme_autodisc_reason ad_create_missing(const struct ad_create *c)
 		return AD_REASON(NO_TRANSPORT);
 	if (c->tls && !ad_fabrics_has_option("tls"))
 		return AD_REASON(NO_TLS);
+	if (c->concat && !ad_fabrics_has_option("concat"))
+		return AD_REASON(NO_CONCAT);
 	if (c->auth && !(AD_HAVE_AUTH && ad_fabrics_has_option("dhchap_secret")))
 		return AD_REASON(NO_AUTH);
 	return AD_REASON(NONE);
@@ -111,12 +113,17 @@ static struct ad_handle *ad_create_with_spares(const struct ad_create *c)
 static char *ad_create_spare_options(const struct ad_options *o)
 {
 	struct ad_options spare = *o;
+	struct ad_params params;
+	char *options;
 
 	spare.attempt.nqn = NVME_DISC_SUBSYS_NAME;
 	spare.attempt.discovery = true;
-	spare.params = ad_policy_params(ad_policy, NVME_DISC_SUBSYS_NAME, true);
+	ad_policy_params(ad_policy, &spare.attempt, &params);
+	spare.params = &params;
 	spare.transient = true;
-	return ad_options_build(&spare);
+	options = ad_options_build(&spare);
+	memzero_explicit(&params, sizeof(params));
+	return options;
 }
 
 static void ad_create_refuse(struct ad_path *path, enum nvme_autodisc_reason reason)
@@ -190,6 +197,7 @@ static void ad_create_with(struct ad_path *path, const struct ad_options *o)
 		.options = ad_options_build(o),
 		.expected_nqn = path->subsys ? path->nqn : NULL,
 		.tls = o->attempt.route->tls,
+		.concat = ad_options_use_concat(o->params, o->attempt.route),
 		.auth = o->params->dhchap_secret[0],
 		.rdma = o->attempt.route->transport == AD_RDMA,
 		.spare_options = path->nr_spares ? ad_create_spare_options(o) : NULL,
@@ -198,6 +206,7 @@ static void ad_create_with(struct ad_path *path, const struct ad_options *o)
 
 	if (ctrl && c.options) {
 		ad_mend_note_options(ctrl, o);
+		ctrl->generation = path->generation;
 		if (ad_create_run(path, &c, ctrl))
 			ctrl = NULL;
 	} else {
@@ -213,8 +222,9 @@ void ad_create_ctrl(struct ad_path *path)
 {
 	struct ad_options o = {};
 
-	if (!ad_stopping && path->nr_users && !ad_path_refusal(path) &&
-	    ad_connect_prepare(path, &o))
+	/* If its users have changed, its step has to see first what they ask for. */
+	if (!ad_stopping && !ad_hold_paused && path->nr_users && !path->users_changed &&
+	    !ad_path_refusal(path) && ad_connect_prepare(path, &o))
 		ad_create_with(path, &o);
 	ad_connect_cancel(path);
 }

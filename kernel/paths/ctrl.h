@@ -9,8 +9,9 @@ struct ad_path;
 
 /* The options that sysfs cannot change. */
 struct ad_fixed_options {
-	u32 keep_alive_tmo, nr_io_queues, queue_size;
-	bool hdr_digest, data_digest;
+	u32 keep_alive_tmo, nr_io_queues, nr_write_queues, nr_poll_queues, queue_size;
+	int tos;
+	bool hdr_digest, data_digest, disable_sqflow, concat;
 	u32 keyring;
 };
 
@@ -40,7 +41,7 @@ struct ad_ctrl {
 	struct ad_timeouts timeouts;	/* zeros if they are not known */
 
 	/* How that compares with what it would get today. */
-	u32 generation;			/* of the policy last applied; 0: none */
+	u32 generation;			/* of the path's params last applied; 0: none */
 	bool secrets_differ;		/* and cannot be written */
 	enum nvme_autodisc_outdated outdated;
 	bool interrupted;		/* it has been down while outdated */

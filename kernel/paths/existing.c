@@ -173,6 +173,7 @@ static int ad_existing_examine(int instance, void *arg)
 	struct ad_ctrl *known = ad_ctrl_by_instance(instance);
 	struct ad_search *search = arg;
 	struct ad_path *path = search->path;
+	struct ad_route want = *ad_path_route(path);
 	struct ad_existing *e;
 	bool ours;
 	int ret = 0;
@@ -184,14 +185,16 @@ static int ad_existing_examine(int instance, void *arg)
 	if (IS_ERR(e))
 		return e == ERR_PTR(-ENODEV) || e == ERR_PTR(-EINVAL) ? 0 : PTR_ERR(e);
 
-	if (ad_route_same_port(&e->ctrl.route, ad_path_route(path))) {
+	/* To the target and to the driver, another identity is another host. */
+	want.tls |= path->params.concat;
+	if (ad_route_same_port(&e->ctrl.route, &want) && !strcmp(e->host.nqn, path->host.nqn)) {
 		/* About our own, ad_path_find() knew better. */
 		if (known && known->handle->cookie == e->ctrl.handle->cookie)
 			ours = known->owned && known->path->subsys == path->subsys;
 		else
 			ours = !e->anchor && ad_existing_sibling_connects(path);
 		if (!ours && !e->anchor && !path->anchor &&
-		    ad_route_serves(&e->ctrl.route, ad_path_route(path)))
+		    ad_route_serves(&e->ctrl.route, &want))
 			ret = ad_existing_attach(e, path, false) ?: 1;
 		search->duplicate = true;
 	}
@@ -216,7 +219,7 @@ static int ad_existing_take_over(struct ad_existing *e)
 {
 	struct ad_ctrl *known = ad_ctrl_by_instance(e->ctrl.handle->instance);
 	struct ad_route route = e->ctrl.route;
-	struct ad_subsys *subsys;
+	struct ad_attempt want = { .route = &route, .nqn = e->nqn, .host = &e->host };
 	struct ad_path *path;
 	char type[16];
 	int err;
@@ -240,12 +243,9 @@ static int ad_existing_take_over(struct ad_existing *e)
 	/* For RDMA it was how we pinned the connection. */
 	if (route.transport == AD_RDMA && route.ifindex > 0)
 		route.host_addr = in6addr_any;
-	subsys = ad_subsys_get(e->nqn, &e->host);
-	if (!subsys)
-		return -ENOMEM;
-	path = e->anchor ? NULL : ad_path_find(subsys, e->nqn, &route);
+	path = e->anchor ? NULL : ad_path_find(&want);
 	if (!path || path->ctrl || ad_path_is_busy(path))
-		path = ad_path_new(subsys, e->nqn, &route);
+		path = ad_path_new(&want);
 	if (IS_ERR(path))
 		return PTR_ERR(path);
 

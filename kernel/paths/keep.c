@@ -15,9 +15,18 @@
 #include "paths/keep.h"
 #include "paths/user.h"
 
+/* Paths may differ. The disk outlasts an outage if one of them does. */
 static const struct ad_params *ad_keep_params(const struct ad_subsys *subsys)
 {
-	return ad_policy_params(ad_policy, subsys->nqn, false);
+	const struct ad_params *params = &ad_policy->defaults;
+	const struct ad_path *path;
+
+	list_for_each_entry(path, &subsys->paths, sibling) {
+		params = &path->params;
+		if (!path->anchor && params->ctrl_loss_tmo < 0)
+			break;
+	}
+	return params;
 }
 
 /* Keeping a disk that we may not connect again would only make it hang. */
@@ -33,7 +42,7 @@ static void ad_keep_update_ours(struct ad_subsys *subsys)
 		refusal = ad_path_refusal(ctrl->path);
 		any = true;
 		allowed |= refusal != AD_REASON(POLICY_SUBSYSTEM) &&
-			   refusal != AD_REASON(EXCLUDED);
+			   refusal != AD_REASON(DENIED) && refusal != AD_REASON(EXCLUDED);
 	}
 	if (any)
 		subsys->ours = allowed;
@@ -41,7 +50,8 @@ static void ad_keep_update_ours(struct ad_subsys *subsys)
 
 static bool ad_keep_is_wanted(const struct ad_subsys *subsys, const struct ad_disk *disk)
 {
-	return subsys->ours && ad_keep_params(subsys)->ctrl_loss_tmo < 0 &&
+	return subsys->ours && !ad_hold_find(subsys->nqn) &&
+	       ad_keep_params(subsys)->ctrl_loss_tmo < 0 &&
 	       disk->open && disk->ns.multipath && disk_live(disk->gendisk);
 }
 
@@ -134,7 +144,8 @@ static bool ad_keep_needs_anchor(const struct ad_subsys *subsys, bool *now)
 static bool ad_keep_can_copy(const struct ad_ctrl *ctrl)
 {
 	return ctrl->owned && !ctrl->path->anchor && !ctrl->path->successor_id &&
-	       ad_ctrl_is_settled(ctrl) && !ad_path_refusal(ctrl->path);
+	       ctrl->path->generation && ad_ctrl_is_settled(ctrl) &&
+	       !ad_path_refusal(ctrl->path);
 }
 
 /* A working path for the anchor to go the same way as: @route, or the best one. */
@@ -183,17 +194,17 @@ static void ad_keep_renew_anchor(struct ad_subsys *subsys)
 
 	if (!model)
 		return;
-	anchor = ad_path_new(subsys, subsys->nqn, ad_path_route(model));
+	anchor = ad_path_new_like(model);
 	if (IS_ERR(anchor))
 		return;
 	anchor->anchor = true;
-	anchor->worked = true;
+	subsys->anchor.rule = model->rule;
 	ad_user_join(&subsys->anchor, anchor, ad_path_route(model));
 }
 
 static void ad_keep_advance_anchor(struct ad_subsys *subsys)
 {
-	struct ad_path *anchor = subsys->anchor.path;
+	struct ad_path *anchor = subsys->anchor.path, *model;
 	bool now;
 
 	if (!subsys->scanned)
@@ -203,6 +214,9 @@ static void ad_keep_advance_anchor(struct ad_subsys *subsys)
 		ad_user_leave(&subsys->anchor);
 		return;
 	}
+	model = ad_keep_find_model(subsys, anchor ? ad_path_route(anchor) : NULL);
+	if (model)
+		ad_user_set_rule(&subsys->anchor, model->rule);
 	/* One that is not made yet must not take the place of a path. */
 	if (anchor && !anchor->ctrl && !ad_path_is_busy(anchor) &&
 	    !(now && ad_keep_anchor_is_sound(subsys, anchor))) {

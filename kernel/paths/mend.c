@@ -5,11 +5,10 @@
  * stays until that one works.
  */
 
-#include <linux/slab.h>
-
 #include "compat.h"
 #include "paths/mend.h"
 #include "paths/outdated.h"
+#include "paths/secrets.h"
 #include "paths/subsys.h"
 #include "paths/user.h"
 
@@ -45,6 +44,7 @@ void ad_mend_note_options(struct ad_ctrl *ctrl, const struct ad_options *o)
 	struct ad_route *route = &ctrl->route;
 
 	*route = *o->attempt.route;
+	route->tls |= o->params->concat;
 	if (route->transport == AD_TCP && route->ifindex)
 		strscpy(ctrl->ifname, o->attempt.ifname, sizeof(ctrl->ifname));
 	if (route->transport == AD_RDMA && route->ifindex)
@@ -53,7 +53,6 @@ void ad_mend_note_options(struct ad_ctrl *ctrl, const struct ad_options *o)
 	ctrl->tls_key = o->psk.must_be_named ? o->psk.serial : 0;
 	ctrl->options = ad_outdated_fixed_options(o->params);
 	ctrl->timeouts = ad_mend_first_timeouts(o->params, o->anchor);
-	ctrl->generation = ad_policy_generation;
 }
 
 /* The driver divides ctrl_loss_tmo by the delay that it has at that moment. */
@@ -73,7 +72,7 @@ static void ad_mend_write_timeouts(struct ad_ctrl *ctrl, const struct ad_timeout
 
 static void ad_mend_timeouts(struct ad_path *path)
 {
-	const struct ad_params *params = ad_path_params(path);
+	const struct ad_params *params = &path->params;
 	struct ad_timeouts t = ad_mend_first_timeouts(params, path->anchor);
 	struct ad_ctrl *ctrl = path->ctrl;
 
@@ -93,71 +92,29 @@ void ad_mend_hand_back(struct ad_path *path)
 	struct ad_ctrl *ctrl = path->ctrl;
 	struct ad_timeouts t;
 
-	if (!ctrl || !ctrl->owned || !ad_policy || path->anchor ||
-	    ad_path_params(path)->reconnect_delay)
+	if (!ctrl || !ctrl->owned || !path->generation || path->anchor ||
+	    path->params.reconnect_delay)
 		return;
-	t = ad_mend_first_timeouts(ad_path_params(path), false);
+	t = ad_mend_first_timeouts(&path->params, false);
 	if (!ctrl->live && t.ctrl_loss_tmo >= 0)
 		return;
 	t.reconnect_delay = AD_RECONNECT_DELAY_SLOW;
 	ad_mend_write_timeouts(ctrl, &t);
 }
 
-struct ad_secret {
-	const char *attr;
-	char want[AD_SECRET_SIZE], have[AD_SECRET_SIZE + 1];
-};
-
-/* Returns 1 if it takes a new controller: sysfs can neither add nor remove one. */
-static int ad_mend_secret(struct ad_handle *h, struct ad_secret *s)
-{
-	int err = ad_sysfs_read(h, s->attr, s->have, sizeof(s->have));
-
-	if (err)
-		return err;
-	if (!strcmp(s->have, "none"))
-		return !!s->want[0];
-	if (!s->want[0])
-		return 1;
-	return strcmp(s->have, s->want) ? ad_sysfs_write(h, s->attr, s->want) : 0;
-}
-
-/* A job, since a write waits for an authentication that is under way. */
-static void ad_mend_secrets_job(struct ad_job *job)
-{
-	struct ad_secret s[] = { { "dhchap_secret" }, { "dhchap_ctrl_secret" } };
-	struct ad_path *path = ad_path_of_job(job);
-	const struct ad_params *params = ad_path_params(path);
-	struct ad_ctrl *ctrl = path->ctrl;
-	bool differ;
-
-	strscpy(s[0].want, params->dhchap_secret, AD_SECRET_SIZE);
-	strscpy(s[1].want, params->dhchap_ctrl_secret, AD_SECRET_SIZE);
-	ctrl->generation = ad_policy_generation;
-	ad_unlock();
-	differ = ad_mend_secret(ctrl->handle, &s[0]) || ad_mend_secret(ctrl->handle, &s[1]);
-	memzero_explicit(s, sizeof(s));
-	ad_lock();
-	ctrl->secrets_differ = differ;
-}
-
-/* Returns whether that takes a job, which is then started. */
-static bool ad_mend_apply_policy(struct ad_path *path)
+static void ad_mend_apply_params(struct ad_path *path)
 {
 	struct ad_ctrl *ctrl = path->ctrl;
 
-	if (ctrl->generation == ad_policy_generation)
-		return false;
+	if (ctrl->generation == path->generation || ad_job_is_running(&path->secrets_job))
+		return;
 	/* Sysfs does not tell what an adopted one was asked for. Assume the same. */
 	if (!ctrl->generation)
-		ctrl->options = ad_outdated_fixed_options(ad_path_params(path));
+		ctrl->options = ad_outdated_fixed_options(&path->params);
+	ctrl->generation = path->generation;
 	/* An anchor never reconnects, and must not be put at risk. */
-	if (!AD_HAVE_AUTH || path->anchor) {
-		ctrl->generation = ad_policy_generation;
-		return false;
-	}
-	ad_job_start(&path->job, ad_mend_secrets_job);
-	return true;
+	if (AD_HAVE_AUTH && !path->anchor)
+		ad_job_start(&path->secrets_job, ad_secrets_job);
 }
 
 /* Returns whether the controller needs a successor for being out of date. */
@@ -201,12 +158,10 @@ static unsigned long ad_mend_diagnose(struct ad_path *path)
 
 static void ad_mend_replace(struct ad_path *path)
 {
-	struct ad_path *next = ad_path_new(path->subsys, path->nqn, ad_path_route(path));
+	struct ad_path *next = ad_path_new_like(path);
 
-	if (IS_ERR(next))
-		return;
-	next->worked = true;
-	ad_users_hand_over(path, next);
+	if (!IS_ERR(next))
+		ad_users_hand_over(path, next);
 }
 
 /* The driver got there first, so its successor is not needed after all. */
@@ -228,9 +183,8 @@ unsigned long ad_mend_advance(struct ad_path *path)
 
 	if (!ad_policy)
 		return AD_NEVER;
-	if (ctrl->owned) {
-		if (ad_mend_apply_policy(path))
-			return AD_NEVER;
+	if (ctrl->owned && path->generation) {
+		ad_mend_apply_params(path);
 		ad_mend_timeouts(path);
 		replace = ad_mend_check(path);
 	}

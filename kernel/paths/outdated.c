@@ -11,17 +11,22 @@ struct ad_fixed_options ad_outdated_fixed_options(const struct ad_params *params
 	return (struct ad_fixed_options){
 		.keep_alive_tmo = params->keep_alive_tmo,
 		.nr_io_queues = params->nr_io_queues,
+		.nr_write_queues = params->nr_write_queues,
+		.nr_poll_queues = params->nr_poll_queues,
 		.queue_size = params->queue_size,
+		.tos = ad_params_has_tos(params) ? params->tos : -1,
 		.hdr_digest = params->hdr_digest,
 		.data_digest = params->data_digest,
+		.disable_sqflow = params->disable_sqflow,
+		.concat = params->concat,
 		.keyring = params->keyring,
 	};
 }
 
 static bool ad_outdated_options(const struct ad_path *path)
 {
-	const struct ad_fixed_options *have = &path->ctrl->options;
-	const struct ad_params *want = ad_path_params(path);
+	const struct ad_fixed_options now = ad_outdated_fixed_options(&path->params);
+	const struct ad_fixed_options *have = &path->ctrl->options, *want = &now;
 
 	if (path->ctrl->route.transport == AD_TCP &&
 	    (have->hdr_digest != want->hdr_digest ||
@@ -29,24 +34,28 @@ static bool ad_outdated_options(const struct ad_path *path)
 		return true;
 	return have->keep_alive_tmo != want->keep_alive_tmo ||
 	       have->nr_io_queues != want->nr_io_queues ||
-	       have->queue_size != want->queue_size;
+	       have->nr_write_queues != want->nr_write_queues ||
+	       have->nr_poll_queues != want->nr_poll_queues ||
+	       have->queue_size != want->queue_size || have->tos != want->tos ||
+	       have->disable_sqflow != want->disable_sqflow;
 }
 
 static bool ad_outdated_keys(const struct ad_path *path)
 {
-	const struct ad_params *params = ad_path_params(path);
+	const struct ad_params *params = &path->params;
 	const struct ad_ctrl *ctrl = path->ctrl;
 	struct ad_psk psk;
 
-	if (ctrl->secrets_differ || ctrl->route.tls != ad_path_route(path)->tls)
+	if (ctrl->secrets_differ || ctrl->options.concat != params->concat ||
+	    ctrl->route.tls != (ad_path_route(path)->tls || params->concat))
 		return true;
-	if (!ctrl->route.tls)
+	if (!ad_path_route(path)->tls)
 		return false;
 	if (ctrl->options.keyring != params->keyring)
 		return true;
 
 	/* With no key at all, a new controller would fare no better. */
-	psk = ad_psk_find(params, path->subsys->host.nqn, path->nqn);
+	psk = ad_psk_find(params, path->host.nqn, path->nqn);
 	if (!psk.serial)
 		return false;
 	return ctrl->tls_key ? ctrl->tls_key != psk.serial : psk.must_be_named;

@@ -74,48 +74,93 @@ static int ad_path_rank(const struct ad_path *path)
 	return 1 + 2 * !path->successor_id + !!path->ctrl;
 }
 
-struct ad_path *ad_path_find(const struct ad_subsys *subsys, const char *nqn,
-			     const struct ad_route *route)
+struct ad_path *ad_path_find(const struct ad_attempt *want)
 {
+	const struct ad_route *route = want->route;
 	struct ad_path *path, *found = NULL;
+	struct ad_subsys *subsys = NULL;
 
 	ad_assert_locked();
 
+	if (!want->discovery) {
+		subsys = ad_subsys_find(want->nqn, want->host);
+		if (!subsys)
+			return NULL;
+	}
 	hash_for_each_possible(ad_paths_by_port, path, hash, ad_path_key(subsys, route))
 		if (path->subsys == subsys && !path->anchor &&
 		    path->status.state != AD_STATE(DELETING) &&
 		    (!found || ad_path_rank(path) > ad_path_rank(found)) &&
 		    ad_route_same_port(ad_path_route(path), route) &&
-		    ad_path_has_name(path, nqn) && ad_path_serves(path, route))
+		    ad_identity_equal(&path->host, want->host) &&
+		    ad_path_has_name(path, want->nqn) && ad_path_serves(path, route))
 			found = path;
 	return found;
+}
+
+static struct ad_attempt ad_path_describe(const struct ad_path *path)
+{
+	return (struct ad_attempt){
+		.route = ad_path_route(path),
+		.nqn = path->nqn,
+		.host = &path->host,
+		.rule = path->rule,
+		.discovery = ad_path_is_discovery(path),
+	};
 }
 
 /* The interface is empty if it is missing, or if no route leads there. */
 void ad_path_attempt(const struct ad_path *path, struct ad_attempt *attempt)
 {
-	const struct ad_route *route = ad_path_route(path);
 	struct ad_egress egress;
 
-	ad_routing_lookup(route, &egress);
-	attempt->route = route;
-	attempt->nqn = path->nqn;
-	attempt->discovery = ad_path_is_discovery(path);
+	*attempt = ad_path_describe(path);
+	ad_routing_lookup(attempt->route, &egress);
 	attempt->src = egress.src;
 	ad_link_name(egress.ifindex, attempt->ifname);
+}
+
+/*
+ * An adopted controller may be one that an endpoint's rule has made. It must not
+ * be given the general secrets before a log has shown whose it is.
+ */
+static bool ad_path_knows_params(const struct ad_path *path)
+{
+	if (path->rule)
+		return ad_policy_rule(ad_policy, path->rule);
+	return path->had_users || !ad_policy->has_endpoint_rules;
+}
+
+void ad_path_update_params(struct ad_path *path)
+{
+	struct ad_attempt attempt;
+	static u32 generation;
+
+	if (!ad_policy)
+		return;
+	ad_path_attempt(path, &attempt);
+	ad_policy_params(ad_policy, &attempt, &path->params);
+	generation = generation + 1 ?: 1;
+	path->generation = ad_path_knows_params(path) ? generation : 0;
 }
 
 /* What the policy has against @path, whatever the routing table says. */
 enum nvme_autodisc_reason ad_path_refusal(const struct ad_path *path)
 {
-	const struct ad_route *route = ad_path_route(path);
-	enum nvme_autodisc_reason reason;
+	struct ad_attempt attempt = ad_path_describe(path);
+	enum nvme_autodisc_reason reason = ad_policy_check(&attempt);
+	const struct ad_params *params = &path->params;
+	const struct ad_route *route = attempt.route;
 
-	reason = ad_policy_check(route, path->nqn, ad_path_is_discovery(path));
 	if (reason)
 		return reason;
-	if (route->tls ? route->transport != AD_TCP : ad_path_params(path)->tls)
+	if ((route->tls || params->concat) && route->transport != AD_TCP)
 		return AD_REASON(NO_TLS);
+	if (params->tls && !route->tls)
+		return AD_REASON(NO_TLS);
+	if (!params->dhchap_secret[0] &&
+	    (params->dhchap_ctrl_secret[0] || ad_options_use_concat(params, route)))
+		return AD_REASON(NO_SECRET);
 	return AD_REASON(NONE);
 }
 
@@ -205,7 +250,7 @@ static void ad_path_free(struct ad_path *path)
 		path->ops->release(path);
 	ad_port_unwatch(&path->watch);
 	ad_step_finish(&path->step);
-	kfree(path);
+	kfree_sensitive(path);
 }
 
 /* A controller of ours is tracked while it exists, so that it stays ours. */
@@ -218,7 +263,7 @@ static bool ad_path_is_needed(const struct ad_path *path)
 
 static unsigned long ad_path_advance(struct ad_path *path)
 {
-	ad_users_update_route(path);
+	ad_users_update(path);
 	if (path->ops)
 		path->ops->update(path);
 	if (!path->ctrl)
@@ -245,7 +290,7 @@ static void ad_path_step(struct work_struct *work)
 			ad_path_abandon(path);
 		}
 	}
-	if (!path->id)
+	if (!path->id && !ad_job_is_running(&path->secrets_job))
 		ad_path_free(path);
 	ad_unlock();
 }
@@ -267,9 +312,10 @@ static bool ad_path_make_room(void)
 }
 
 /* Its first step frees it again, unless it has a user or a controller by then. */
-struct ad_path *ad_path_new(struct ad_subsys *subsys, const char *nqn,
-			    const struct ad_route *route)
+struct ad_path *ad_path_new(const struct ad_attempt *want)
 {
+	const struct ad_route *route = want->route;
+	struct ad_subsys *subsys = NULL;
 	struct ad_path *path;
 	static u32 next_id;
 
@@ -277,15 +323,23 @@ struct ad_path *ad_path_new(struct ad_subsys *subsys, const char *nqn,
 
 	if (!ad_path_make_room())
 		return ERR_PTR(-ENOSPC);
+	if (!want->discovery) {
+		subsys = ad_subsys_get(want->nqn, want->host);
+		if (!subsys)
+			return ERR_PTR(-ENOMEM);
+	}
 	path = kzalloc(sizeof(*path), GFP_KERNEL);
 	if (!path)
 		return ERR_PTR(-ENOMEM);
 
-	strscpy(path->nqn, nqn, sizeof(path->nqn));
+	strscpy(path->nqn, want->nqn, sizeof(path->nqn));
+	path->host = *want->host;
+	path->rule = want->rule;
 	INIT_LIST_HEAD(&path->users);
 	INIT_LIST_HEAD(&path->queue);
 	INIT_LIST_HEAD(&path->evictable);
 	ad_job_init(&path->job, &path->step);
+	ad_job_init(&path->secrets_job, &path->step);
 	ad_step_init(&path->step, ad_path_step);
 	ad_step_kick(&path->step);
 
@@ -299,7 +353,29 @@ struct ad_path *ad_path_new(struct ad_subsys *subsys, const char *nqn,
 		ad_subsys_add_path(subsys, path);
 	hash_add(ad_paths_by_port, &path->hash, ad_path_key(subsys, route));
 	ad_nr_paths++;
+	ad_path_update_params(path);
 	return path;
+}
+
+/* Another path the same way, as a successor or an anchor. */
+struct ad_path *ad_path_new_like(const struct ad_path *model)
+{
+	struct ad_attempt want = ad_path_describe(model);
+	struct ad_path *path = ad_path_new(&want);
+
+	if (!IS_ERR(path))
+		path->worked = true;
+	return path;
+}
+
+/* The last user of @old, if there is one, has gone to @path. */
+void ad_path_supersede(struct ad_path *old, const struct ad_path *path)
+{
+	if (!old || old == path || old->nr_users || old->successor_id)
+		return;
+	old->successor_id = path->id;
+	ad_path_changed(old);
+	ad_step_kick(&old->step);
 }
 
 /* For news that gives an attempt a better chance than the last one had. */
@@ -325,6 +401,8 @@ void ad_path_policy_changed(void)
 
 	xa_for_each(&ad_paths, id, path) {
 		path->refused = false;
+		path->users_changed = true;
+		ad_path_update_params(path);
 		ad_backoff_reset(&path->backoff);
 		ad_step_kick(&path->step);
 	}

@@ -4,6 +4,7 @@
 
 #include <linux/xarray.h>
 
+#include "hold.h"
 #include "paths/ctrl.h"
 #include "paths/port.h"
 #include "step.h"
@@ -20,7 +21,7 @@ struct ad_path_ops {
 	void (*update)(struct ad_path *path);
 	/* Before each attempt, and after one that failed. */
 	void (*prepare)(struct ad_path *path, struct ad_options *options);
-	void (*failed)(struct ad_path *path, enum nvme_autodisc_reason reason);
+	void (*failed)(struct ad_path *path, const struct ad_status *failure);
 	/* From here on it has a controller. */
 	void (*connected)(struct ad_path *path);
 	void (*event)(struct ad_path *path, enum ad_fabrics_event event);
@@ -39,6 +40,12 @@ struct ad_path {
 	struct hlist_node hash;
 	struct ad_watch watch;		/* has the route */
 	char nqn[AD_NQN_SIZE];
+	struct ad_identity host;
+
+	u32 rule;			/* of its users, or of the last ones */
+	bool had_users;
+	struct ad_params params;	/* by the policy and that rule */
+	u32 generation;			/* of those; 0 while they are not known */
 
 	struct ad_subsys *subsys;	/* NULL for a discovery controller */
 	struct list_head sibling;
@@ -68,6 +75,7 @@ struct ad_path {
 	struct delayed_work step;
 	/* While it runs, the step pauses and only the job changes @ctrl. */
 	struct ad_job job;
+	struct ad_job secrets_job;	/* pauses nothing: see secrets.c */
 };
 
 /* An endpoint, a log entry or a subsystem, as one who wants a path. */
@@ -75,6 +83,8 @@ struct ad_user {
 	struct ad_path *path;
 	struct list_head node;
 	struct ad_route route;		/* that it asked for */
+	u32 rule;			/* set before it joins */
+	bool direct;			/* an endpoint that names the subsystem */
 	bool lapsed;			/* its source is withdrawn and dead */
 	struct delayed_work *step;	/* if set, kicked when the path changes */
 };
@@ -95,7 +105,7 @@ static inline bool ad_path_is_discovery(const struct ad_path *path)
 
 static inline bool ad_path_is_wanted(const struct ad_path *path)
 {
-	return path->nr_users > path->nr_lapsed;
+	return path->nr_users > path->nr_lapsed && !ad_hold_find(path->nqn);
 }
 
 static inline bool ad_path_is_busy(const struct ad_path *path)
@@ -103,16 +113,11 @@ static inline bool ad_path_is_busy(const struct ad_path *path)
 	return ad_job_is_running(&path->job);
 }
 
-static inline const struct ad_params *ad_path_params(const struct ad_path *path)
-{
-	return ad_policy_params(ad_policy, path->nqn, ad_path_is_discovery(path));
-}
-
-/* With no @subsys, these are about discovery controllers. */
-struct ad_path *ad_path_find(const struct ad_subsys *subsys, const char *nqn,
-			     const struct ad_route *route);
-struct ad_path *ad_path_new(struct ad_subsys *subsys, const char *nqn,
-			    const struct ad_route *route);
+/* @want has the route, the NQN and the host, and says which kind of controller. */
+struct ad_path *ad_path_find(const struct ad_attempt *want);
+struct ad_path *ad_path_new(const struct ad_attempt *want);
+struct ad_path *ad_path_new_like(const struct ad_path *model);
+void ad_path_update_params(struct ad_path *path);
 
 void ad_path_attempt(const struct ad_path *path, struct ad_attempt *attempt);
 enum nvme_autodisc_reason ad_path_refusal(const struct ad_path *path);
@@ -123,6 +128,7 @@ void ad_path_set_state(struct ad_path *path, enum nvme_autodisc_state state);
 void ad_path_set_reason(struct ad_path *path, enum nvme_autodisc_reason reason,
 			int err);
 
+void ad_path_supersede(struct ad_path *old, const struct ad_path *path);
 void ad_path_retry(struct ad_path *path);
 void ad_path_kick_all(void);
 void ad_path_policy_changed(void);

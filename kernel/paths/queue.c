@@ -11,6 +11,7 @@
 
 /* Long enough for a discovery controller's log to lead to the next connect. */
 #define AD_QUEUE_YIELD_MAX	(2UL * HZ)
+#define AD_QUEUE_POLL		(HZ / 20)
 
 static LIST_HEAD(ad_queue);
 static unsigned int ad_queue_busy;		/* slots */
@@ -62,7 +63,7 @@ static void ad_queue_step(struct work_struct *work)
 
 	ad_lock();
 	while (ad_queue_busy < ad_fabrics_slots && (path = ad_queue_first())) {
-		delay = ad_queue_yield(path);
+		delay = ad_hold_awaits_exclusions() ? AD_QUEUE_POLL : ad_queue_yield(path);
 		if (delay) {
 			ad_step_sleep(&ad_queue_work, delay);
 			break;

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* When a controller of ours is deleted. No open disk may suffer from it. */
+/* When a controller of ours is deleted. No open disk suffers, but by force. */
 
 #include "counters.h"
 #include "fabrics/namespace.h"
 #include "link.h"
+#include "paths/disk.h"
 #include "paths/retire.h"
-#include "paths/subsys.h"
 
 /* After the module is loaded, it takes a moment to learn what is wanted. */
 #define AD_RETIRE_DOWN_FOR	(3 * HZ)
@@ -55,8 +55,23 @@ static int ad_retire_namespace_needs(struct ad_handle *h, const struct ad_namesp
 	return scanning || ad_subsys_has_open(path->subsys, ns);
 }
 
+/* Without controllers, such a disk's I/O would wait for a day rather than fail. */
+static bool ad_retire_removal_is_delayed(const struct ad_subsys *subsys)
+{
+	const struct ad_disk *disk;
+
+	list_for_each_entry(disk, &subsys->disks, node)
+		if (disk->removal == AD_REMOVAL_DELAYED)
+			return true;
+	return false;
+}
+
 static bool ad_retire_is_in_use(struct ad_path *path)
 {
+	const struct ad_hold *hold = ad_hold_find(path->nqn);
+
+	if (hold && hold->force)
+		return ad_retire_removal_is_delayed(path->subsys);
 	return ad_namespace_for_each(path->ctrl->handle, ad_retire_namespace_needs, path);
 }
 
@@ -89,7 +104,7 @@ static bool ad_retire_is_stranded(const struct ad_path *path)
 static bool ad_retire_is_dropped(const struct ad_path *path)
 {
 	return path->dropped &&
-	       ad_path_params(path)->disconnect == NVME_AUTODISC_DISCONNECT_UNUSED;
+	       path->params.disconnect == NVME_AUTODISC_DISCONNECT_UNUSED;
 }
 
 static bool ad_retire_has_cause(const struct ad_path *path)
@@ -97,6 +112,8 @@ static bool ad_retire_has_cause(const struct ad_path *path)
 	const struct ad_ctrl *ctrl = path->ctrl;
 	bool down = !ctrl->live && !ad_time_left(ctrl->changed_at, AD_RETIRE_DOWN_FOR);
 
+	if (ad_hold_find(path->nqn))
+		return true;
 	if (path->anchor)
 		return path->subsys->anchor_decided;
 	if (ad_retire_is_dropped(path) || ad_retire_is_replaced(path) ||

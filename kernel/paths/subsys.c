@@ -227,6 +227,12 @@ unsigned int ad_subsys_stale_ids(const struct ad_subsys *subsys, u16 *ids,
 	return nr;
 }
 
+void ad_subsys_check_now(struct ad_subsys *subsys)
+{
+	subsys->checked_at = jiffies - ad_subsys_interval();
+	ad_step_kick(&subsys->step);
+}
+
 void ad_subsys_kick_all(void)
 {
 	struct ad_subsys *subsys;

@@ -44,6 +44,7 @@ bool ad_subsys_has_open(const struct ad_subsys *subsys, const struct ad_namespac
 unsigned int ad_subsys_stale_ids(const struct ad_subsys *subsys, u16 *ids,
 				 unsigned int size);
 void ad_subsys_limit_pauses(struct ad_path *path);
+void ad_subsys_check_now(struct ad_subsys *subsys);
 void ad_subsys_kick_all(void);
 
 #endif /* _AD_SUBSYS_H */

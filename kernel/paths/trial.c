@@ -390,7 +390,7 @@ struct ad_trial *ad_trial_new(const struct ad_options *o,
 	if (!t)
 		return NULL;
 	t->route = *o->attempt.route;
-	t->host = *o->host;
+	t->host = *o->attempt.host;
 	strscpy(t->nqn, o->attempt.nqn, sizeof(t->nqn));
 	t->kato = o->attempt.discovery ? ad_options_discovery_kato(o) : AD_TRIAL_KATO;
 	t->key = o->psk.serial;

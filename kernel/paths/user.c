@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Who wants a path. Its route is the loosest one that satisfies them all. */
+/*
+ * Who wants a path. Its route is the loosest one that satisfies them all, and its
+ * options come from the one that asks for most.
+ */
 
 #include "link.h"
 #include "paths/connect.h"
@@ -32,18 +35,44 @@ static void ad_user_set_route(struct ad_path *path, const struct ad_route *route
 	ad_step_kick(&path->step);
 }
 
-void ad_users_update_route(struct ad_path *path)
+/* Protection counts for most, and then having named the subsystem. */
+static int ad_user_rank(const struct ad_user *user)
 {
-	struct ad_user *user;
+	const struct ad_rule *rule = ad_policy ? ad_policy_rule(ad_policy, user->rule) : NULL;
+
+	if (!rule)
+		return !user->rule;
+	return 2 + user->direct + 2 * !!rule->io.dhchap_secret[0] +
+	       4 * !!rule->io.dhchap_ctrl_secret[0] + 8 * (rule->io.tls || rule->io.concat);
+}
+
+static void ad_users_set_rule(struct ad_path *path, u32 rule)
+{
+	if (path->had_users && path->rule == rule)
+		return;
+	path->had_users = true;
+	path->rule = rule;
+	path->refused = false;
+	ad_path_update_params(path);
+}
+
+void ad_users_update(struct ad_path *path)
+{
+	struct ad_user *user, *best;
 	struct ad_route route;
 
 	if (!path->users_changed || !path->nr_users)
 		return;
 	path->users_changed = false;
-	route = list_first_entry(&path->users, struct ad_user, node)->route;
-	list_for_each_entry(user, &path->users, node)
+	best = list_first_entry(&path->users, struct ad_user, node);
+	route = best->route;
+	list_for_each_entry(user, &path->users, node) {
 		ad_user_narrow(&route, &user->route);
+		if (user->rule != best->rule && ad_user_rank(user) > ad_user_rank(best))
+			best = user;
+	}
 	ad_user_set_route(path, &route);
+	ad_users_set_rule(path, best->rule);
 }
 
 void ad_user_leave(struct ad_user *user)
@@ -82,9 +111,21 @@ void ad_user_join(struct ad_user *user, struct ad_path *path,
 	if (path->nr_users++) {
 		narrowed = *ad_path_route(path);
 		ad_user_narrow(&narrowed, &user->route);
+		path->users_changed |= user->rule != path->rule;
+	} else {
+		ad_users_set_rule(path, user->rule);
 	}
 	ad_user_set_route(path, &narrowed);
 	ad_step_kick(&path->step);
+}
+
+void ad_user_set_rule(struct ad_user *user, u32 rule)
+{
+	if (user->path && user->rule != rule) {
+		user->path->users_changed = true;
+		ad_step_kick(&user->path->step);
+	}
+	user->rule = rule;
 }
 
 void ad_user_set_lapsed(struct ad_user *user, bool lapsed)

@@ -168,7 +168,7 @@ static void damaged_entries_stay_harmless(struct kunit *test)
 		KUNIT_ASSERT_NULL(test, strpbrk(entry.nqn, "\n\033, "));
 		if (entry.flaw)
 			continue;
-		KUNIT_ASSERT_TRUE(test, strstarts(entry.nqn, "nqn."));
+		KUNIT_ASSERT_NE(test, entry.nqn[0], 0);
 		KUNIT_ASSERT_NE(test, entry.route.port, 0);
 		usable++;
 	}

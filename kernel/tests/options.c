@@ -40,7 +40,7 @@ static int fixture_init(struct kunit *test)
 	f->o.attempt.nqn = AD_TEST_NQN("root");
 	f->o.attempt.src = ad_test_addr(test, "192.0.2.1");
 	strscpy(f->o.attempt.ifname, "eth0");
-	f->o.host = &f->host;
+	f->o.attempt.host = &f->host;
 	f->o.params = &f->params;
 	test->priv = f;
 	return 0;
@@ -76,6 +76,38 @@ static void every_setting_is_passed_on(struct kunit *test)
 	KUNIT_EXPECT_STREQ(test, build(test),
 			   ROOT TCP ",hdr_digest,data_digest" HOST
 			   ",ctrl_loss_tmo=600,fast_io_fail_tmo=0,reconnect_delay=2,keep_alive_tmo=7,nr_io_queues=3,queue_size=64");
+}
+
+static void anchor_has_no_write_or_poll_queues(struct kunit *test)
+{
+	struct fixture *f = test->priv;
+
+	f->params.nr_write_queues = 2;
+	f->params.nr_poll_queues = 3;
+	KUNIT_EXPECT_STREQ(test, build(test),
+			   ROOT TCP HOST FOREVER ",nr_write_queues=2,nr_poll_queues=3");
+	f->o.anchor = true;
+	KUNIT_EXPECT_NULL(test, strstr(build(test), "nr_write_queues"));
+	KUNIT_EXPECT_NULL(test, strstr(build(test), "nr_poll_queues"));
+}
+
+static void tos_of_zero_is_passed_on(struct kunit *test)
+{
+	struct fixture *f = test->priv;
+
+	f->params.given = BIT(NVME_AUTODISC_A_PARAMS_TOS);
+	f->params.disable_sqflow = true;
+	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP ",tos=0,disable_sqflow" HOST FOREVER);
+}
+
+static void concat_gives_way_to_tls(struct kunit *test)
+{
+	struct fixture *f = test->priv;
+
+	f->params.concat = true;
+	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST ",concat" FOREVER);
+	f->route.tls = true;
+	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST ",tls" FOREVER);
 }
 
 static void tcp_is_pinned_by_interface(struct kunit *test)
@@ -180,6 +212,8 @@ static void longest_string_is_not_cut_short(struct kunit *test)
 		.ctrl_loss_tmo = S32_MAX, .fast_io_fail_tmo = S32_MAX,
 		.reconnect_delay = U32_MAX, .keep_alive_tmo = U32_MAX,
 		.nr_io_queues = U32_MAX, .queue_size = U32_MAX,
+		.nr_write_queues = U32_MAX, .nr_poll_queues = U32_MAX,
+		.given = U32_MAX, .tos = U8_MAX, .disable_sqflow = true,
 		.keyring = U32_MAX, .hdr_digest = true, .data_digest = true,
 	};
 	memset(f->params.dhchap_secret, 's', AD_SECRET_SIZE - 1);
@@ -204,6 +238,9 @@ static void longest_string_is_not_cut_short(struct kunit *test)
 static struct kunit_case options_cases[] = {
 	KUNIT_CASE(default_is_to_retry_quickly_for_ever),
 	KUNIT_CASE(every_setting_is_passed_on),
+	KUNIT_CASE(anchor_has_no_write_or_poll_queues),
+	KUNIT_CASE(tos_of_zero_is_passed_on),
+	KUNIT_CASE(concat_gives_way_to_tls),
 	KUNIT_CASE(tcp_is_pinned_by_interface),
 	KUNIT_CASE(rdma_is_pinned_by_source_and_has_no_digests),
 	KUNIT_CASE(link_local_address_has_a_zone_only_for_rdma),

@@ -11,6 +11,7 @@
 struct fixture {
 	struct ad_policy policy;
 	struct ad_route route;
+	struct ad_identity host;
 	struct ad_attempt attempt;
 };
 
@@ -27,6 +28,8 @@ static int fixture_init(struct kunit *test)
 	f->route.transport = AD_TCP;
 	f->route.addr = ad_test_addr(test, "192.0.2.10");
 	f->route.port = 4420;
+	strscpy(f->host.nqn, AD_TEST_NQN("host"));
+	f->attempt.host = &f->host;
 	f->attempt.route = &f->route;
 	f->attempt.nqn = AD_TEST_NQN("root");
 	f->attempt.src = ad_test_addr(test, "192.0.2.1");
@@ -151,18 +154,21 @@ static void subnets_match_by_prefix(struct kunit *test)
 static void exclusion_needs_every_key_to_match(struct kunit *test)
 {
 	struct fixture *f = test->priv;
-	const struct ad_exclusion exact = {
+	const struct ad_match exact = {
 		.route.transport = AD_TCP,
 		.route.addr = f->route.addr,
 		.route.host_addr = f->attempt.src,
 		.route.port = 4420,
 		.nqn = AD_TEST_NQN("root"),
 		.ifname = "eth0",
+		.host.nqn = AD_TEST_NQN("host"),
 	};
-	struct ad_exclusion x[7];
+	const unsigned int nr = 8;
+	struct ad_match *x = kunit_kcalloc(test, nr, sizeof(*x), GFP_KERNEL);
 	unsigned int i;
 
-	for (i = 0; i < ARRAY_SIZE(x); i++)
+	KUNIT_ASSERT_NOT_NULL(test, x);
+	for (i = 0; i < nr; i++)
 		x[i] = exact;
 	x[0].route.transport = AD_RDMA;
 	x[1].route.addr = ad_test_addr(test, "192.0.2.11");
@@ -170,10 +176,12 @@ static void exclusion_needs_every_key_to_match(struct kunit *test)
 	x[3].route.port = 4421;
 	strscpy(x[4].nqn, AD_TEST_NQN("roo"));
 	strscpy(x[5].ifname, "eth1");
-	x[6].other_host = true;
+	strscpy(x[6].host.nqn, AD_TEST_NQN("other"));
+	x[7].has_hostid = true;
+	x[7].host.id.b[0] = 1;
 
 	f->policy.exclusions = x;
-	f->policy.nr_exclusions = ARRAY_SIZE(x);
+	f->policy.nr_exclusions = nr;
 	EXPECT_VERDICT(test, f, NONE);
 	x[6] = exact;
 	EXPECT_VERDICT(test, f, EXCLUDED);
@@ -181,7 +189,7 @@ static void exclusion_needs_every_key_to_match(struct kunit *test)
 
 static void exclusion_beats_the_allow_list(struct kunit *test)
 {
-	struct ad_exclusion exclusion = { .route.port = 4420 };
+	struct ad_match exclusion = { .route.port = 4420 };
 	struct ad_glob glob = { AD_TEST_NQN("root") };
 	struct fixture *f = test->priv;
 
@@ -192,26 +200,91 @@ static void exclusion_beats_the_allow_list(struct kunit *test)
 	EXPECT_VERDICT(test, f, EXCLUDED);
 }
 
+static void deny_list_beats_the_allow_list(struct kunit *test)
+{
+	struct ad_glob allowed = { AD_TEST_NQN("*") }, denied = { "*:ro*" };
+	struct fixture *f = test->priv;
+
+	f->policy.subsystems = &allowed;
+	f->policy.nr_subsystems = 1;
+	f->policy.denied = &denied;
+	f->policy.nr_denied = 1;
+	EXPECT_VERDICT(test, f, DENIED);
+	f->attempt.nqn = AD_TEST_NQN("data");
+	EXPECT_VERDICT(test, f, NONE);
+}
+
+static void endpoint_without_its_rule_is_refused(struct kunit *test)
+{
+	struct fixture *f = test->priv;
+
+	f->attempt.rule = 7;
+	EXPECT_VERDICT(test, f, NO_RULE);
+}
+
+static void give_queues(struct ad_params *params, u32 nr)
+{
+	params->nr_io_queues = nr;
+	params->given |= BIT(NVME_AUTODISC_A_PARAMS_NR_IO_QUEUES);
+}
+
+static u32 queues_of(struct fixture *f, const char *nqn, bool discovery)
+{
+	struct ad_params params;
+
+	f->attempt.nqn = nqn;
+	f->attempt.discovery = discovery;
+	ad_policy_params(&f->policy, &f->attempt, &params);
+	return params.nr_io_queues;
+}
+
 static void parameters_come_from_the_closest_section(struct kunit *test)
 {
-	struct ad_policy *policy = &((struct fixture *)test->priv)->policy;
-	struct ad_params *p = kunit_kcalloc(test, 3, sizeof(*p), GFP_KERNEL);
+	struct ad_override *o = kunit_kcalloc(test, 3, sizeof(*o), GFP_KERNEL);
+	struct fixture *f = test->priv;
+	unsigned int i;
 
-	KUNIT_ASSERT_NOT_NULL(test, p);
-	strscpy(p[0].nqn, NVME_DISC_SUBSYS_NAME);
-	strscpy(p[1].nqn, AD_TEST_NQN("root"));
-	strscpy(p[2].nqn, AD_TEST_NQN("cdc"));
-	policy->overrides = p;
-	policy->nr_overrides = 3;
+	KUNIT_ASSERT_NOT_NULL(test, o);
+	strscpy(o[0].nqn, NVME_DISC_SUBSYS_NAME);
+	strscpy(o[1].nqn, AD_TEST_NQN("root"));
+	strscpy(o[2].nqn, AD_TEST_NQN("cdc"));
+	for (i = 0; i < 3; i++)
+		give_queues(&o[i].params, 10 + i);
+	give_queues(&f->policy.defaults, 1);
+	f->policy.overrides = o;
+	f->policy.nr_overrides = 3;
 
-#define EXPECT_PARAMS(name, discovery, expected)			\
-	KUNIT_EXPECT_PTR_EQ(test, expected,				\
-			    ad_policy_params(policy, AD_TEST_NQN(name), discovery))
+	KUNIT_EXPECT_EQ(test, queues_of(f, AD_TEST_NQN("root"), false), 11);
+	KUNIT_EXPECT_EQ(test, queues_of(f, AD_TEST_NQN("root2"), false), 1);
+	KUNIT_EXPECT_EQ(test, queues_of(f, AD_TEST_NQN("cdc"), true), 12);
+	KUNIT_EXPECT_EQ(test, queues_of(f, AD_TEST_NQN("ddc"), true), 10);
+}
 
-	EXPECT_PARAMS("root", false, &p[1]);
-	EXPECT_PARAMS("root2", false, &policy->defaults);
-	EXPECT_PARAMS("cdc", true, &p[2]);
-	EXPECT_PARAMS("ddc", true, &p[0]);
+static void rules_lie_between_the_defaults_and_a_section(struct kunit *test)
+{
+	struct ad_override *o = kunit_kzalloc(test, sizeof(*o), GFP_KERNEL);
+	struct ad_rule *r = kunit_kcalloc(test, 2, sizeof(*r), GFP_KERNEL);
+	struct fixture *f = test->priv;
+
+	KUNIT_ASSERT_TRUE(test, o && r);
+	give_queues(&f->policy.defaults, 1);
+	r[0].id = 7;
+	give_queues(&r[0].io, 3);
+	strscpy(r[1].match.nqn, AD_TEST_NQN("a"));
+	give_queues(&r[1].io, 2);
+	strscpy(o->nqn, AD_TEST_NQN("root"));
+	give_queues(&o->params, 4);
+	f->policy.rules = r;
+	f->policy.nr_rules = 2;
+	f->policy.overrides = o;
+	f->policy.nr_overrides = 1;
+
+	KUNIT_EXPECT_EQ(test, queues_of(f, AD_TEST_NQN("b"), false), 1);
+	KUNIT_EXPECT_EQ(test, queues_of(f, AD_TEST_NQN("a"), false), 2);
+	f->attempt.rule = 7;
+	KUNIT_EXPECT_EQ(test, queues_of(f, AD_TEST_NQN("a"), false), 3);
+	KUNIT_EXPECT_EQ(test, queues_of(f, AD_TEST_NQN("a"), true), 1);
+	KUNIT_EXPECT_EQ(test, queues_of(f, AD_TEST_NQN("root"), false), 4);
 }
 
 static struct kunit_case policy_cases[] = {
@@ -224,7 +297,10 @@ static struct kunit_case policy_cases[] = {
 	KUNIT_CASE_PARAM(subnets_match_by_prefix, subnet_gen_params),
 	KUNIT_CASE(exclusion_needs_every_key_to_match),
 	KUNIT_CASE(exclusion_beats_the_allow_list),
+	KUNIT_CASE(deny_list_beats_the_allow_list),
+	KUNIT_CASE(endpoint_without_its_rule_is_refused),
 	KUNIT_CASE(parameters_come_from_the_closest_section),
+	KUNIT_CASE(rules_lie_between_the_defaults_and_a_section),
 	{}
 };
 

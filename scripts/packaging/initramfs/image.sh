@@ -88,7 +88,8 @@ autodisc_copy_settings()
 {
 	set -- "$1" /etc/nvme/autodisc.conf /etc/nvme/autodisc.conf.d/*.conf \
 		/etc/nvme/exclusions.conf /etc/nvme/exclusions.conf.d/*.conf \
-		/etc/nvme/discovery.conf /etc/nvme/hostnqn /etc/nvme/hostid
+		/etc/nvme/nvme-fabrics.conf /etc/nvme/nvme-fabrics.conf.d/*.conf \
+		/etc/nvme/discovery.conf /etc/nvme/config.json /etc/nvme/hostnqn /etc/nvme/hostid
 	if autodisc_wants_tls; then
 		set -- "$@" /etc/nvme/tls-keys /etc/tlshd.conf /etc/tlshd/config
 	fi

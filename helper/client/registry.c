@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "base/log.h"
-#include "daemon/registry.h"
+#include "client/registry.h"
 
 #define REGISTRY	"/run/nvme/registry"
 #define DRAFT		REGISTRY "/.nvme-autodisc"
@@ -24,11 +24,11 @@ static const char *registry_owner(unsigned int instance)
 	return file_read(path, owner, sizeof(owner));
 }
 
-bool registry_has_other_owner(unsigned int instance)
+const char *registry_other_owner(unsigned int instance)
 {
 	const char *owner = registry_owner(instance);
 
-	return owner && strcmp(owner, OWNER) != 0;
+	return owner && strcmp(owner, OWNER) != 0 ? owner : NULL;
 }
 
 static int registry_put(const char *path, const char *value)
@@ -77,7 +77,7 @@ void registry_claim(unsigned int instance)
 
 	if (errno != ENOTEMPTY && errno != EEXIST)
 		log_limited(LOG_WARNING, "cannot write %s: %m", path);
-	else if (registry_has_other_owner(instance))
+	else if (registry_other_owner(instance))
 		log_limited(LOG_WARNING, "%s names another owner, so it stays as it is",
 			    path);
 	registry_remove_draft();

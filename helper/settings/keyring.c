@@ -8,7 +8,7 @@
 
 #include "base/log.h"
 #include "client/run.h"
-#include "daemon/keyring.h"
+#include "settings/keyring.h"
 
 static long keyring_control(int operation, long key, void *buffer, size_t size)
 {
@@ -47,7 +47,7 @@ static int32_t keyring_find_serial(const char *text, const char *type)
 	return 0;
 }
 
-int32_t keyring_find(const char *name)
+static int32_t keyring_find(const char *name)
 {
 	int32_t found = keyring_find_serial(name, "keyring");
 	FILE *list = fopen("/proc/keys", "re");
@@ -67,7 +67,7 @@ int32_t keyring_find(const char *name)
 	return found;
 }
 
-int32_t keyring_find_key(int32_t keyring, const char *name)
+static int32_t keyring_find_key(int32_t keyring, const char *name)
 {
 	long size = keyring_control(KEYCTL_READ, keyring, NULL, 0);
 	int32_t found = keyring_find_serial(name, "psk");
@@ -80,6 +80,69 @@ int32_t keyring_find_key(int32_t keyring, const char *name)
 			found = keys[i];
 	free(keys);
 	return found;
+}
+
+int keyring_resolve(const struct config *config, const struct settings_scope *scope,
+		    bool foreign, struct keyring_serials *serials)
+{
+	bool has_keyring = scope->values[SETTING_KEYRING].layer;
+	const char *ring_name = settings_get(has_keyring ? scope : &config->settings.global,
+					     SETTING_KEYRING);
+	const char *key_name = settings_get(scope, SETTING_TLS_KEY);
+	struct text origin = {
+		.path = scope->values[key_name ? SETTING_TLS_KEY : SETTING_KEYRING].origin,
+		.foreign = foreign,
+	};
+
+	*serials = (struct keyring_serials){};
+	if (!key_name && !(has_keyring && ring_name))
+		return 0;
+	serials->keyring = keyring_find(ring_name ?: ".nvme");
+	if (!serials->keyring && ring_name)
+		return text_error(&origin, "keyring \"%s\" does not exist; /proc/keys lists those that do",
+				  ring_name);
+	if (key_name)
+		serials->key = serials->keyring ? keyring_find_key(serials->keyring, key_name) : 0;
+	if (key_name && !serials->key)
+		return text_error(&origin, "tls-key \"%s\" is not in the keyring %s; %s", key_name,
+				  ring_name ?: ".nvme", serials->keyring ?
+				  "/proc/keys lists the keys" :
+				  "that comes with a kernel that has NVMe over TLS");
+	return 0;
+}
+
+/* The daemon loads the driver, which makes ".nvme", and imports the files' keys. */
+static int keyring_check_scope(const struct config *config,
+			       const struct settings_scope *scope, bool foreign)
+{
+	const char *ring_name = settings_get(scope, SETTING_KEYRING) ?:
+				settings_get(&config->settings.global, SETTING_KEYRING);
+	const char *key_name = settings_get(scope, SETTING_TLS_KEY);
+	struct keyring_serials serials;
+
+	if (!ring_name || !strcmp(ring_name, ".nvme")) {
+		if (!key_name)
+			return 0;
+		for (size_t i = 0; i < config->key_count; i++)
+			if (!strcmp(config->keys[i].identity, key_name))
+				return 0;
+	}
+	return keyring_resolve(config, scope, foreign, &serials);
+}
+
+int keyring_check(const struct config *config)
+{
+	int err = keyring_check_scope(config, &config->settings.global, false);
+
+	for (size_t i = 0; i < config->settings.subsystem_count; i++)
+		err = keyring_check_scope(config, &config->settings.subsystems[i], false) ?: err;
+	for (size_t i = 0; i < config->fixed_count; i++) {
+		keyring_check_scope(config, &config->fixed[i].discovery, true);
+		keyring_check_scope(config, &config->fixed[i].io, true);
+	}
+	for (size_t i = 0; i < config->rule_count; i++)
+		keyring_check_scope(config, &config->rules[i].io, true);
+	return err;
 }
 
 static bool keyring_has(int32_t keyring, const struct keyfile_key *key)
