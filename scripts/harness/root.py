@@ -4,7 +4,7 @@
 import hashlib
 from pathlib import Path
 
-from . import apt, cache
+from . import apt, cache, experimental
 from .util import TOP, Word, as_root, run, words
 
 SUITE = "trixie"
@@ -37,15 +37,20 @@ def make_disk(tree: Path, image: Path, size: str, root: bool = False) -> None:
 def get(*lists: Path) -> Path:
     """Return a folder with tree/ and disk.img, holding the lists' packages."""
     packages = sorted({word for path in (BASE, *lists) for word in words(path)})
-    recipe = " ".join([SUITE, *OPTIONS, *packages])
+    suite, options, sources = SUITE, OPTIONS, apt.sources
+    if experimental.is_needed(packages):
+        suite, sources = experimental.SUITE, experimental.sources
+        options = [*OPTIONS, *experimental.OPTIONS]
+        packages = experimental.prefer(packages)
+    recipe = " ".join([suite, *options, *packages])
 
     def fill(folder: Path) -> None:
         # In a mount namespace, so that an interruption leaves nothing mounted.
-        run(*as_root("unshare", "--mount", "mmdebstrap", *OPTIONS,
-                     f"--include={','.join(packages)}", SUITE, folder / "tree",
-                     *apt.sources(SUITE)))
+        run(*as_root("unshare", "--mount", "mmdebstrap", *options,
+                     f"--include={','.join(packages)}", suite, folder / "tree",
+                     *sources(suite)))
         make_disk(folder / "tree", folder / "disk.img", "6G", root=True)
 
     return cache.entry(
         f"root-{hashlib.sha256(recipe.encode()).hexdigest()[:12]}",
-        f"Making a Debian {SUITE} guest root, which takes minutes", fill)
+        f"Making a Debian {suite} guest root, which takes minutes", fill)

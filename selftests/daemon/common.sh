@@ -16,6 +16,23 @@
 # settings LINE...
 settings() { printf '%s\n' "$@" >/etc/nvme/autodisc.conf; }
 
+# expect_value KEY VALUES [ARGUMENT...]
+expect_value()
+{
+	expect_eq "$(nvme-autodisc check-config --get "$1" "${@:3}" | paste -sd ' ')" "$2"
+}
+
+# expect_json FILTER VALUE
+expect_json() { expect_eq "$(nvme-autodisc check-config --json | jq -c "$1")" "$2"; }
+
+# expect_warning REGEX: from check-config, which still passes and shows no secret.
+expect_warning()
+{
+	expect_status 0 nvme-autodisc check-config
+	expect_match "$OUTPUT" "$1"
+	[[ $OUTPUT != *"$SECRET_PART"* ]] || fail "it shows the secret"
+}
+
 # fixed_target NAME...: a target, with its address in discovery.conf.
 fixed_target()
 {

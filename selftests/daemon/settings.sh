@@ -2,22 +2,13 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: native
 #
-# The settings and nvme-cli's files, as check-config reads them.
+# Our own settings and the identity, as check-config reads them.
 
 # shellcheck source=selftests/daemon/common.sh
 . "${0%/*}/common.sh"
 
 UUID=8009d15c-0000-4000-8000-000000000002
 export NVME_AUTODISC_CMDLINE=
-
-# expect_value KEY VALUES [ARGUMENT...]
-expect_value()
-{
-	expect_eq "$(nvme-autodisc check-config --get "$1" "${@:3}" | paste -sd ' ')" "$2"
-}
-
-# expect_json FILTER VALUE
-expect_json() { expect_eq "$(nvme-autodisc check-config --json | jq -c "$1")" "$2"; }
 
 # expect_refusal REGEX [ARGUMENT...]: from the daemon too.
 expect_refusal()
@@ -82,7 +73,7 @@ test_each_mistake_is_named_with_file_line_and_cause()
 {
 	settings 'mode = dns' '[discovery]' 'mode = fast' 'colour = red' 'tls = yes' \
 		'domain = a..b' 'require = >3' '[allow]' 'subnet = 192.0.2.0/33' \
-		'subsystem = root' '[conect]' '[connect]' 'queue-size = 1e3' \
+		"subsystem = $(printf %0224d 0)" '[conect]' '[connect]' 'queue-size = 1e3' \
 		'tls = maybe'
 	expect_refusal ':1: mode belongs in the section \[discovery]
 .*:3: mode must be one of both\|auto\|mdns\|dns, not "fast"
@@ -91,7 +82,7 @@ test_each_mistake_is_named_with_file_line_and_cause()
 .*:6: domain "a..b" is not a domain name
 .*:7: require ">3" does not start with a key.*
 .*:9: subnet "192.0.2.0/33" is not a subnet.*
-.*:10: subsystem "root" does not start with "nqn.".*
+.*:10: subsystem .* is longer than 223.*
 .*:11: unknown section.*
 .*:13: queue-size must be a whole number from 16 to 1024, not "1e3"
 .*:14: tls must be yes or no'
@@ -104,6 +95,15 @@ test_mistakes_outside_files_name_their_origin()
 	expect_refusal 'command line: hostnqn ".*" has a space, a comma' --hostnqn=nqn.a,tls
 	expect_refusal 'turns mDNS off' --mode=mdns --dnssec=required
 	expect_refusal 'missing.conf: cannot read it' --config "$TMP/missing.conf"
+}
+
+test_what_the_module_would_refuse_is_refused_here()
+{
+	settings '[connect]' 'ctrl-loss-tmo = 9999999'
+	expect_refusal ':2: ctrl-loss-tmo must be a whole number from -1 to 2000000'
+	settings '[connect]' 'tls-key = no such key'
+	expect_status 2 nvme-autodisc check-config
+	expect_match "$OUTPUT" ':2: tls-key "no such key" is not in the keyring'
 }
 
 test_secret_comes_only_from_a_file_and_is_never_shown()
@@ -153,53 +153,60 @@ test_identity_files_read_the_same_from_another_system()
 
 	printf '%s\n' "$NQN:a" "$NQN:b" >/etc/nvme/hostnqn
 	echo "${UUID%2}" >/etc/nvme/hostid
-	expect_refusal 'hostnqn:2: there must be only one.*hostid:1: .* is not a UUID'
+	expect_warning 'hostnqn:2: .*only the first value.*hostid:1: .* is not a UUID'
+	expect_value hostnqn "$NQN:a"
 }
 
-test_discovery_conf_and_dracut_give_fixed_endpoints()
+test_list_written_as_in_another_language_is_read_as_meant()
 {
-	cat >/etc/nvme/discovery.conf <<-EOF
-		--transport=tcp --traddr=192.0.2.1
-		-t TCP -a 192.0.2.1 -s 8009 -p -l -1 --nqn=$DISCOVERY_NQN
-		-t rdma -a 2001:db8::1 -w 2001:db8::9 -n $NQN:d
-		--transport tcp --traddr fe80::1 --host_iface eth0 -s4420
-		--transport=fc --traddr=nn-0x1:pn-0x2
-	EOF
-	NVME_AUTODISC_CMDLINE='rd.nvmf.discover=tcp,192.0.2.2 rd.nvmf.discover=fc,auto
-		rd.nvmf.discover=tcp,192.0.2.3,192.0.2.9,8009'
-	expect_json '.endpoints | join(" ")' "\"tcp:192.0.2.2:4420 \
-tcp:192.0.2.3:8009@192.0.2.9 tcp:192.0.2.1:8009 \
-rdma:[2001:db8::1]:4420@2001:db8::9/$NQN:d tcp:[fe80::1]:4420%eth0\""
+	local list
+
+	for list in 'eth0; eth1' '["eth0", "eth1"]' '[eth0, eth1]' 'eth0 eth1;'; do
+		settings '[discovery]' "interface = $list"
+		expect_value interface "eth0 eth1"
+	done
+	settings '[discovery]' 'interface = [ab]*'
+	expect_value interface '[ab]*'
 }
 
-test_discovery_conf_line_that_asks_for_more_is_skipped_not_weakened()
+test_value_that_may_be_misread_is_warned_of()
 {
-	printf -- '-t tcp -a %s\n' '192.0.2.1 --tls' "192.0.2.2 -S $SECRET" \
-		"192.0.2.3 -q $NQN:other" array.example.org >/etc/nvme/discovery.conf
-	expect_json .endpoints '[]'
-	expect_status 0 nvme-autodisc check-config
-	expect_match "$OUTPUT" ':1: skipped: it asks for TLS.*:2: skipped: it has a secret.*
-.*:3: skipped: it is for another host NQN.*:4: skipped: .* is a host name'
-	settings '[connect]' 'tls = yes'
-	expect_json .endpoints '["tcp:192.0.2.1:8009"]'
+	settings '[host]' "hostnqn = $NQN:a;"
+	expect_warning 'conf:2: the ; at the end is read as part of hostnqn'
+	expect_value hostnqn "$NQN:a;"
+	settings '[discovery]' 'require = "site=hall 2"' 'require = p=tcp,roce'
+	expect_warning ':2: "2" is read as a key.*:3: "roce" is read as a key'
+	settings '[allow]' "subsystem = $NQN:a" "subsystem = # $NQN:b"
+	expect_warning ':3: the rest of this line is a comment, so it clears subsystem'
+	settings '[allow]' "subsystem = $NQN:a" 'subsystem =' "subsystem = $NQN:b # the new one"
+	expect_json .warnings '[]'
 }
 
-test_wrong_discovery_conf_line_is_an_error()
+test_name_need_only_be_safe_in_an_option_string()
 {
-	printf -- '%s\n' '-t tcp -a 192.0.2.300' '-t tcp -a fe80::1' '-a 192.0.2.1' \
-		'-t tcp -a 192.0.2.1 -s 0' 192.0.2.1 >/etc/nvme/discovery.conf
-	expect_refusal ':1: .*not an IPv4 or IPv6.*:2: a link-local.*:3: the transport is missing
-.*:4: the port must.*:5: expected the options'
+	echo lab-host >/etc/nvme/hostnqn
+	settings '[allow]' 'subsystem = demo-disk' '[deny]' 'subsystem = *:pvc-*'
+	expect_json '[.warnings, (.settings | .hostnqn, .subsystem, .deny)]' \
+		'[[],"lab-host",["demo-disk"],["*:pvc-*"]]'
 }
 
-test_exclusion_that_is_empty_or_unknown_matches_nothing()
+test_each_value_is_shown_with_its_origin()
 {
-	printf '%s\n' '[exclusions]' 'exclusion =' "exclusion = nqn=$NQN:a;colour=red" \
-		'exclusion = transport=fc' "exclusion = traddr = 192.0.2.1 ; nqn=$NQN:b;" \
-		>/etc/nvme/exclusions.conf
-	expect_json .exclusions "[\"traddr = 192.0.2.1 ; nqn=$NQN:b;\"]"
-	expect_status 0 nvme-autodisc check-config
-	expect_match "$OUTPUT" ':2: this exclusion is empty.*:3: .*"colour=red"'
+	settings '[connect]' 'queue-size = 32'
+	echo "-t tcp -a 192.0.2.1 -Q 64" >/etc/nvme/discovery.conf
+	NVME_AUTODISC_CMDLINE=autodisc.mode=dns expect_json \
+		'[(.origins.settings | .mode, ."queue-size"), .fixed[0].io."queue-size".origin]' \
+		'["kernel command line","/etc/nvme/autodisc.conf:2","/etc/nvme/discovery.conf:1"]'
+	cp /etc/nvme/{autodisc,discovery}.conf "$TMP"
+	expect_status 0 nvme-autodisc check-config "$TMP/autodisc.conf"
+	expect_match "$OUTPUT" "# from $TMP/autodisc.conf:2:
+queue-size = 32.*I/O queue-size = 64, from $TMP/discovery.conf:1"
+}
+
+test_long_allow_list_is_read_whole()
+{
+	{ echo '[allow]'; seq -f "subsystem = $NQN:%g" 80000; } >/etc/nvme/autodisc.conf
+	expect_eq "$(nvme-autodisc check-config --get subsystem | wc -l)" 80000
 }
 
 test_initramfs_allows_only_what_is_named()
@@ -219,15 +226,18 @@ test_programs_say_what_they_lack()
 {
 	local command
 
-	for command in status monitor 'add 192.0.2.1' 'remove 1'; do
+	for command in status monitor 'add 192.0.2.1' 'remove 1' pause "connect $NQN:a"; do
 		# shellcheck disable=SC2086
 		expect_status 1 nvme-autodisc $command
 		expect_match "$OUTPUT" 'the module nvme-autodisc (is not loaded|does not answer)'
 	done
-	for command in '' stats 'status now' 'add' 'add array' 'wait -t soon' 'wait -s root'; do
+	for command in '' stats 'status a,b' add 'add 192.0.2.300' 'wait -t soon' \
+		'wait -s a,b' disconnect 'disconnect /dev/nvme0n1' 'pause now' 'help me'; do
 		# shellcheck disable=SC2086
 		expect_status 2 nvme-autodisc $command
 	done
+	expect_status 0 nvme-autodisc help status
+	expect_match "$OUTPUT" '^Usage: nvme-autodisc status'
 	cp "$(type -P nvme-autodiscd)" "$TMP"
 	expect_status 1 as_nobody "$TMP/nvme-autodiscd"
 	expect_match "$OUTPUT" 'only root can run the daemon'

@@ -9,6 +9,8 @@
 TARGET=198.18.0.2
 HOSTID=8009d15c-0000-4000-8000-0000000000aa
 HOSTNQN=nqn.2026-12.org.example:host
+# shellcheck disable=SC2034
+AS_US=hostnqn=$HOSTNQN,hostid=$HOSTID
 
 # settings [LINE...]
 settings()

@@ -93,15 +93,14 @@ test_connections_of_others_count_and_are_left_alone()
 
 	link_add 0
 	data_port loose pinned stranger ours
-	by_hand loose "" 4420
-	by_hand pinned host_iface=host0 4420
-	by_hand stranger "hostnqn=$NQN:other,hostid=${HOSTID/aa/bb}" 4420
-	scripted 8009 "$(listed loose pinned stranger ours)"
+	by_hand loose "$AS_US" 4420
+	by_hand pinned "$AS_US,host_iface=host0" 4420
+	scripted 8009 "$(listed loose pinned ours)"
 	host_start 'disconnect = unused'
 	endpoint_add "$TARGET" 8009 --interface host0
 	wait_for path_is ours '.state == "live" and .owned'
-	has_ctrls 4
-	for name in loose pinned stranger; do
+	has_ctrls 3
+	for name in loose pinned; do
 		path_is "$name" '.state == "live" and .owned == false'
 	done
 
@@ -112,9 +111,26 @@ test_connections_of_others_count_and_are_left_alone()
 
 	scripted 8009
 	wait_for status_is '.controllers | length == 1'
-	has_ctrls 2
+	has_ctrls 1
 	has_data pinned
-	has_data stranger
+}
+
+test_connection_of_another_host_identity_does_not_count()
+{
+	local theirs
+
+	target_add a
+	by_hand a "hostnqn=$NQN:container,hostid=${HOSTID/aa/bb}"
+	ctrls a && theirs=${CTRLS[0]}
+	host_start
+	wait_for has_disk a
+	expect_status 3 nvme-autodisc wait --timeout 0 "$NQN:a"
+
+	endpoint_add
+	wait_for path_is a ".state == \"live\" and .owned and .hostnqn == \"$HOSTNQN\""
+	has_ctrls 2 a
+	expect_status 0 nvme-autodisc wait "$NQN:a"
+	expect_status 3 nvme-autodisc owns "$theirs"
 }
 
 # Nobody has this disk open, so it may go meanwhile.

@@ -17,6 +17,8 @@ reset()
 
 attr_is() { [[ $(ctrl_attr "$1" "$2") == "$3" ]]; }
 
+has_no_live_ctrl() { ctrls "$1" live && ((!${#CTRLS[@]})); }
+
 guarded_io_start()
 {
 	require nvme
@@ -46,6 +48,35 @@ test_new_secret_is_written_to_the_controller()
 	io_stop
 	ctrl_is_still a "$ID"
 	status_is '.problems == []'
+}
+
+# The driver authenticates each queue again after a write, and a second write
+# waits for that. If the link then fails, so does the driver's recovery.
+test_link_that_fails_during_a_change_of_secret_loses_no_path()
+{
+	local port ports
+
+	guarded_io_start
+	ctrl_id a
+	# Its I/O queues are the connections that carry data.
+	ports=$(ss -Htni dst "$TARGET" | awk '/^ESTAB/ { sub(/.*:/, "", $4); port = $4 }
+		match($0, /bytes_sent:[0-9]+/) && substr($0, RSTART + 11) + 0 > 40000 { print port }')
+	[[ $ports ]] || fail "no connection carries data"
+	for port in $ports; do
+		firewall output "tcp sport $port drop"
+	done
+	reload_defaults "dhchap-secret = $KEY"
+	wait_for attr_is a dhchap_secret "$KEY"
+	KEY=$(secret 3)
+	echo "$KEY" >"$NVMET/hosts/$HOSTNQN/dhchap_key"
+	reload_defaults "dhchap-secret = $KEY"
+
+	firewall output "ip daddr $TARGET drop"
+	wait_for has_no_live_ctrl a
+	firewall_off
+	WAIT=120 io_stop
+	WAIT=120 wait_for has_paths a "$TARGET"
+	attr_is a dhchap_secret "$KEY"
 }
 
 test_disk_waits_for_a_secret_that_comes_after_the_outage()

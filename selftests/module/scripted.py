@@ -42,6 +42,7 @@ import asyncio  # noqa: E402
 ICREQ, ICRESP, RESPONSE, C2H_DATA = 0, 1, 5, 7
 INVALID_OPCODE, INVALID_FIELD, INTERNAL, BAD_CONNECT = 1, 2, 6, 0x182
 DO_NOT_RETRY = 0x4000
+NO_SQ_FLOW_CONTROL = 0x40000
 LOG_CHANGED = 0x70F002
 TRIAL_COMMAND_ID = 0x0AD0
 
@@ -190,6 +191,8 @@ class Host:
             return
         trial = cid == TRIAL_COMMAND_ID
         port.say("trial" if trial else "connect", self.nqn, f"kato={cdw[12]}")
+        if cdw[11] & NO_SQ_FLOW_CONTROL:
+            port.say("no-sqflow", self.nqn)
         spared = ((trial and "driver-only" in port.set) or
                   port.set.get("only", self.nqn) != self.nqn)
         if ((not spared and await self.misbehave()) or

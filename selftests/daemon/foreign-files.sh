@@ -1,0 +1,181 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# runs-on: native
+#
+# nvme-cli's files, as check-config reads them. Nothing in them is an error.
+
+# shellcheck source=selftests/daemon/common.sh
+. "${0%/*}/common.sh"
+
+export NVME_AUTODISC_CMDLINE=
+HOST=$NQN:host
+UUID=8009d15c-0000-4000-8000-000000000002
+PSK=NVMeTLSkey-1:01:${SECRET#*:00:}
+
+setup()
+{
+	umask 077
+	echo "$HOST" >/etc/nvme/hostnqn
+	echo "$UUID" >/etc/nvme/hostid
+}
+
+# write FILE LINE...
+write() { printf '%s\n' "${@:2}" >"/etc/nvme/$1"; }
+
+# expect_endpoints NAME...
+expect_endpoints() { expect_json '.endpoints | join(" ")' "\"$*\""; }
+
+# expect_options PATH JSON: such as .fixed[0].io, with just the values.
+expect_options() { expect_json "$1 | map_values(.value)" "$2"; }
+
+test_discovery_conf_and_dracut_give_fixed_endpoints()
+{
+	write discovery.conf '--transport=tcp --traddr=192.0.2.1' \
+		"-t TCP -a 192.0.2.1 -s 8009 -p -l -1 --nqn=$DISCOVERY_NQN" \
+		"-t rdma -a 2001:db8::1 -w 2001:db8::9 -n $NQN:d" \
+		'--transport tcp --traddr fe80::1 --host_iface eth0 -s4420' \
+		'--transport=fc --traddr=nn-0x1:pn-0x2' '-t tcp -a array.example.org'
+	NVME_AUTODISC_CMDLINE='rd.nvmf.discover=tcp,192.0.2.2 rd.nvmf.discover=fc,auto
+		rd.nvmf.discover=tcp,192.0.2.3,192.0.2.9,8009'
+	expect_endpoints tcp:192.0.2.2:4420 tcp:192.0.2.3:8009@192.0.2.9 tcp:192.0.2.1:8009 \
+		"rdma:[2001:db8::1]:4420@2001:db8::9/$NQN:d" 'tcp:[fe80::1]:4420%eth0' \
+		tcp:array.example.org:8009
+	expect_json .warnings '[]'
+}
+
+test_wrong_discovery_conf_line_is_skipped_with_its_cause()
+{
+	write discovery.conf '-t tcp -a 192.0.2.300' '-t tcp -a fe80::1' '-a 192.0.2.1' \
+		'-t tcp -a 192.0.2.1 -s 0' 192.0.2.1 transport=tcp,traddr=192.0.2.1 \
+		'-transport=tcp -traddr=192.0.2.2' 'discover -t tcp -a 192.0.2.3' \
+		'-t tcp -a 192.0.2.4 --colour=red -Q 1'
+	expect_warning ':1: skipped: .*not an IPv4 or IPv6.*:2: skipped: a link-local.*
+.*:3: skipped: the transport is missing
+.*:4: skipped: the port must.*:5: skipped: expected the options.*
+.*:6: skipped: expected the options.*:9: skipped: "colour".*:9: skipped: queue-size'
+	expect_endpoints tcp:192.0.2.{2,3,4}:8009
+}
+
+test_line_keeps_its_options_and_its_identity()
+{
+	write discovery.conf '-t tcp -a 192.0.2.1 -i 1 --ctrl-loss-tmo=3 -W2 -P 1 -T 32 -g' \
+		"-t tcp -a 192.0.2.2 --kxchap-secret=$SECRET --concat" \
+		"-t tcp -a 192.0.2.3 --tls" "-t tcp -a 192.0.2.4 -q $NQN:other -I ${UUID%2}3" \
+		"-t tcp -a 192.0.2.5 -q $HOST"
+	expect_options '.fixed[0].io' '{"ctrl-loss-tmo":"3","nr-io-queues":"1","hdr-digest":"yes",'\
+'"nr-write-queues":"2","nr-poll-queues":"1","tos":"32"}'
+	expect_options '.fixed[1].io' '{"dhchap-secret":"(hidden)","concat":"yes"}'
+	expect_options '.fixed[2].discovery' '{"tls":"yes"}'
+	expect_json '[.fixed[3,4] | .hostnqn, .hostid]' "[\"$NQN:other\",\"${UUID%2}3\",null,null]"
+	expect_value tls yes
+	expect_value secrets /etc/nvme/discovery.conf
+}
+
+test_protection_that_cannot_be_given_skips_the_endpoint()
+{
+	write discovery.conf "-t tcp -a 192.0.2.1 -S ${SECRET/AQID/AQIE}" \
+		'-t tcp -a 192.0.2.2 --tls-mode=strict' '-t tcp -a 192.0.2.3 --dhchap-secret' \
+		'-t tcp -a 192.0.2.4'
+	write nvme-fabrics.conf '[Subsystem]' "nqn = $NQN:a" 'tls = perhaps' \
+		'controller = transport=tcp;traddr=192.0.2.5'
+	expect_endpoints tcp:192.0.2.4:8009
+	expect_warning ':1: .*wrong checksum.*:1: skipped: .*less protection.*:2: .*:3: .*needs a value'
+	expect_json '[.rules[] | select(.withheld).match]' \
+		"[\"hostnqn=$HOST;nqn=$NQN:a;transport=tcp;traddr=192.0.2.5\"]"
+}
+
+test_other_files_never_turn_our_tls_off()
+{
+	settings '[connect]' 'tls = yes'
+	write nvme-fabrics.conf '[Subsystem]' "nqn = $NQN:a" 'tls = false' 'queue-size = 32' \
+		'controller = transport=tcp;traddr=192.0.2.5'
+	expect_options '.fixed[0].io' '{"queue-size":"32"}'
+}
+
+test_config_json_gives_paths_discovery_controllers_and_hosts()
+{
+	cat >/etc/nvme/config.json <<-EOF
+		[{"hostnqn": "$HOST", "subsystems": [
+		  {"nqn": "$NQN:a", "ports": [
+		    {"transport": "tcp", "traddr": "192.0.2.1", "trsvcid": "4420", "nr_io_queues": 2},
+		    {"transport": "fc", "traddr": "nn-0x1:pn-0x2"},
+		    {"transport": "tcp"}]},
+		  {"ports": []}]},
+		 {"hostnqn": "$NQN:other", "dhchap_key": "$SECRET", "subsystems": [
+		  {"nqn": "$DISCOVERY_NQN", "ports": [{"transport": "tcp", "traddr": "192.0.2.2"}]}]}]
+	EOF
+	expect_endpoints "tcp:192.0.2.1:4420/$NQN:a" tcp:192.0.2.1:4420 \
+		"tcp:192.0.2.2:8009,hostnqn=$NQN:other"
+	expect_json '[.fixed[] | .direct, .origin[-2:]]' '[true,":3",false,":3",false,":8"]'
+	expect_options '.fixed[0].io' '{"nr-io-queues":"2"}'
+	expect_options '.rules[-1].io' '{"dhchap-secret":"(hidden)"}'
+	expect_warning 'json:5: skipped: the address is missing.*json:6: skipped: a subsystem without'
+
+	write config.json '[' '{"hostnqn": "a",,}' ']'
+	expect_warning 'config.json:2: skipped: the whole file, which is not JSON'
+}
+
+test_nvme_fabrics_conf_follows_its_own_order_of_precedence()
+{
+	write nvme-fabrics.conf '[I/O Controller Defaults]' 'queue-size = 32' 'tos = 4' \
+		'keep-alive-tmo = 7' 'nr-io-queues = 3' '[Discovery Controller Defaults]' \
+		'keep-alive-tmo = 40' '[Host]' 'tos = 8' '[Subsystem]' "nqn = $NQN:a" \
+		'keep-alive-tmo = 9' 'nr-io-queues =' \
+		'controller = transport=tcp;traddr=192.0.2.1;keep-alive-tmo=11' \
+		'controller = transport=rdma;traddr=192.0.2.2'
+	mkdir /etc/nvme/nvme-fabrics.conf.d
+	write nvme-fabrics.conf.d/other.conf '[Host]' "hostnqn = $NQN:other" \
+		'[Discovery Controller]' 'controller = transport=tcp;traddr=192.0.2.3' '[Colours]'
+	expect_endpoints "tcp:192.0.2.1:4420/$NQN:a" "rdma:192.0.2.2:4420/$NQN:a" \
+		"tcp:192.0.2.3:8009,hostnqn=$NQN:other"
+	expect_options '.fixed[0].io' '{"keep-alive-tmo":"11","queue-size":"32","tos":"8"}'
+	expect_options '.fixed[1].io' '{"keep-alive-tmo":"9","queue-size":"32","tos":"8"}'
+	expect_options '.fixed[2].discovery' '{"keep-alive-tmo":"40"}'
+	expect_options '.fixed[2].io' \
+		'{"keep-alive-tmo":"7","nr-io-queues":"3","queue-size":"32","tos":"4"}'
+	expect_warning 'other.conf:5: skipped: a section that'
+}
+
+test_host_id_that_is_taken_is_replaced_with_a_warning()
+{
+	write discovery.conf "-t tcp -a 192.0.2.1 -q $NQN:other -I $UUID"
+	expect_warning ':1: the kernel pairs one host ID with one host NQN'
+	expect_json ".fixed[0].hostid | length == 36 and . != \"$UUID\"" true
+}
+
+test_key_file_yields_its_good_lines()
+{
+	write tls-keys "NVMe0R01 $HOST $NQN:a ${PSK/key-1/key-0}" "$HOST $NQN:b $SECRET" \
+		nonsense "NVMe1R01 $HOST $NQN:c digest $PSK"
+	expect_json .tls_keys "[\"NVMe0R01 $HOST $NQN:a\",\"NVMe1R01 $HOST $NQN:c digest\"]"
+	expect_warning 'keys:2: skipped: a DH-HMAC-CHAP secret.*keys:3: skipped: expected'
+}
+
+test_exclusion_that_is_empty_or_unknown_matches_nothing()
+{
+	write exclusions.conf '[exclusions]' 'exclusion =' "exclusion = nqn=$NQN:a;colour=red" \
+		'exclusion = transport=fc' "exclusion = traddr = 192.0.2.1 ; nqn=$NQN:b;" \
+		'a stray line' '[other]' "exclusion = nqn=$NQN:c"
+	expect_json .exclusions "[\"traddr = 192.0.2.1 ; nqn=$NQN:b;\"]"
+	expect_warning ':2: .*this exclusion is empty.*:3: .*"colour=red".*:6: skipped.*:8: ignored'
+}
+
+test_file_over_the_size_limit_is_refused_by_name()
+{
+	local file
+
+	for file in discovery.conf config.json nvme-fabrics.conf tls-keys exclusions.conf; do
+		head -c $((4 * 1024 * 1024 + 1)) /dev/zero | tr '\0' ' ' >"/etc/nvme/$file"
+		expect_warning "$file: skipped: .*4 MiB"
+		rm "/etc/nvme/$file"
+	done
+}
+
+test_endpoints_beyond_the_limit_of_the_module_are_skipped()
+{
+	seq -f '-t tcp -a 192.0.2.1 -s %g' 2000 >/etc/nvme/discovery.conf
+	expect_json '.endpoints | length' 1024 2>/dev/null
+	expect_warning ':1025: skipped: the module takes no more than 1024'
+}
+
+run_tests "$@"
