@@ -135,8 +135,8 @@ test_commands_take_what_people_type()
 	host_start
 	nvme-autodisc add -a "$TARGET" -s 8009
 	expect_status 0 nvme-autodisc wait "$NQN:a" "$NQN:b"
-	expect_status 0 nvme-autodisc status "$NQN:a"
-	[[ $OUTPUT == *"$NQN:a"* && $OUTPUT != *"$NQN:b"* ]] || fail "$OUTPUT"
+	expect_status 0 nvme-autodisc status "$NQN:c"
+	expect_match "$OUTPUT" "Problems:.*$NQN:c"
 	nvme-autodisc remove "$TARGET"
 	status_is '.endpoints == []'
 }

@@ -40,7 +40,7 @@ test_allow_list_binds_a_direct_subsystem()
 	nvme-autodisc add --subsystem "$NQN:a" "$TARGET"
 	nvme-autodisc add --subsystem "$NQN:b" "$TARGET"
 	wait_for has_data b
-	endpoint_is '.reason == "not-allowed"'
+	endpoint_is '.reason == "policy-subsystem"'
 	has_ctrls 1
 }
 
