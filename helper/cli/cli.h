@@ -14,6 +14,7 @@ int cmd_connect(int argc, char **argv);
 int cmd_decode(int argc, char **argv);
 int cmd_disconnect(int argc, char **argv);
 int cmd_monitor(int argc, char **argv);
+int cmd_nbft(int argc, char **argv);
 int cmd_owns(int argc, char **argv);
 int cmd_pause(int argc, char **argv);
 int cmd_remove(int argc, char **argv);

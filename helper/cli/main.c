@@ -25,6 +25,7 @@ static const struct command {
 	{ "owns", cmd_owns, "tell whether a controller is ours" },
 	{ "browse", cmd_browse, "list the services that the network advertises" },
 	{ "decode", cmd_decode, "print the records of raw DNS messages" },
+	{ "nbft", cmd_nbft, "show the firmware's boot table" },
 	{ "check-config", cmd_check_config, "check the settings and print them" },
 };
 

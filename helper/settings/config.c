@@ -80,6 +80,9 @@ static int config_read_parameter(struct config *config, char *name, char *value)
 	if (!strcmp(name, "rd.nonvmf") && config->initramfs)
 		config->disabled = !value || !str_to_bool(value, &yes) || yes ?
 				   "rd.nonvmf is on the kernel command line" : NULL;
+	if (!strcmp(name, "rd.nvmf.nonbft") && (!value || !str_to_bool(value, &yes) || yes))
+		return settings_set(&config->settings, SETTING_NBFT, "no", SETTING_FROM_CMDLINE,
+				    &origin);
 	if (!strcmp(name, "rd.nvmf.discover") && value)
 		fixed_read_dracut(value, &(struct text){
 			.path = "kernel command line: rd.nvmf.discover", .foreign = true
@@ -150,13 +153,16 @@ static void config_load_file(struct config *config, const char *name,
 	free(path);
 }
 
-/* The files that are shared with nvme-cli. Nothing in them is an error. */
+/* The boot tables, and the files that are shared with nvme-cli. Nothing in them is an error. */
 static void config_load_neighbours(struct config *config)
 {
 	char *path = xasprintf("%s/nvme-fabrics.conf", config->folder);
 	struct fabrics_conf fabrics = { .config = config, .main_path = path };
 
 	identity_derive(&config->identity, &config->settings, config->folder);
+	nbft_load(config);
+	for (size_t i = 0; i < config->table_count; i++)
+		nbft_apply(config, &config->tables[i]);
 	config_load_file(config, "discovery.conf", discovery_conf_read);
 	text_read_foreign(path, true, fabrics_conf_read, &fabrics);
 	config_load_file(config, "config.json", config_json_read);
@@ -196,6 +202,8 @@ void config_list_subsystems(const struct config *config, struct names *names)
 	for (size_t i = 0; sections && i < settings->subsystem_count; i++)
 		if (strcmp(settings->subsystems[i].nqn, NQN_DISCOVERY) != 0)
 			names_add(names, settings->subsystems[i].nqn);
+	if (sections)
+		names_add_all(names, &config->boot_subsystems);
 }
 
 /* Anything on the network could offer a root file system. Demand names. */
@@ -263,6 +271,7 @@ void config_free(struct config *config)
 	keyfile_free(config);
 	settings_free(&config->settings);
 	fixed_free(config);
+	nbft_free(config);
 	exclusions_free(&config->exclusions);
 	names_clear(&config->warnings);
 	free(config->folder);

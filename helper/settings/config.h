@@ -8,6 +8,7 @@
 #include "settings/fixed.h"
 #include "settings/identity.h"
 #include "settings/keyfile.h"
+#include "settings/nbft.h"
 #include "settings/settings.h"
 
 #define CONFIG_PATH	"/etc/nvme/autodisc.conf"
@@ -32,6 +33,9 @@ struct config {
 	size_t first_line, line_count;	/* those of them that discovery.conf has */
 	struct rule *rules;
 	size_t rule_count;
+	struct nbft_table *tables;
+	size_t table_count;
+	struct names boot_subsystems;	/* those of the tables that can be connected */
 	struct exclusions exclusions;
 	struct names warnings;		/* but for those of the exclusions */
 	struct keyfile_key *keys;
@@ -52,7 +56,7 @@ int config_load(struct config *config, const struct config_flags *flags);
 /* One step of that: the words of a kernel command line. */
 int config_read_cmdline(struct config *config, char *cmdline);
 
-/* Adds those of [allow] or, if it names none, those that have a section. */
+/* Adds those of [allow] or, if it names none, those with a section or in a boot table. */
 void config_list_subsystems(const struct config *config, struct names *names);
 
 /* Whether any connection is to have TLS, so that it takes tlshd. */

@@ -98,7 +98,8 @@ void identity_derive(struct identity *identity, const struct settings *settings,
 	identity_find(settings, SETTING_HOSTID, folder, text, &source);
 	identity->lacks_nqn = !*identity->nqn;
 
-	if (uuid_parse(id, text))
+	identity->id_is_given = uuid_parse(id, text);
+	if (identity->id_is_given)
 		identity_complete(identity, id, source);
 	else if (identity_id_inside(identity->nqn, id))
 		identity_complete(identity, id, "the host NQN");
@@ -106,6 +107,20 @@ void identity_derive(struct identity *identity, const struct settings *settings,
 		identity_complete(identity, id, "the DMI product UUID");
 	else if (identity_read_id(POWER_UUID_PATH, id))
 		identity_complete(identity, id, "the partition's UUID in the device tree");
+}
+
+void identity_offer(struct identity *identity, const char *nqn, const uint8_t id[UUID_SIZE],
+		    const char *source)
+{
+	if (identity->lacks_nqn) {
+		str_copy(identity->nqn, nqn, sizeof(identity->nqn));
+		identity->nqn_source = source;
+		identity->lacks_nqn = false;
+	}
+	if (!identity->id_is_given && !strcmp(identity->nqn, nqn)) {
+		identity->lacks_id = true;
+		identity_complete(identity, id, source);
+	}
 }
 
 void identity_hash_id(const char *nqn, uint8_t id[UUID_SIZE])

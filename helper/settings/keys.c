@@ -79,6 +79,7 @@ const struct setting_key setting_keys[SETTING_COUNT] = {
 	[SETTING_SELECT] = { "discovery", "select", CHOICE("all|best", "all") },
 	[SETTING_REQUIRE] = { "discovery", "require", LIST("CONDITION", require_check) },
 	[SETTING_DNSSEC] = { "discovery", "dnssec", CHOICE("off|required", "off") },
+	[SETTING_NBFT] = { "discovery", "nbft", .type = SETTING_IS_BOOL, .fallback = "yes" },
 
 	[SETTING_SUBSYSTEM] = { "allow", "subsystem", LIST("GLOB", nqn_check_glob) },
 	[SETTING_SUBNET] = { "allow", "subnet", LIST("ADDRESS/PREFIX", check_subnet) },

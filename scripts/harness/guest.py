@@ -134,9 +134,11 @@ class Guest:
                 payload.put_module(self.kernel)
             for source, name in self.files:
                 payload.put(source, name)
-            if packets := os.environ.get("AUTODISC_PACKETS"):
-                payload.put(Path(packets), "autodisc/packets")
-                script = f"export AUTODISC_PACKETS=/autodisc/packets\n{script}"
+            for samples in "packets", "nbft":
+                variable = f"AUTODISC_{samples.upper()}"
+                if folder := os.environ.get(variable):
+                    payload.put(Path(folder), f"autodisc/{samples}")
+                    script = f"export {variable}=/autodisc/{samples}\n{script}"
             if "AUTODISC_FULL" in os.environ:
                 script = f"export AUTODISC_FULL=1\n{script}"
             payload.put_text(script, "autodisc/job")

@@ -11,7 +11,7 @@ prune_modules()
 	cd "/usr/lib/modules/$RELEASE/kernel" || exit
 	shopt -s extglob
 	eval 'rm -rf sound arch/x86/!(crypto) fs/!(ext4|jbd2|mbcache*|configfs|autofs) \
-		net/!(core|tls|handshake|ipv4|ipv6) drivers/!(block|net|nvme|virtio) \
+		net/!(core|tls|handshake|ipv4|ipv6|802|8021q|llc) drivers/!(block|net|nvme|virtio) \
 		drivers/block/!(virtio_blk*) drivers/net/!(virtio_net*|net_failover*|veth*)'
 	depmod "$RELEASE"
 	rm -f /boot/initrd.img-*

@@ -173,12 +173,12 @@ class Lab(unittest.TestCase):
     @classmethod
     def boot(cls, parameters: str, image: Path | None = None,
              unplugged: Sequence[int] = (1,),
-             kernel: Path | None = None) -> Host:
+             kernel: Path | None = None, devices: Sequence[str] = ()) -> Host:
         if len(Lab.machines) > 1:
             Lab.machines.pop().close()
         cls.host = Host("host", cls.folder, image or
                         builder.image(cls.generator), parameters,
-                        links(server=False), unplugged, kernel)
+                        [*links(server=False), *devices], unplugged, kernel)
         Lab.machines.append(cls.host)
         return cls.host
 

@@ -73,7 +73,7 @@ autodisc_obstacle()
 # Kernel modules, of which a kernel may lack some or have them built in.
 autodisc_modules()
 {
-	echo nvme-autodisc nvme-tcp crc32c
+	echo nvme-autodisc nvme-tcp crc32c 8021q
 	if autodisc_wants_tls; then
 		echo tls gcm ctr crypto-aes crypto-ghash algif_hash
 	fi

@@ -1,0 +1,81 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Beside nvme-discoverd, when both read the same file. nvme-cli-3.sh runs this.
+
+# shellcheck source=selftests/module/common.sh
+. "${0%/*}/../module/common.sh"
+
+in_systemd() { nsenter --target "$SYSTEMD_PID" --pid --mount "$@"; }
+
+has_systemd()
+{
+	SYSTEMD_PID=$(pgrep -P "$1") && in_systemd systemctl is-active -q nothing.target
+} 2>/dev/null
+
+# It connects through transient units, so it takes a real service manager.
+systemd_start()
+{
+	mkdir -p /run/systemd/system
+	printf '[Unit]\nDefaultDependencies=no\n' |
+		tee /run/systemd/system/{nothing,sysinit,basic}.target >/dev/null
+	defer rm -rf /run/systemd /run/dbus
+	spawn systemd unshare --pid --cgroup --fork --kill-child --mount-proc sh -ec '
+		mount -t cgroup2 cgroup /sys/fs/cgroup
+		container=selftest exec /usr/lib/systemd/systemd --unit=nothing.target \
+			--log-target=console --show-status=no'
+	wait_for has_systemd "$PID"
+	in_systemd systemctl start dbus.service
+}
+
+discoverd_start()
+{
+	spawn discoverd in_systemd nvme-discoverd --debug
+}
+
+setup()
+{
+	require nvme-discoverd
+	target_add a b
+	echo "$HOSTNQN" >/etc/nvme/hostnqn
+	echo "$HOSTID" >/etc/nvme/hostid
+	printf '%s\n' '[Discovery Controller]' \
+		"controller = transport=tcp;traddr=$TARGET;trsvcid=8009" >/etc/nvme/nvme-fabrics.conf
+	systemd_start
+}
+
+is_named() { status_is "any(.controllers[]; .nqn == \"$NQN:a\" and .manager == \"discoverd\")"; }
+
+# Whoever has them, the controllers stay the same, and a lost one comes back once.
+expect_peace()
+{
+	wait_for has_ctrls 2
+	wait_for is_named
+	expect_match "$(nvme-autodisc status)" 'managed by discoverd'
+	ctrl_id '*'
+	stays 5 ctrl_is_still '*' "$ID"
+	is_named
+
+	ctrls b
+	echo 1 >"/sys/class/nvme/${CTRLS[0]}/delete_controller"
+	wait_for has_ctrls 2
+	stays 10 has_ctrls 2
+}
+
+test_we_come_second()
+{
+	discoverd_start
+	wait_for has_ctrls 2
+	host_start
+	expect_peace
+}
+
+test_we_come_first()
+{
+	host_start
+	wait_for has_ctrls 2
+	discoverd_start
+	expect_peace
+}
+
+run_tests "$@"
