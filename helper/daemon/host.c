@@ -21,7 +21,7 @@ static bool host_find_previous(struct identity *previous,
 	}
 	return file_read(RUN_HOSTNQN, previous->nqn, sizeof(previous->nqn)) &&
 	       file_read(RUN_HOSTID, id, sizeof(id)) &&
-	       !nqn_check(previous->nqn) && uuid_parse(previous->id, id);
+	       !nqn_check_safe(previous->nqn) && uuid_parse(previous->id, id);
 }
 
 static void host_make_up(struct identity *identity)
