@@ -25,6 +25,10 @@ static void expect_no_policy_change(struct nl_sock *sock)
 		      U32(LISTENER_FD, nl_socket_get_fd(sock)));
 	EXPECT_ANSWER(EPERM, sock, CTRL_ADOPT, U32(CTRL_INSTANCE, 0),
 		      U64(CTRL_COOKIE, 1));
+	EXPECT_ANSWER(EPERM, sock, EXCLUSIONS_SET, {});
+	EXPECT_ANSWER(EPERM, sock, SUBSYS_DISCONNECT, STRING(SUBSYS_NQN, "disk"));
+	EXPECT_ANSWER(EPERM, sock, SUBSYS_CONNECT, STRING(SUBSYS_NQN, "disk"));
+	EXPECT_ANSWER(EPERM, sock, PAUSE_SET, FLAG(INFO_PAUSED));
 	EXPECT(client_info(sock, A(INFO_GENERATION)) == 0);
 }
 

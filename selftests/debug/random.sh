@@ -10,11 +10,17 @@
 
 test_random_requests_leave_a_working_module()
 {
+	local name
+
 	target_add a b
 	load_policy
 	in_full 1000 10000
 	random_requests "$SEED" "$COUNT" host0
 
+	nvme-autodisc resume
+	for name in $(status '.held[] | select(.kind == "disconnected").subsystem'); do
+		nvme-autodisc connect "$name"
+	done
 	load_policy
 	endpoint_add
 	wait_for has_data a

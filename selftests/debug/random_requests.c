@@ -89,6 +89,18 @@ static const struct field params[] = {
 	{ U32, A(PARAMS_KEYRING), 5, RANGE(0, 2) },
 	{ TEXT, A(PARAMS_DHCHAP_SECRET), 20, .pool = secrets },
 	{ TEXT, A(PARAMS_DHCHAP_CTRL_SECRET), 5, .pool = secrets },
+	{ U32, A(PARAMS_NR_WRITE_QUEUES), 10, RANGE(0, 2) },
+	{ U8, A(PARAMS_TOS), 10, RANGE(0, 255) },
+	{ U8, A(PARAMS_DUPLICATE_CONNECT), 10, RANGE(0, 1) },
+	{ U8, A(PARAMS_CONCAT), 5, RANGE(0, 1) },
+	{}
+};
+
+static const struct field rule[] = {
+	{ U32, A(RULE_ID), 60, RANGE(1, 2) },
+	{ NEST, A(RULE_MATCH), 40, .pool = exclusion },
+	{ NEST, A(RULE_DISCOVERY), 50, .pool = params + 1 },
+	{ NEST, A(RULE_IO), 70, .pool = params + 1 },
 	{}
 };
 
@@ -102,6 +114,8 @@ static const struct field policy[] = {
 	{ NEST, A(POLICY_EXCLUSION), 20, .pool = exclusion },
 	{ NEST, A(POLICY_DEFAULTS), 50, .pool = params + 1 },
 	{ NEST, A(POLICY_OVERRIDE), 120, .pool = params },
+	{ TEXT, A(POLICY_DENY), 10, .pool = globs },
+	{ NEST, A(POLICY_RULE), 40, .pool = rule },
 	{}
 };
 
@@ -115,6 +129,38 @@ static const struct field add[] = {
 	{ ADDR, A(ENDPOINT_ADDR), 150, .pool = addrs },
 	{ TEXT, A(ENDPOINT_NQN), 20, .pool = nqns },
 	{ ADDR, A(ENDPOINT_HOST_ADDR), 10, .pool = host_addrs },
+	{}
+};
+
+static const struct field add_named[] = {
+	{ U32, A(ENDPOINT_SOURCE), 100, RANGE(3, 4) },
+	{ TEXT, A(ENDPOINT_NAME), 100, .pool = names },
+	{ U32, A(ENDPOINT_TRANSPORT), 100, RANGE(1, 1) },
+	{ U16, A(ENDPOINT_PORT), 100, RANGE(8009, 8010) },
+	{ ADDR, A(ENDPOINT_ADDR), 100, .pool = addrs },
+	{ TEXT, A(ENDPOINT_NQN), 80, .pool = nqns },
+	{ FLAG, A(ENDPOINT_DIRECT), .percent = 50 },
+	{ TEXT, A(ENDPOINT_HOSTNQN), 50, .pool = nqns },
+	{ UUID, A(ENDPOINT_HOSTID), .percent = 50 },
+	{ U32, A(ENDPOINT_RULE), 30, RANGE(1, 2) },
+	{}
+};
+
+/* From the second field on, this is a connect. */
+static const struct field disconnect[] = {
+	{ FLAG, A(SUBSYS_FORCE), .percent = 50 },
+	{ TEXT, A(SUBSYS_NQN), 100, .pool = nqns },
+	{}
+};
+
+static const struct field pause_set[] = {
+	{ FLAG, A(INFO_PAUSED), .percent = 15 },
+	{}
+};
+
+static const struct field exclusions[] = {
+	{ NEST, A(POLICY_EXCLUSION), 30, .pool = exclusion },
+	{ U32, A(POLICY_WATCH_FD), 30, RANGE(0, 5) },
 	{}
 };
 
@@ -164,7 +210,11 @@ static const struct request {
 	{ CMD(LISTENER_SET), .fields = listener }, { CMD(MEMORY_LEND), .fields = lend },
 	{ CMD(INFO_GET), .fields = nothing }, { CMD(COUNTER_GET), nothing, true },
 	{ CMD(ENDPOINT_GET), nothing, true }, { CMD(CTRL_GET), nothing, true },
-	{ CMD(ENTRY_GET), nothing, true },
+	{ CMD(ENTRY_GET), nothing, true }, { CMD(DISCONNECTED_GET), nothing, true },
+	{ CMD(ENDPOINT_ADD), .fields = add_named }, { CMD(EXCLUSIONS_SET), .fields = exclusions },
+	{ CMD(SUBSYS_DISCONNECT), .fields = disconnect }, { CMD(PAUSE_SET), .fields = pause_set },
+	{ CMD(SUBSYS_CONNECT), .fields = disconnect + 1 },
+	{ CMD(SUBSYS_CONNECT), .fields = disconnect + 1 },
 };
 
 static unsigned short seed[3];
