@@ -145,6 +145,18 @@ test_identity_comes_from_the_settings_then_the_files_then_itself()
 	expect_json '.settings | [.hostnqn, .hostid]' "[\"$NQN:x\",\"${UUID%2}4\"]"
 }
 
+test_identity_on_power_comes_from_the_device_tree()
+{
+	# shellcheck disable=SC2016
+	expect_status 0 unshare --mount sh -ec '
+		mount -t tmpfs none /sys/class
+		mount -t tmpfs none /proc
+		mkdir /proc/device-tree
+		printf "%s\0" "$0" >/proc/device-tree/ibm,partition-uuid
+		nvme-autodisc check-config --get hostnqn' "$UUID"
+	expect_eq "$OUTPUT" "nqn.2014-08.org.nvmexpress:uuid:$UUID"
+}
+
 test_identity_files_read_the_same_from_another_system()
 {
 	printf '"%s:Host" \r\n\r\n' "$NQN" | iconv -t UTF-16 >/etc/nvme/hostnqn

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
-# full-on: 6.1 latest
+# full-on: latest
 #
 # Endpoints that somebody has named: their options, identities and host names,
 # and subsystems without discovery.
@@ -132,6 +132,24 @@ test_silent_name_server_holds_up_nothing_else()
 	wait_for has_data a
 	host_reload
 	daemon_stop
+}
+
+test_key_that_a_line_names_secures_all_that_it_finds()
+{
+	local identity
+
+	link_add 0
+	subsys_add a
+	tls_prepare
+	tlshd_start
+	key_add "$NQN:shared" 1
+	identity=$(nvme tls-key --export | head -n 1)
+	tls_port 1 8009 a
+	lines "$TARGET --tls-key-identity='${identity% *}'"
+	host_start
+	wait_for has_data a
+	is_encrypted a
+	is_encrypted discovery
 }
 
 test_concat_is_given_or_nothing_is_connected()
