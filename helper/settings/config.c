@@ -153,6 +153,24 @@ static void config_load_file(struct config *config, const char *name,
 	free(path);
 }
 
+/*
+ * nvme-cli 3 converts its older files to @successor, and leaves them beside a mark.
+ * One that has not been edited since would only bring back what was taken out there.
+ */
+static void config_load_older_file(struct config *config, const char *name, const char *successor,
+				   int (*read)(struct text *text, void *config))
+{
+	char *path = xasprintf("%s/%s", config->folder, name);
+	char *mark = xasprintf("%s.converted", path);
+	struct stat file, marked;
+
+	if (access(successor, F_OK) || lstat(mark, &marked) || stat(path, &file) ||
+	    file.st_mtime > marked.st_mtime)
+		config_load_file(config, name, read);
+	free(mark);
+	free(path);
+}
+
 /* The boot tables, and the files that are shared with nvme-cli. Nothing in them is an error. */
 static void config_load_neighbours(struct config *config)
 {
@@ -163,9 +181,9 @@ static void config_load_neighbours(struct config *config)
 	nbft_load(config);
 	for (size_t i = 0; i < config->table_count; i++)
 		nbft_apply(config, &config->tables[i]);
-	config_load_file(config, "discovery.conf", discovery_conf_read);
+	config_load_older_file(config, "discovery.conf", path, discovery_conf_read);
 	text_read_foreign(path, true, fabrics_conf_read, &fabrics);
-	config_load_file(config, "config.json", config_json_read);
+	config_load_older_file(config, "config.json", path, config_json_read);
 	config_load_file(config, "tls-keys", keyfile_read);
 	fabrics_conf_free(&fabrics);
 	free(path);

@@ -136,6 +136,17 @@ test_nvme_fabrics_conf_follows_its_own_order_of_precedence()
 	expect_warning 'other.conf:5: skipped: a section that'
 }
 
+test_file_that_nvme_cli_has_converted_counts_only_once_it_is_edited()
+{
+	write discovery.conf '-t tcp -a 192.0.2.1'
+	ln -s discovery.conf /etc/nvme/discovery.conf.converted
+	expect_endpoints tcp:192.0.2.1:8009
+	write nvme-fabrics.conf '[Discovery Controller]' 'controller = transport=tcp;traddr=192.0.2.2'
+	expect_endpoints tcp:192.0.2.2:8009
+	touch -d '+1 minute' /etc/nvme/discovery.conf
+	expect_endpoints tcp:192.0.2.{1,2}:8009
+}
+
 test_host_id_that_is_taken_is_replaced_with_a_warning()
 {
 	write discovery.conf "-t tcp -a 192.0.2.1 -q $NQN:other -I $UUID"
