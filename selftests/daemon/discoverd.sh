@@ -28,10 +28,7 @@ systemd_start()
 	in_systemd systemctl start dbus.service
 }
 
-discoverd_start()
-{
-	spawn discoverd in_systemd nvme-discoverd --debug
-}
+discoverd_start() { spawn discoverd in_systemd nvme-discoverd --debug; }
 
 setup()
 {
@@ -50,11 +47,11 @@ is_named() { status_is "any(.controllers[]; .nqn == \"$NQN:a\" and .manager == \
 expect_peace()
 {
 	wait_for has_ctrls 2
-	wait_for is_named
-	expect_match "$(nvme-autodisc status)" 'managed by discoverd'
 	ctrl_id '*'
-	stays 5 ctrl_is_still '*' "$ID"
-	is_named
+	wait_for file_has "$TMP/discoverd.log" 'get 3 records'
+	stays 15 ctrl_is_still '*' "$ID"
+	# It ends a discovery controller that it finds, once.
+	(($(counter controllers-lost) <= 1))
 
 	ctrls b
 	echo 1 >"/sys/class/nvme/${CTRLS[0]}/delete_controller"
@@ -67,6 +64,8 @@ test_we_come_second()
 	discoverd_start
 	wait_for has_ctrls 2
 	host_start
+	wait_for is_named
+	expect_match "$(nvme-autodisc status)" 'managed by discoverd'
 	expect_peace
 }
 
