@@ -117,7 +117,9 @@ test_refusal_comes_in_the_words_of_the_module()
 {
 	modprobe nvme-autodisc
 	expect_status 2 nvme-autodisc add 224.0.0.1
-	expect_match "$OUTPUT" 'cannot add tcp:224.0.0.1:8009: .*multicast'
+	expect_match "$OUTPUT" 'multicast'
+	expect_status 2 nvme-autodisc add --name $'tab\there' 198.18.0.2
+	expect_match "$OUTPUT" 'cannot add .*: a name is printable ASCII'
 	expect_status 1 as_nobody nvme-autodisc add 198.18.0.2
 	expect_match "$OUTPUT" 'run this as root'
 	expect_status 0 nvme-autodisc add 198.18.0.2

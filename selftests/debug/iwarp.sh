@@ -25,7 +25,7 @@ test_advertised_iwarp_target_becomes_disk()
 	sed -i 's|<port>|<host-name>siw.local</host-name>&|' \
 		"$TMP/avahi-target/array.service"
 	avahi_start
-	daemon_start
+	daemon_start --local
 
 	wait_for has_data a
 	has_ctrls 1 a

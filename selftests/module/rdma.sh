@@ -31,7 +31,7 @@ test_roce_advertisement_becomes_a_disk()
 	mount --bind "$TMP/hosts" /etc/avahi/hosts
 	defer umount /etc/avahi/hosts
 	avahi_start
-	host_start 'hdr-digest = yes'
+	host_start 'hdr-digest = yes' '[allow]' 'local = yes'
 	wait_for has_data a
 	expect_eq "$(ctrl_attr a transport)" rdma
 	expect_eq "$(ctrl_attr a address)" \
