@@ -43,8 +43,8 @@ ad_logpage_parse_route(struct ad_route *route,
 	route->addr = addr;
 	route->port = port;
 	route->transport = raw->trtype == NVMF_TRTYPE_TCP ? AD_TCP : AD_RDMA;
-	route->tls = route->transport == AD_TCP &&
-		     raw->tsas.tcp.sectype != NVMF_TCP_SECTYPE_NONE &&
+	/* For TCP, the first byte of TSAS is the security type, or 0 for none. */
+	route->tls = route->transport == AD_TCP && raw->tsas.common[0] &&
 		     (raw->treq & NVME_TREQ_SECURE_CHANNEL_MASK) == NVMF_TREQ_REQUIRED;
 	return ad_addr_is_unicast(&addr) || ad_addr_is_any(&addr) ?
 	       AD_REASON(NONE) : AD_REASON(BAD_ADDRESS);

@@ -5,10 +5,11 @@
  */
 
 #include <linux/key-type.h>
+#include <linux/nvme-keyring.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 
-#include "compat.h"
+#include "fabrics/fabrics.h"
 #include "fabrics/psk.h"
 
 /* Retained keys, the worst first, in the order that the driver prefers. */
@@ -109,4 +110,25 @@ struct ad_psk ad_psk_find(const struct ad_params *params, const char *hostnqn,
 		psk.serial = ad_psk_search(keyring, hostnqn, subnqn);
 	key_put(keyring);
 	return psk;
+}
+
+/*
+ * Returns 1 if a controller has TLS, 0 if not, or an error. Where every TCP
+ * controller has the attribute, it is empty for those without. Elsewhere it is
+ * empty only during an outage.
+ */
+int ad_psk_is_used(struct ad_handle *h)
+{
+	bool was_live = ad_sysfs_state(h) == AD_HANDLE_LIVE;
+	char serial[16];
+	int err = ad_sysfs_read(h, "tls_key", serial, sizeof(serial));
+
+	if (err)
+		return err == -ENODEV ? 0 : err;
+	if (serial[0])
+		return 1;
+	/* Some stable kernels have only half of the change that hides it. */
+	if (was_live && ad_sysfs_state(h) == AD_HANDLE_LIVE)
+		return 0;
+	return ad_fabrics_hides_tls_key;
 }

@@ -4,6 +4,8 @@
 
 #include "policy.h"
 
+struct ad_handle;
+
 struct ad_psk {
 	u32 serial;		/* 0 if there is no key */
 	/* Else the driver finds it at each reconnect, and so follows a rotation. */
@@ -12,5 +14,6 @@ struct ad_psk {
 
 struct ad_psk ad_psk_find(const struct ad_params *params, const char *hostnqn,
 			  const char *subnqn);
+int ad_psk_is_used(struct ad_handle *h);
 
 #endif /* _AD_PSK_H */

@@ -24,7 +24,9 @@
 const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_STOCK;
 /* nvme-fabrics has one mutex for all. Waiting in our own queue keeps the order ours. */
 const unsigned int ad_fabrics_slots = 1;
+const bool ad_fabrics_gives_up = AD_DRIVER_GIVES_UP;
 const bool ad_fabrics_ignores_dnr;
+const bool ad_fabrics_hides_tls_key = AD_TLS_KEY_IMPLIES_TLS;
 
 /* Set once, under the module's lock and before any job. */
 static struct mm_struct *ad_stock_mm;
@@ -132,7 +134,7 @@ static int ad_stock_ask(struct file *file, const char *options, char *reply,
  * Before a write, the file lists the options it knows. If that cannot be read,
  * the connect will tell: the driver refuses an option that it does not know.
  */
-bool ad_fabrics_has_option(const char *name)
+static bool ad_stock_lists_option(const char *name)
 {
 	char *reply = kmalloc(AD_STOCK_REPLY_SIZE, GFP_KERNEL);
 	struct file *file = ad_stock_open_fabrics();
@@ -149,6 +151,14 @@ bool ad_fabrics_has_option(const char *name)
 		ad_sysfs_close_node(file);
 	kfree(reply);
 	return found;
+}
+
+bool ad_fabrics_has_option(const char *name)
+{
+	/* Some kernels list and accept the secrets, only to ignore them. */
+	if (strstarts(name, "dhchap_") && !IS_ENABLED(CONFIG_NVME_HOST_AUTH))
+		return false;
+	return ad_stock_lists_option(name);
 }
 
 /* A controller without a handle could be neither tracked nor deleted. */

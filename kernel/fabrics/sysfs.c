@@ -4,6 +4,8 @@
  * nothing depends on what user space has mounted, before or after switch_root.
  */
 
+#define pr_fmt(fmt) "nvme-autodisc: " fmt
+
 #include <linux/blkdev.h>
 #include <linux/file.h>
 #include <linux/fs.h>
@@ -13,7 +15,6 @@
 #include <linux/xattr.h>
 #include <nvme_autodisc.h>
 
-#include "compat.h"
 #include "fabrics/sysfs.h"
 
 #define AD_NAME_SIZE	80
@@ -26,7 +27,7 @@ static struct vfsmount *ad_sysfs_mount(const char *name)
 	struct vfsmount *mnt;
 
 	if (!type) {
-		pr_err("nvme-autodisc: the kernel lacks %s\n", name);
+		pr_err("the kernel lacks %s\n", name);
 		return ERR_PTR(-ENODEV);
 	}
 	mnt = kern_mount(type);
@@ -71,7 +72,7 @@ static struct ad_handle *ad_sysfs_open_dir(const char *name, int instance)
 	if (IS_ERR(dir))
 		return dir == ERR_PTR(-ENOENT) ? ERR_PTR(-ENODEV) : ERR_CAST(dir);
 
-	h = kzalloc(sizeof(*h), GFP_KERNEL);
+	h = kzalloc_obj(*h);
 	if (h) {
 		h->instance = instance;
 		h->cookie = file_inode(dir)->i_ino;

@@ -5,7 +5,6 @@
 #include <linux/netlink.h>
 #include <net/sock.h>
 
-#include "compat.h"
 #include "fabrics/uevent.h"
 #include "step.h"
 
@@ -94,7 +93,7 @@ int ad_uevent_init(ad_fabrics_event_t handler)
 	init_waitqueue_func_entry(&ad_uevent_wait, ad_uevent_wake);
 	add_wait_queue(sk_sleep(ad_uevent_sock->sk), &ad_uevent_wait);
 
-	err = kernel_bind(ad_uevent_sock, (struct ad_sockaddr *)&addr, sizeof(addr));
+	err = kernel_bind(ad_uevent_sock, (struct sockaddr_unsized *)&addr, sizeof(addr));
 	if (err)
 		ad_uevent_exit();
 	return err;

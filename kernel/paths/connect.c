@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The way to a connect slot: back-off, probe, trial, queue. */
 
-#include "compat.h"
 #include "counters.h"
 #include "paths/connect.h"
 #include "paths/existing.h"

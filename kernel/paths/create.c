@@ -3,7 +3,6 @@
 
 #include <linux/slab.h>
 
-#include "compat.h"
 #include "counters.h"
 #include "paths/connect.h"
 #include "paths/create.h"
@@ -60,7 +59,7 @@ static enum nvme_autodisc_reason ad_create_missing(const struct ad_create *c)
 		return AD_REASON(NO_TLS);
 	if (c->concat && !ad_fabrics_has_option("concat"))
 		return AD_REASON(NO_CONCAT);
-	if (c->auth && !(AD_HAVE_AUTH && ad_fabrics_has_option("dhchap_secret")))
+	if (c->auth && !ad_fabrics_has_option("dhchap_secret"))
 		return AD_REASON(NO_AUTH);
 	return AD_REASON(NONE);
 }

@@ -70,12 +70,10 @@ static int ad_existing_read_route(struct ad_existing *e)
 static int ad_existing_read_tls(struct ad_ctrl *ctrl)
 {
 	char text[16];
-	int err;
+	int ret = ad_psk_is_used(ctrl->handle);
 
-	/* The attribute exists, if empty during an outage, just for TLS. */
-	err = ad_sysfs_read(ctrl->handle, "tls_key", text, sizeof(text));
-	if (err)
-		return err == -ENODEV ? 0 : err;
+	if (ret <= 0)
+		return ret;
 	ctrl->route.tls = true;
 	if (ad_sysfs_read(ctrl->handle, "tls_configured_key", text, sizeof(text)) ||
 	    kstrtou32(text, 16, &ctrl->tls_key))

@@ -10,7 +10,6 @@
 
 #include <linux/sched/mm.h>
 
-#include "compat.h"
 #include "paths/disk.h"
 #include "paths/keep.h"
 #include "paths/user.h"
@@ -112,7 +111,7 @@ static bool ad_keep_driver_may_give_up(const struct ad_subsys *subsys)
 {
 	const struct ad_ctrl *ctrl;
 
-	if (!AD_DRIVER_GIVES_UP)
+	if (!ad_fabrics_gives_up)
 		return false;
 	if (!ad_fabrics_ignores_dnr || ad_keep_params(subsys)->dhchap_secret[0])
 		return true;

@@ -5,7 +5,6 @@
  * stays until that one works.
  */
 
-#include "compat.h"
 #include "paths/mend.h"
 #include "paths/outdated.h"
 #include "paths/secrets.h"
@@ -113,7 +112,7 @@ static void ad_mend_apply_params(struct ad_path *path)
 		ctrl->options = ad_outdated_fixed_options(&path->params);
 	ctrl->generation = path->generation;
 	/* An anchor never reconnects, and must not be put at risk. */
-	if (AD_HAVE_AUTH && !path->anchor)
+	if (IS_ENABLED(CONFIG_NVME_HOST_AUTH) && !path->anchor)
 		ad_job_start(&path->secrets_job, ad_secrets_job);
 }
 

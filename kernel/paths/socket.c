@@ -3,18 +3,19 @@
 
 #include <linux/file.h>
 #include <linux/net.h>
+#include <linux/nvme-keyring.h>
 #include <linux/nvme-tcp.h>
+#include <net/handshake.h>
 #include <net/sock.h>
 #include <net/tcp_states.h>
 
-#include "compat.h"
 #include "paths/socket.h"
 #include "step.h"
 
 #define AD_SOCKET_TLS_TIMEOUT_MS	10000
 
 union ad_socket_addr {
-	struct ad_sockaddr any;
+	struct sockaddr_unsized any;
 	struct sockaddr_in in;
 	struct sockaddr_in6 in6;
 };
@@ -100,7 +101,8 @@ void ad_socket_close(struct ad_socket *s)
 	if (!s)
 		return;
 	/* If it is too late to cancel, the callback has run or is running. */
-	if (s->tls && !ad_tls_cancel(s->sock))
+	if (IS_ENABLED(CONFIG_NVME_TCP_TLS) && s->tls &&
+	    !tls_handshake_cancel(s->sock->sk))
 		wait_for_completion(&s->tls_done);
 	remove_wait_queue(sk_sleep(s->sock->sk), &s->wait);
 	if (s->sock->file) {
@@ -131,13 +133,23 @@ static void ad_socket_tls_done(void *data, int status, key_serial_t peer)
 /* Has tlshd shake hands, with a pre-shared key. Keyring 0 is ".nvme". */
 int ad_socket_secure(struct ad_socket *s, u32 key, u32 keyring)
 {
+	struct tls_handshake_args args = {
+		.ta_sock = s->sock,
+		.ta_done = ad_socket_tls_done,
+		.ta_data = s,
+		.ta_timeout_ms = AD_SOCKET_TLS_TIMEOUT_MS,
+		.ta_num_peerids = 1,
+		.ta_my_peerids = { key },
+	};
 	int err;
 
+	if (!IS_ENABLED(CONFIG_NVME_TCP_TLS))
+		return -EOPNOTSUPP;
 	if (s->tls)
 		return READ_ONCE(s->tls_err);
 	s->tls_err = -EINPROGRESS;
-	err = ad_tls_start(s->sock, key, keyring ?: nvme_keyring_id(),
-			   AD_SOCKET_TLS_TIMEOUT_MS, ad_socket_tls_done, s);
+	args.ta_keyring = keyring ?: nvme_keyring_id();
+	err = tls_client_hello_psk(&args, GFP_KERNEL);
 	s->tls = !err;
 	return err ?: -EINPROGRESS;
 }

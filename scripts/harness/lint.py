@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Callable, Iterator
 
-from . import kernel, verdicts
+from . import features, kernel, verdicts
 from .ktap import Score
 from .util import BUILD, TOP, Failure, Word, run
 
@@ -45,9 +45,8 @@ def listed(*paths: str, pattern: str = "", cwd: Path | None = TOP) -> list[str]:
 
 def checkpatch(name: str) -> None:
     if name.endswith(".patch"):
-        options = ["--ignore=FILE_PATH_CHANGES,UNKNOWN_COMMIT_ID"]
-    elif name.endswith("compat.h"):
-        options = ["--file", "--ignore=LINUX_VERSION_CODE,CONSTANT_COMPARISON"]
+        # A sign-off is for whoever sends the series.
+        options = ["--strict", "--no-signoff", "--ignore=UNKNOWN_COMMIT_ID"]
     elif name == "kernel/tests/exports.c":
         options = ["--file", "--ignore=EXPORT_SYMBOL"]
     elif name.startswith(("kernel/", "uapi/")):
@@ -122,7 +121,7 @@ def layers(name: str) -> None:
         return LAYERS.index(path.rpartition("/")[0])
 
     own = name.removeprefix("kernel/")
-    if own == "main.c" or own.startswith("tests/"):
+    if own == "main.c" or own.startswith(("tests/", "compat/")):
         return
     for header in re.findall(r'^#include "([^.].*)"', (TOP / name).read_text(),
                              re.M):
@@ -169,6 +168,8 @@ def jobs(names: list[str]) -> Iterator[tuple[str, list[Job]]]:
     yield "sparse, W=1", [
         partial(module_once, version) for version in kernel.STOCK
     ] if of(".c", ".h", below="kernel/") else []
+    yield "missing features", list(features.jobs(listed("kernel"))) if of(
+        ".c", ".h", ".sh", below="kernel/") else []
     yield "layers", each(layers, of(".c", ".h", below="kernel/"))
     yield "checkpatch", each_once(checkpatch, of(".c", ".h", ".patch"))
     yield "clang-tidy", each_once(clang_tidy, of(".c", below=user))
