@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <grp.h>
 #include <linux/capability.h>
+#include <linux/net.h>
 #include <linux/netlink.h>
 #include <net/if.h>
 #include <seccomp.h>
@@ -48,7 +49,8 @@ int sandbox_drop_privileges(void)
 }
 
 static const int always_allowed[] = {
-	SCMP_SYS(read), SCMP_SYS(write), SCMP_SYS(writev), SCMP_SYS(close),
+	SCMP_SYS(read), SCMP_SYS(readv), SCMP_SYS(write), SCMP_SYS(writev),
+	SCMP_SYS(close), SCMP_SYS(stat), SCMP_SYS(stat64),
 	SCMP_SYS(lseek), SCMP_SYS(_llseek), SCMP_SYS(fcntl), SCMP_SYS(fcntl64),
 	SCMP_SYS(fstat), SCMP_SYS(fstat64), SCMP_SYS(newfstatat),
 	SCMP_SYS(fstatat64), SCMP_SYS(statx), SCMP_SYS(readlink),
@@ -67,6 +69,9 @@ static const int always_allowed[] = {
 	SCMP_SYS(brk), SCMP_SYS(munmap), SCMP_SYS(mremap), SCMP_SYS(madvise),
 	SCMP_SYS(futex), SCMP_SYS(getrandom), SCMP_SYS(getpid), SCMP_SYS(uname),
 	SCMP_SYS(rt_sigprocmask), SCMP_SYS(rt_sigreturn), SCMP_SYS(exit_group),
+#if defined(__s390__) && !defined(__GLIBC__)
+	SCMP_SYS(mmap),	/* see below: only glibc's malloc() can do without */
+#endif
 };
 
 #define NOT_WRITING	(O_ACCMODE | O_CREAT | O_TRUNC)
@@ -78,8 +83,12 @@ static const struct {
 } allowed_if[] = {
 	{ SCMP_SYS(openat), 2, NOT_WRITING, O_RDONLY },
 	{ SCMP_SYS(open), 1, NOT_WRITING, O_RDONLY },
-	{ SCMP_SYS(mmap), 2, PROT_EXEC, 0 },
+	/* On s390, and beside an mmap2, mmap has its arguments in memory. */
+#if defined(SYS_mmap2) && !defined(__s390__)
 	{ SCMP_SYS(mmap2), 2, PROT_EXEC, 0 },
+#elif !defined(__s390__)
+	{ SCMP_SYS(mmap), 2, PROT_EXEC, 0 },
+#endif
 	{ SCMP_SYS(socket), 0, ~0U, AF_INET },
 	{ SCMP_SYS(socket), 0, ~0U, AF_INET6 },
 	{ SCMP_SYS(ioctl), 1, ~0U, FIONREAD },
@@ -107,16 +116,34 @@ static int sandbox_add_rules(scmp_filter_ctx filter, const int *extra,
 	return err;
 }
 
-int sandbox_filter_syscalls(const int *extra, size_t count)
+/* Loads and frees a filter, which may be NULL. @err is from adding its rules. */
+static int sandbox_load(scmp_filter_ctx filter, int err)
 {
-	scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ERRNO(ENOSYS));
-	int err = -ENOMEM;
-
-	if (filter) {
-		err = sandbox_add_rules(filter, extra, count) ?: seccomp_load(filter);
-		seccomp_release(filter);
-	}
+	err = !filter ? -ENOMEM : err ?: seccomp_load(filter);
+	seccomp_release(filter);
 	if (err)
 		log_error("cannot install the seccomp filter: %s", strerror(-err));
 	return err;
+}
+
+int sandbox_filter_syscalls(const int *extra, size_t count)
+{
+	scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ERRNO(ENOSYS));
+
+	return sandbox_load(filter, sandbox_add_rules(filter, extra, count));
+}
+
+/* A filter of its own, since libseccomp adds socketcall to any rule for socket. */
+int sandbox_close_socketcall(void)
+{
+#ifdef SYS_socketcall
+	scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ALLOW);
+
+	return sandbox_load(filter,
+			    seccomp_rule_add(filter, SCMP_ACT_ERRNO(ENOSYS),
+					     SCMP_SYS(socketcall), 1,
+					     SCMP_A0(SCMP_CMP_MASKED_EQ, ~0U, SYS_SOCKET)));
+#else
+	return 0;
+#endif
 }

@@ -20,4 +20,12 @@ int sandbox_drop_privileges(void);
  */
 int sandbox_filter_syscalls(const int *extra, size_t count);
 
+/*
+ * Some processors can also make a socket through socketcall, whose arguments no
+ * filter can see. This closes that way, and goes before the filter above. The C
+ * library may then be unable to make sockets of its own, as for getaddrinfo().
+ * Returns 0 or -errno.
+ */
+int sandbox_close_socketcall(void);
+
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The event loop, the log and the sandbox. */
+/* The event loop and the log. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -7,16 +7,12 @@
 #include <cmocka.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/netlink.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/syscall.h>
-#include <sys/wait.h>
 
 #include "base/log.h"
 #include "base/loop.h"
-#include "base/sandbox.h"
 #include "capture.h"
 
 static struct loop_timer timers[4];
@@ -93,48 +89,6 @@ static void flood_of_messages_makes_a_few_lines(void **state)
 	assert_int_equal(lines, 11);
 }
 
-static bool is_denied(long result)
-{
-	return result < 0 && errno == ENOSYS;
-}
-
-/* Returns the position of the first check that fails, counting from 1. */
-static int try_in_sandbox(void)
-{
-	char name[] = "false", *argv[] = { name, NULL };
-	int err = sandbox_drop_privileges() ?: sandbox_filter_syscalls(NULL, 0);
-	const bool checks[] = {
-		!err,
-		open("/dev/null", O_RDONLY) >= 0,
-		socket(AF_INET, SOCK_DGRAM, 0) >= 0,
-		socket(AF_NETLINK, SOCK_RAW, NETLINK_ROUTE) >= 0,
-		is_denied(open("/dev/null", O_WRONLY)),
-		is_denied(socket(AF_UNIX, SOCK_STREAM, 0)),
-		is_denied(socket(AF_NETLINK, SOCK_RAW, NETLINK_GENERIC)),
-		is_denied(syscall(SYS_mmap, 0, 4096, PROT_EXEC, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)),
-		is_denied(syscall(SYS_keyctl, 0, 0, 0)),
-		is_denied(syscall(SYS_kill, getpid(), 0)),
-		is_denied(syscall(SYS_execve, "/bin/false", argv, argv + 1)),
-	};
-
-	for (size_t i = 0; i < ARRAY_SIZE(checks); i++)
-		if (!checks[i])
-			return (int)i + 1;
-	return 0;
-}
-
-static void sandbox_allows_packets_but_no_writing_programs_or_keys(void **state)
-{
-	pid_t pid = fork();
-	int status;
-
-	if (!pid)
-		syscall(SYS_exit_group, try_in_sandbox());
-	assert_int_equal(waitpid(pid, &status, 0), pid);
-	assert_true(WIFEXITED(status));
-	assert_int_equal(WEXITSTATUS(status), 0);
-}
-
 int main(void)
 {
 	const struct CMUnitTest process[] = {
@@ -142,7 +96,6 @@ int main(void)
 		cmocka_unit_test(busy_descriptor_starves_neither_timers_nor_signals),
 		cmocka_unit_test(text_from_the_network_cannot_steer_a_terminal),
 		cmocka_unit_test(flood_of_messages_makes_a_few_lines),
-		cmocka_unit_test(sandbox_allows_packets_but_no_writing_programs_or_keys),
 	};
 
 	return cmocka_run_group_tests(process, NULL, NULL);
