@@ -213,7 +213,7 @@ int listener_main(int argc, char **argv)
 	/* From here on it dies with the supervisor, unless that is dead already. */
 	if (sandbox_drop_privileges() ||
 	    getppid() != strtol(argv[LISTENER_ARG_PARENT], NULL, 10) ||
-	    sandbox_filter_syscalls(NULL, 0))
+	    sandbox_close_socketcall() || sandbox_filter_syscalls(NULL, 0))
 		return EXIT_FAILURE;
 	discovery = discovery_new(&config, &ops, NULL);
 	return discovery ? loop_run() : EXIT_FAILURE;
