@@ -4,6 +4,7 @@
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "base/log.h"
@@ -196,7 +197,8 @@ int listener_main(int argc, char **argv)
 			       MAP_SHARED, LISTENER_COUNTERS_FD, 0);
 	if (argc < LISTENER_ARG_KEYS || shared_counters == MAP_FAILED)
 		log_die(EXIT_USAGE, LISTENER_FLAG " is only for the daemon's own use");
-	closefrom(LISTENER_COUNTERS_FD);
+	if (syscall(SYS_close_range, LISTENER_COUNTERS_FD, ~0U, 0))
+		log_die(EXIT_FAILURE, "cannot close what the listener inherited: %m");
 	prctl(PR_SET_NAME, program_invocation_short_name, 0, 0, 0);
 	listener_configure(argc, argv);
 

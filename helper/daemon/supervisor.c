@@ -140,7 +140,9 @@ static void supervisor_settle(void)
 		exclusions_follow(&module, &config);
 	secrets_wiped = config.settings.secret_files.count;
 	config_wipe(&config);
+#ifdef __GLIBC__
 	malloc_trim(0);
+#endif
 }
 
 /* Then a failure means nothing, and an event about the module is on its way. */
