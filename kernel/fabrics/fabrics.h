@@ -13,6 +13,7 @@
 
 #include "fabrics/sysfs.h"
 
+struct ad_args;
 struct task_struct;
 
 enum ad_fabrics_event {
@@ -44,14 +45,14 @@ int ad_fabrics_lend(struct task_struct *task);
  * These wait for the network, and are called from a workqueue.
  *
  * ad_fabrics_has_option() tells whether nvme-fabrics knows, say, "tls".
- * @options is in the syntax of /dev/nvme-fabrics. A back end that can refuse a
- * subsystem which identifies under another NQN does so with -EREMCHG.
+ * A back end that can refuse a subsystem which identifies under another NQN does
+ * so with -EREMCHG.
  * ad_fabrics_command() returns a negative errno or the NVMe status, and the
  * opcode gives the direction. It may refuse a handle from ad_sysfs_open() with
  * -EOPNOTSUPP; ad_fabrics_delete() serves those too.
  */
 bool ad_fabrics_has_option(const char *name);
-struct ad_handle *ad_fabrics_create(const char *options);
+struct ad_handle *ad_fabrics_create(const struct ad_args *args);
 int ad_fabrics_command(struct ad_handle *h, struct nvme_command *cmd,
 		       void *data, size_t len, unsigned int timeout_ms);
 int ad_fabrics_delete(struct ad_handle *h);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The back end for a kernel that has the series in patches/: direct calls.
+ * The way into nvme-fabrics from inside the kernel's tree: direct calls.
  */
 #include <linux/err.h>
 #include <linux/jiffies.h>
@@ -12,6 +12,7 @@
 
 #include "../../host/nvme.h"
 #include "../../host/fabrics.h"
+#include "fabrics/args.h"
 #include "fabrics/intree.h"
 #include "step.h"
 
@@ -19,7 +20,7 @@ const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_IN_TREE;
 /* Enough to hide the round trips, and few enough to be kind to a target. */
 const unsigned int ad_fabrics_slots = 32;
 const bool ad_fabrics_gives_up = true;
-const bool ad_fabrics_ignores_dnr = true;
+const bool ad_fabrics_ignores_dnr;
 const bool ad_fabrics_hides_tls_key = true;
 
 struct ad_intree_event {
@@ -125,23 +126,66 @@ int ad_fabrics_lend(struct task_struct *task)
 
 bool ad_fabrics_has_option(const char *name)
 {
-	return nvmf_option_supported(name);
+	if (!strcmp(name, "dhchap_secret"))
+		return IS_ENABLED(CONFIG_NVME_HOST_AUTH);
+	if (!strcmp(name, "tls") || !strcmp(name, "concat"))
+		return IS_ENABLED(CONFIG_NVME_TCP_TLS);
+	return false;
 }
 
-struct ad_handle *ad_fabrics_create(const char *options)
+static const char *ad_intree_string(const char *text)
 {
-	struct nvme_ctrl *ctrl;
+	return text[0] ? text : NULL;
+}
+
+static struct nvme_ctrl *ad_intree_connect(const struct ad_args *a)
+{
+	const struct nvmf_connect_args args = {
+		.transport = a->transport,
+		.subsysnqn = a->nqn,
+		.hostnqn = a->host.nqn,
+		.hostid = a->host.id,
+		.traddr = a->traddr,
+		.trsvcid = a->trsvcid,
+		.host_traddr = ad_intree_string(a->host_traddr),
+		.host_iface = ad_intree_string(a->host_iface),
+		.dhchap_secret = ad_intree_string(a->dhchap_secret),
+		.dhchap_ctrl_secret = ad_intree_string(a->dhchap_ctrl_secret),
+		.keyring = a->keyring,
+		.tls_key = a->tls_key,
+		.queue_size = a->queue_size,
+		.nr_io_queues = a->nr_io_queues,
+		.nr_write_queues = a->nr_write_queues,
+		.nr_poll_queues = a->nr_poll_queues,
+		.kato = a->keep_alive_tmo,
+		.reconnect_delay = a->reconnect_delay,
+		.ctrl_loss_tmo = a->ctrl_loss_tmo,
+		.fast_io_fail_tmo = a->fast_io_fail_tmo,
+		.tos = a->tos,
+		.discovery = a->discovery,
+		.duplicate_connect = a->duplicate_connect,
+		.disable_sqflow = a->disable_sqflow,
+		.hdr_digest = a->hdr_digest,
+		.data_digest = a->data_digest,
+		.tls = a->tls,
+		.concat = a->concat,
+	};
+
+	return nvmf_connect_ctrl(&args);
+}
+
+struct ad_handle *ad_fabrics_create(const struct ad_args *args)
+{
+	struct nvme_ctrl *ctrl = ad_intree_connect(args);
 	struct ad_handle *h;
 
-	ctrl = nvmf_connect_ctrl(options, NVMF_CONNECT_VERIFY_NQN |
-					  NVMF_CONNECT_IGNORE_DNR);
 	if (IS_ERR(ctrl))
 		return ERR_CAST(ctrl);
 
 	/* The reference keeps the number from passing to another controller. */
 	h = ad_sysfs_open(ctrl->instance);
 	if (IS_ERR(h)) {
-		nvmf_disconnect_ctrl(ctrl);
+		nvme_delete_ctrl_sync(ctrl);
 		nvmf_release_ctrl(ctrl);
 		return h;
 	}
@@ -155,14 +199,18 @@ int ad_fabrics_command(struct ad_handle *h, struct nvme_command *cmd,
 {
 	if (!h->priv)
 		return -EOPNOTSUPP;
-	return nvmf_submit_admin_cmd(h->priv, cmd, data, len,
-				     msecs_to_jiffies(timeout_ms));
+	return nvme_submit_live_cmd(h->priv, cmd, data, len,
+				    msecs_to_jiffies(timeout_ms));
 }
 
 int ad_fabrics_delete(struct ad_handle *h)
 {
-	return h->priv ? nvmf_disconnect_ctrl(h->priv) :
-			 ad_sysfs_write(h, "delete_controller", "1");
+	if (!h->priv)
+		return ad_sysfs_write(h, "delete_controller", "1");
+	if (nvme_state_terminal(h->priv))
+		return -ENODEV;
+	nvme_delete_ctrl_sync(h->priv);
+	return 0;
 }
 
 void ad_fabrics_put(struct ad_handle *h)

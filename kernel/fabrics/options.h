@@ -2,6 +2,7 @@
 #ifndef _AD_OPTIONS_H
 #define _AD_OPTIONS_H
 
+#include "fabrics/args.h"
 #include "fabrics/psk.h"
 #include "policy.h"
 
@@ -28,7 +29,7 @@ static inline bool ad_options_use_concat(const struct ad_params *params,
 }
 
 u32 ad_options_discovery_kato(const struct ad_options *options);
-/* Returns a string for kfree_sensitive(), or NULL without memory. */
-char *ad_options_build(const struct ad_options *options);
+/* The result is for kfree_sensitive(), and NULL without memory. */
+struct ad_args *ad_options_build(const struct ad_options *options);
 
 #endif /* _AD_OPTIONS_H */

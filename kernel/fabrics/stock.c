@@ -17,6 +17,7 @@
 #include <linux/uaccess.h>
 #include <nvme_autodisc.h>
 
+#include "fabrics/text.h"
 #include "fabrics/uevent.h"
 
 #define AD_STOCK_REPLY_SIZE	1024
@@ -176,7 +177,7 @@ static struct ad_handle *ad_stock_open_new(int instance)
  * It is not held any longer: it pins the controller but not the transport's
  * module, whose code would be gone by the time the last reference is put.
  */
-struct ad_handle *ad_fabrics_create(const char *options)
+static struct ad_handle *ad_stock_create(const char *options)
 {
 	struct file *file = ad_stock_open_fabrics();
 	struct ad_handle *h;
@@ -190,6 +191,15 @@ struct ad_handle *ad_fabrics_create(const char *options)
 		err = -EPROTO;
 	h = err ? ERR_PTR(err) : ad_stock_open_new(instance);
 	ad_sysfs_close_node(file);
+	return h;
+}
+
+struct ad_handle *ad_fabrics_create(const struct ad_args *args)
+{
+	char *options = ad_text_build(args);
+	struct ad_handle *h = options ? ad_stock_create(options) : ERR_PTR(-ENOMEM);
+
+	kfree_sensitive(options);
 	return h;
 }
 

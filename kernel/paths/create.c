@@ -15,10 +15,10 @@
 
 /* What the job needs while it is without the lock. */
 struct ad_create {
-	char *options;
+	struct ad_args *options;
 	const char *expected_nqn;
 	bool tls, concat, auth, rdma;
-	char *spare_options;
+	struct ad_args *spare_options;
 	unsigned int nr_spares;
 };
 
@@ -109,11 +109,11 @@ static struct ad_handle *ad_create_with_spares(const struct ad_create *c)
 	return h;
 }
 
-static char *ad_create_spare_options(const struct ad_options *o)
+static struct ad_args *ad_create_spare_options(const struct ad_options *o)
 {
 	struct ad_options spare = *o;
 	struct ad_params params;
-	char *options;
+	struct ad_args *options;
 
 	spare.attempt.nqn = NVME_DISC_SUBSYS_NAME;
 	spare.attempt.discovery = true;
@@ -191,7 +191,7 @@ static bool ad_create_run(struct ad_path *path, const struct ad_create *c,
 
 static void ad_create_with(struct ad_path *path, const struct ad_options *o)
 {
-	struct ad_ctrl *ctrl = kzalloc(sizeof(*ctrl), GFP_KERNEL);
+	struct ad_ctrl *ctrl = kzalloc_obj(*ctrl);
 	struct ad_create c = {
 		.options = ad_options_build(o),
 		.expected_nqn = path->subsys ? path->nqn : NULL,

@@ -11,6 +11,7 @@
 #include "discovery/logpage.h"
 #include "fabrics/intree.h"
 #include "fabrics/options.h"
+#include "fabrics/text.h"
 #include "policy.h"
 #include "step.h"
 
@@ -22,5 +23,6 @@ EXPORT_SYMBOL_IF_KUNIT(ad_logpage_read);
 EXPORT_SYMBOL_IF_KUNIT(ad_options_build);
 EXPORT_SYMBOL_IF_KUNIT(ad_policy_judge);
 EXPORT_SYMBOL_IF_KUNIT(ad_policy_params);
+EXPORT_SYMBOL_IF_KUNIT(ad_text_build);
 EXPORT_SYMBOL_IF_KUNIT(ad_unlock);
 EXPORT_SYMBOL_IF_KUNIT(ad_wq);

@@ -4,6 +4,7 @@
 #include <linux/nvme.h>
 
 #include "fabrics/options.h"
+#include "fabrics/text.h"
 #include "tests.h"
 
 #define ROOT	"nqn=" AD_TEST_NQN("root")
@@ -51,8 +52,10 @@ KUNIT_DEFINE_ACTION_WRAPPER(free_options, kfree_sensitive, const void *);
 static const char *build(struct kunit *test)
 {
 	struct fixture *f = test->priv;
-	char *options = ad_options_build(&f->o);
+	struct ad_args *args = ad_options_build(&f->o);
+	char *options = args ? ad_text_build(args) : NULL;
 
+	kfree_sensitive(args);
 	KUNIT_ASSERT_NOT_NULL(test, options);
 	KUNIT_ASSERT_EQ(test, 0,
 			kunit_add_action_or_reset(test, free_options, options));

@@ -313,5 +313,5 @@ static struct kunit_suite policy_suite = {
 kunit_test_suite(policy_suite);
 
 MODULE_DESCRIPTION("KUnit tests for nvme-autodisc");
-MODULE_IMPORT_NS(EXPORTED_FOR_KUNIT_TESTING);
+MODULE_IMPORT_NS("EXPORTED_FOR_KUNIT_TESTING");
 MODULE_LICENSE("GPL");

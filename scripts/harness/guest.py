@@ -32,7 +32,7 @@ SHORTCUTS = "norandmaps mitigations=off rcupdate.rcu_expedited=1"
 # is that its two processors take turns.
 FAST_FORWARD = ["-icount", "shift=2,sleep=off"]
 # Linux 6.1 then never gets its second processor going.
-FAST_FORWARD_KERNELS = ["6.12", "latest"]
+FAST_FORWARD_KERNELS = ["6.12", "latest", "in-tree-latest"]
 
 
 @contextlib.contextmanager

@@ -17,7 +17,7 @@ WITHOUT_GUEST = ["native", "checkout"]
 PLACES = [*WITHOUT_GUEST, "6.12", "6.1", "latest", "machine", "debug"]
 BOOT_SECONDS = 120
 KASAN_SLOWDOWN = 3
-IN_TREE_ONLY = ["debug/kunit", "debug/series"]
+IN_TREE_ONLY = ["debug/fixes", "debug/kunit", "debug/series"]
 
 
 @dataclass

@@ -67,6 +67,21 @@ test_equal_connect_waits_and_is_refused_as_duplicate()
 	wait_for has_ctrls 1 a
 }
 
+test_connects_from_user_space_run_in_parallel_too()
+{
+	local name
+
+	target_add a b c
+	delay 500ms
+	for name in a b c; do
+		spawn "$name" by_hand "$name"
+	done
+
+	wait_for are_connecting 3
+	delay 0ms
+	wait_for has_ctrls 3
+}
+
 test_stalled_connect_holds_up_no_other()
 {
 	link_add 0
@@ -118,20 +133,6 @@ test_other_subsystem_is_refused_at_a_reconnect()
 	wait_for has_ctrls 1 a
 }
 
-test_loaded_transport_needs_no_modprobe()
-{
-	printf '#!/bin/sh\necho "$*" >>%s\nexec modprobe "$@"\n' \
-		"$TMP/requests" >"$TMP/modprobe"
-	chmod +x "$TMP/modprobe"
-	set_knob /proc/sys/kernel/modprobe "$TMP/modprobe"
-
-	start_on_other_subsystem
-	not file_has "$TMP/requests" nvme-tcp
-
-	expect_status 1 by_hand first transport=absent
-	file_has "$TMP/requests" nvme-absent
-}
-
 test_open_disk_survives_do_not_retry()
 {
 	local disk ctrl
@@ -141,6 +142,7 @@ test_open_disk_survives_do_not_retry()
 	port_link 1 a
 	wait_for has_data a
 	has_ctrls 1 a
+	! can_delay_removal || skip "this kernel delays the disk's removal instead"
 	ctrl=${CTRLS[0]}
 	exec {disk}<"$DISK"
 
@@ -197,26 +199,6 @@ test_transport_is_pinned_while_its_controllers_are_held()
 	rmmod nvme-autodisc
 	wait_for file_has "$refcnt" "^$sockets\$"
 	has_data first
-}
-
-# With several readers, one is always waiting for nvmet's configuration lock.
-test_target_survives_a_log_read_while_its_port_is_disabled()
-{
-	local n readers=()
-
-	target_add a
-	echo "transport=tcp,traddr=$TARGET,trsvcid=8009,nqn=$DISCOVERY_NQN" \
-		>/dev/nvme-fabrics
-	has_ctrls 1 discovery
-	for n in 1 2 3 4; do
-		spawn "reader$n" read-log "/dev/${CTRLS[0]}"
-		readers+=("$PID")
-		wait_for file_has "$TMP/reader$n.log" reading
-	done
-
-	port_unlink 1 a
-	wait "${readers[@]}"
-	not kernel_said "$KERNEL_REPORT"
 }
 
 run_tests "$@"

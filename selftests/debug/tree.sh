@@ -6,33 +6,12 @@
 #
 # What a distribution gets from scripts/add-to-kernel.
 
-# shellcheck source=selftests/lib/ktap.sh
-. "${0%/*}/../lib/ktap.sh"
+# shellcheck source=selftests/debug/source.sh
+. "${0%/*}/source.sh"
 
 CASE_TIMEOUT=1500
 
-setup()
-{
-	KERNEL=$(scripts/debug-kernel)
-	SOURCE=$(realpath "$KERNEL/build/source")
-	scripts/add-to-kernel "$SOURCE"
-}
-
-# make_small_tree [COUNT]: the parts of a tree that the script needs, with just
-# the first COUNT patches of the series.
-make_small_tree()
-{
-	local series=(kernel/patches/*.patch) i
-
-	mkdir -p "$TMP"/tree/include/uapi/linux
-	(cd "$SOURCE" && cp -r --parents drivers/nvme/{common,host,target,Kconfig,Makefile} \
-		Documentation/subsystem-apis.rst tools/testing/selftests/Makefile \
-		"$TMP/tree")
-	find "$TMP/tree" -type f -exec sed -i /autodisc/d {} +
-	for ((i = ${#series[@]} - 1; i >= ${1:-0}; i--)); do
-		patch -d "$TMP/tree" -p1 --reverse --force --silent <"${series[i]}"
-	done
-}
+setup() { use_kernel m; }
 
 listing() { find "$TMP/tree" -type f -printf '%p %T@ %s\n' | sort; }
 
@@ -55,10 +34,10 @@ test_tree_with_part_of_the_series_gets_the_rest()
 {
 	local count
 
-	for count in 0 3 8; do
+	for count in 0 3 11; do
 		rm -rf "$TMP/tree"
 		make_small_tree "$count"
-		not diff -q {"$SOURCE","$TMP/tree"}/drivers/nvme/target
+		not diff -q {"$SOURCE","$TMP/tree"}/drivers/nvme/host
 		scripts/add-to-kernel "$TMP/tree"
 		diff -r {"$SOURCE","$TMP/tree"}/drivers/nvme
 	done
@@ -72,7 +51,7 @@ test_series_that_does_not_apply_changes_nothing()
 	sed -i s/NVME_STATUS_DNR/NVME_SC_DNR/ "$TMP/tree/drivers/nvme/host/fabrics.c"
 	before=$(listing)
 	expect_status 1 scripts/add-to-kernel "$TMP/tree"
-	expect_match "$OUTPUT" '0008-.* does not apply'
+	expect_match "$OUTPUT" '0012-.* does not apply'
 	expect_eq "$(listing)" "$before"
 }
 
@@ -80,13 +59,6 @@ test_other_folder_is_refused()
 {
 	expect_status 2 scripts/add-to-kernel "$TMP"
 	expect_match "$OUTPUT" 'not a whole Linux source tree'
-}
-
-# Given a repository, checkpatch takes every file in it for source.
-test_series_passes_checkpatch()
-{
-	GIT_DIR=none "$SOURCE/scripts/checkpatch.pl" --strict --root="$SOURCE" \
-		kernel/patches/*.patch
 }
 
 test_kernels_runner_runs_the_installed_selftests()
