@@ -159,8 +159,15 @@ subsystem_is() { status_is "any(.subsystems[]; .nqn == \"$NQN:$1\" and $2)"; }
 # problem_is CODE REGEX
 problem_is() { status_is "any(.problems[]; .code == \"$1\" and (.message | test(\"$2\")))"; }
 
-# Linux 6.1 pays no heed to Do Not Retry, and the in-tree back end is told not to.
-driver_gives_up() { [[ $(uname -r) != 6.1.* ]] && backend_is stock; }
+# Linux 6.1 pays no heed to Do Not Retry, and on 6.12 the in-tree back end is told not to.
+driver_gives_up()
+{
+	case $(uname -r) in
+	6.1.*)	false ;;
+	6.12.*)	backend_is stock ;;
+	esac
+}
+
 can_delay_removal() { [[ -e /sys/block/${DISK##*/}/delayed_removal_secs ]]; }
 
 is_protected() { subsystem_is "$1" '.protection != "none"'; }
