@@ -47,7 +47,7 @@ int ad_hold_add(const char *nqn, bool force)
 		hold->force |= force;
 		return 0;
 	}
-	hold = kzalloc(sizeof(*hold), GFP_KERNEL);
+	hold = kzalloc_obj(*hold);
 	if (!hold)
 		return -ENOMEM;
 	strscpy(hold->nqn, nqn, sizeof(hold->nqn));

@@ -58,11 +58,14 @@ static const char * const ad_messages[] = {
 	[AD_REASON(LOG_INCOMPLETE)] = "only part of the discovery log could be used",
 	[AD_REASON(IN_USE)] = "no longer listed, but kept while a namespace is open",
 	[AD_REASON(OTHER)] = "failed on this host, see the kernel log",
-	[AD_REASON(NO_IPV4)] = "this host has no IPv4 address, and the port no IPv6 one that answers",
+	[AD_REASON(NO_IPV4)] =
+		"this host has no IPv4 address, and the port no IPv6 one that answers",
 	[AD_REASON(NO_IPV6)] = "this host has no global IPv6 address, and the port no IPv4 one",
 	[AD_REASON(MTU)] = "small packets get through and large ones do not; check the MTU",
-	[AD_REASON(ID_IN_USE)] = "the driver refused it, probably for an ID that another controller has",
-	[AD_REASON(NAMESPACE_CHANGED)] = "the target has made the namespace anew with other identifiers",
+	[AD_REASON(ID_IN_USE)] =
+		"the driver refused it, probably for an ID that another controller has",
+	[AD_REASON(NAMESPACE_CHANGED)] =
+		"the target has made the namespace anew with other identifiers",
 	[AD_REASON(NAMESPACE_MISSING)] = "the target no longer shows the namespace",
 	[AD_REASON(DISK_REMOVED)] = "the driver removed the disk while it was open",
 	[AD_REASON(DENIED)] = "refused by policy: the subsystem is denied",

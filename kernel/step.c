@@ -11,7 +11,7 @@
 
 #include "step.h"
 
-DEFINE_MUTEX(ad_mutex);
+DEFINE_MUTEX(ad_mutex);	/* guards the policy and every object */
 struct workqueue_struct *ad_wq;
 bool ad_stopping;
 

@@ -104,7 +104,7 @@ static void ad_discovery_take_id(struct ad_discovery *disc,
 
 static int ad_discovery_identify(struct ad_discovery *disc)
 {
-	struct nvme_id_ctrl *id = kzalloc(sizeof(*id), GFP_KERNEL);
+	struct nvme_id_ctrl *id = kzalloc_obj(*id);
 	struct nvme_command cmd = {
 		.identify.opcode = nvme_admin_identify,
 		.identify.cns = NVME_ID_CNS_CTRL,
@@ -316,7 +316,7 @@ static const struct ad_path_ops ad_discovery_ops = {
 
 struct ad_path *ad_discovery_new(const struct ad_attempt *want)
 {
-	struct ad_discovery *disc = kzalloc(sizeof(*disc), GFP_KERNEL);
+	struct ad_discovery *disc = kzalloc_obj(*disc);
 	struct ad_path *path = disc ? ad_path_new(want) : ERR_PTR(-ENOMEM);
 
 	if (IS_ERR(path)) {

@@ -77,7 +77,7 @@ enum nvme_autodisc_registration
 ad_registration_send(struct ad_handle *h, const struct ad_identity *host,
 		     const struct ad_route *route, unsigned int timeout_ms)
 {
-	struct ad_dim_data *dim = kzalloc(sizeof(*dim), GFP_KERNEL);
+	struct ad_dim_data *dim = kzalloc_obj(*dim);
 	struct nvme_command cmd = {
 		.common.opcode = AD_DIM_OPCODE,
 		.common.cdw10 = cpu_to_le32(AD_DIM_TASK_REGISTER),

@@ -149,6 +149,7 @@ static int ad_netlink_add_endpoint(struct sk_buff *skb, struct genl_info *info)
 
 static struct ad_endpoint *ad_netlink_find_endpoint(struct genl_info *info)
 {
+	static const char both[] = "give an endpoint by id or by name, not both";
 	const struct nlattr *id = info->attrs[AD_A(ENDPOINT_ID)];
 	struct ad_endpoint_spec spec = {};
 	int err, type;
@@ -159,8 +160,7 @@ static struct ad_endpoint *ad_netlink_find_endpoint(struct genl_info *info)
 	}
 	for (type = AD_A(ENDPOINT_SOURCE); type <= AD_A(ENDPOINT_IFNAME); type++)
 		if (info->attrs[type])
-			return ERR_PTR(ad_attrs_refuse(info->extack, info->attrs[type],
-						       "give an endpoint by id or by name, not both"));
+			return ERR_PTR(ad_attrs_refuse(info->extack, info->attrs[type], both));
 	return xa_load(&ad_endpoints, nla_get_u32(id));
 }
 
@@ -266,11 +266,11 @@ static int ad_netlink_change(struct sk_buff *skb, struct genl_info *info)
 	return err;
 }
 
-#define AD_CHANGE(name, attrs) {		\
-	.cmd = NVME_AUTODISC_CMD_##name,	\
-	.doit = ad_netlink_change,		\
-	.policy = (attrs),			\
-	.maxattr = ARRAY_SIZE(attrs) - 1,	\
+#define AD_CHANGE(name, attrs) {					\
+	.cmd = NVME_AUTODISC_CMD_##name,				\
+	.doit = ad_netlink_change,					\
+	.policy = (attrs),						\
+	.maxattr = sizeof(attrs) / sizeof(struct nla_policy) - 1,	\
 }
 
 static const struct genl_ops ad_ops[] = {

@@ -305,7 +305,7 @@ static void ad_policy_wipe_request(struct genl_info *info)
 
 struct ad_policy *ad_policy_from_attrs(struct genl_info *info)
 {
-	struct ad_policy *policy = kzalloc(sizeof(*policy), GFP_KERNEL);
+	struct ad_policy *policy = kzalloc_obj(*policy);
 	int err = policy ? ad_policy_get(policy, info) : -ENOMEM;
 
 	ad_policy_wipe_request(info);
@@ -319,7 +319,7 @@ struct ad_policy *ad_policy_from_attrs(struct genl_info *info)
 /* Replaces those of @policy, all or none. */
 int ad_exclusions_from_attrs(struct ad_policy *policy, struct genl_info *info)
 {
-	struct ad_policy *draft = kzalloc(sizeof(*draft), GFP_KERNEL);
+	struct ad_policy *draft = kzalloc_obj(*draft);
 	int err;
 
 	if (!draft)

@@ -75,7 +75,7 @@ static int ad_disk_add(struct ad_handle *h, const struct ad_namespace *ns, void 
 	if (IS_ERR(gendisk))
 		return 0;
 	if (open || !subsys->scanned)
-		disk = kzalloc(sizeof(*disk), GFP_KERNEL);
+		disk = kzalloc_obj(*disk);
 	if (!disk) {
 		ad_namespace_put_disk(gendisk);
 		return 0;

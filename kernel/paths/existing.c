@@ -116,7 +116,7 @@ static struct ad_existing *ad_existing_read(int instance, const char *nqn)
 
 	if (IS_ERR(h))
 		return ERR_CAST(h);
-	e = kzalloc(sizeof(*e), GFP_KERNEL);
+	e = kzalloc_obj(*e);
 	if (!e) {
 		ad_fabrics_put(h);
 		return ERR_PTR(-ENOMEM);

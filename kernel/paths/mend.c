@@ -78,9 +78,11 @@ static void ad_mend_timeouts(struct ad_path *path)
 	if (!ctrl->live && !path->anchor && !params->reconnect_delay) {
 		t.reconnect_delay = ad_mend_reconnect_delay(ctrl->changed_at);
 		/* The driver counts attempts. With a varying delay we keep the time. */
-		if (t.ctrl_loss_tmo > 0)
-			t.ctrl_loss_tmo *= ad_time_left(ctrl->changed_at, t.ctrl_loss_tmo * 1UL * HZ) ?
-					   t.reconnect_delay : 0;
+		if (t.ctrl_loss_tmo > 0 &&
+		    ad_time_left(ctrl->changed_at, t.ctrl_loss_tmo * 1UL * HZ))
+			t.ctrl_loss_tmo *= t.reconnect_delay;
+		else if (t.ctrl_loss_tmo > 0)
+			t.ctrl_loss_tmo = 0;
 	}
 	ad_mend_write_timeouts(ctrl, &t);
 }

@@ -328,7 +328,7 @@ struct ad_path *ad_path_new(const struct ad_attempt *want)
 		if (!subsys)
 			return ERR_PTR(-ENOMEM);
 	}
-	path = kzalloc(sizeof(*path), GFP_KERNEL);
+	path = kzalloc_obj(*path);
 	if (!path)
 		return ERR_PTR(-ENOMEM);
 

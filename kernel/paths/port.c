@@ -164,7 +164,7 @@ static struct ad_port *ad_port_get(const struct ad_route *route)
 		if (ad_route_equal(&port->route, route))
 			return port;
 
-	port = kzalloc(sizeof(*port), GFP_KERNEL);
+	port = kzalloc_obj(*port);
 	if (!port)
 		return NULL;
 	port->route = *route;

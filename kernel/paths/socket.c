@@ -65,7 +65,7 @@ static int ad_socket_connect(struct socket *sock, const struct ad_route *route,
 struct ad_socket *ad_socket_open(const struct ad_route *route, u16 port,
 				 struct delayed_work *step)
 {
-	struct ad_socket *s = kzalloc(sizeof(*s), GFP_KERNEL);
+	struct ad_socket *s = kzalloc_obj(*s);
 	struct file *file;
 	int err;
 

@@ -144,7 +144,7 @@ struct ad_subsys *ad_subsys_get(const char *nqn, const struct ad_identity *host)
 
 	if (subsys)
 		return subsys;
-	subsys = kzalloc(sizeof(*subsys), GFP_KERNEL);
+	subsys = kzalloc_obj(*subsys);
 	if (!subsys || xa_alloc_cyclic(&ad_subsystems, &subsys->id, subsys,
 				       xa_limit_31b, &next_id, GFP_KERNEL) < 0) {
 		kfree(subsys);

@@ -135,7 +135,7 @@ static int ad_trial_send_connect(struct ad_trial *t)
 	struct {
 		struct nvme_tcp_cmd_pdu pdu;
 		struct nvmf_connect_data data;
-	} *capsule = kzalloc(sizeof(*capsule), GFP_KERNEL);
+	} *capsule = kzalloc_obj(*capsule);
 	int err;
 
 	if (!capsule)
@@ -385,7 +385,7 @@ struct ad_trial *ad_trial_new(const struct ad_options *o,
 			      const struct ad_trial_ids *taken,
 			      unsigned long patience, struct delayed_work *step)
 {
-	struct ad_trial *t = kzalloc(sizeof(*t), GFP_KERNEL);
+	struct ad_trial *t = kzalloc_obj(*t);
 
 	if (!t)
 		return NULL;
