@@ -12,7 +12,7 @@ PER_BOOT_TEST = 120
 
 
 def seconds(test: Test, place: str) -> float:
-    if test.name.startswith("boot/"):
+    if test.name.startswith(("boot/", "ports/")):
         return PER_BOOT_TEST
     each = (PER_CASE_OF_A_LONG_TEST if test.full else
             PER_CASE.get(place, PER_CASE_IN_A_GUEST))
@@ -26,6 +26,8 @@ def preparation(names: list[str]) -> float:
     return (600 * lacks("root-*/.complete") +
             900 * lacks("debug-kernel/results/*") *
             any(name.startswith("[debug") for name in names) +
+            1200 * lacks("latest-kernel/results/*") *
+            any(name.endswith("] debug/latest") for name in names) +
             360 * lacks("boot-*/.complete") *
             any("] boot/" in name for name in names))
 
