@@ -3,6 +3,7 @@
 #   make			the programs, in $(O)
 #   make module KDIR=K		the module, in $(O)/module/RELEASE
 #   make install		both, below $(DESTDIR)$(prefix)
+#   make deb, make rpm		packages, in $(O)/deb and $(O)/rpm
 
 VERSION	:= 0.1.0
 
@@ -18,12 +19,15 @@ all: programs
 
 include helper/programs.mk
 include kernel/module.mk
--include scripts/packaging/install.mk
+-include scripts/packaging/install.mk scripts/packaging/selinux/policy.mk
 
 install: install-programs install-module
+
+rpm:
+	scripts/packaging/rpm/build-rpms $(O)/rpm $(RPMFLAGS)
 
 clean:
 	rm -rf $(O)
 
-.PHONY: all install clean
+.PHONY: all install rpm clean
 .DELETE_ON_ERROR:
