@@ -15,7 +15,7 @@ setup() { use_kernel latest; }
 
 export_series()
 {
-	make_small_tree
+	make_small_tree 0
 	scripts/export-series "$TMP/tree" "$TMP/mails"
 	MAILS=("$TMP"/mails/!(0000-*))
 }

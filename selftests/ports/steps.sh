@@ -135,6 +135,7 @@ build_rpms()
 }
 
 # What the packages' scripts would do, and then an image, without Debian's tools.
+# shellcheck disable=SC2153 # boot/builder.sh sets RELEASE
 use_rpm_contents()
 {
 	local version
