@@ -1,7 +1,7 @@
-#!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=sh
 #
-# usage: features.sh MODULE.SYMVERS COMPILER FLAG...
+# usage: sh features.sh MODULE.SYMVERS COMPILER FLAG...
 #
 # Prints a header that says what this kernel has. Its version would not tell:
 # stable and enterprise kernels backport freely. The numbers below are for the

@@ -17,8 +17,8 @@ test_packages_are_debians_and_make_an_image()
 	step build_rpms
 	debs=$(sed -n 's/^Package: //p' scripts/packaging/debian/control | sort)
 	expect_eq "$(step bash -c 'rpm -qp --qf "%{NAME}\n" /out/rpm/*.rpm' |
-		grep -v debug | sort -u)" "$debs"
-	step bash -c 'rpmlint -r /source/scripts/packaging/rpm/rpmlintrc /out/rpm/*.rpm'
+		sort -u)" "$debs"
+	step bash -c 'rpmlint --strict -r /source/scripts/packaging/rpm/rpmlintrc /out/rpm/*.rpm'
 
 	entering builder
 	expect_status 0 step use_rpm_contents

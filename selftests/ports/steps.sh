@@ -127,7 +127,8 @@ build_with_musl()
 build_rpms()
 {
 	make -s -C /source rpm O=/out \
-		RPMFLAGS="--nodeps --quiet --with selinux --define '_sbindir /usr/bin'"
+		RPMFLAGS="--nodeps --quiet --with selinux --define '_sbindir /usr/bin' \
+		--define 'debug_package %{nil}'"
 	mkdir /out/installed
 	for package in /out/rpm/*.@(noarch|x86_64).rpm; do
 		rpm2cpio "$package" | cpio --quiet -idm -D /out/installed
