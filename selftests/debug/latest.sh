@@ -96,7 +96,7 @@ test_each_reproducer_passes_with_it()
 
 test_in_tree_back_end_passes_the_suites()
 {
-	scripts/run --on "$KERNEL" core module debug/kunit debug/series
+	scripts/run --on "$KERNEL" --real-time core module debug/kunit debug/series
 }
 
 run_tests "$@"
