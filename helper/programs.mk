@@ -18,7 +18,7 @@ libs	= $(shell $(PKG_CONFIG) --libs $(1))
 ARCHIVE		:= $(O)/libhelper.a
 PROGRAMS	:=
 
-# $(call program,NAME,FOLDER,LIBRARIES)
+# $(call program,NAME,FOLDERS,LIBRARIES)
 define program
 PROGRAMS += $(O)/$(1)
 $(O)/$(1): $(call objects,$(2)) $(ARCHIVE)
@@ -40,6 +40,6 @@ $(O)/%.o: %.c
 install-programs: programs
 	install -D -t $(DESTDIR)$(sbindir) $(PROGRAMS)
 
--include $(wildcard $(O)/helper/*/*.d)
+-include $(wildcard $(O)/helper/*/*.d $(O)/helper/*/*/*.d)
 
 .PHONY: programs install-programs

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "announce/announcer.h"
+#include "announce/supervisor/supervisor.h"
 #include "announce/worker.h"
 #include "base/log.h"
 
@@ -21,8 +21,8 @@ static const char usage[] =
 
 static int main_work(const char *name)
 {
-	if (!strcmp(name, station_worker.name))
-		return worker_run(&station_worker);
+	if (!strcmp(name, responder_worker.name))
+		return worker_run(&responder_worker);
 	if (!strcmp(name, registrar_worker.name))
 		return worker_run(&registrar_worker);
 	log_die(EXIT_USAGE, "--worker is for the program's own use");
@@ -80,7 +80,7 @@ int main(int argc, char **argv)
 	if (!conf)
 		return EXIT_USAGE;
 	if (!check)
-		return announcer_run(conf, path);
+		return supervisor_run(conf, path);
 	conf_free(conf);
 	return EXIT_SUCCESS;
 }

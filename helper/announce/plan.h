@@ -3,14 +3,14 @@
 #ifndef ANNOUNCE_PLAN_H
 #define ANNOUNCE_PLAN_H
 
-#include "announce/records.h"
-#include "announce/tsig.h"
+#include "announce/publish/records.h"
+#include "announce/publish/tsig.h"
 
-#define PLAN_RELAYS_MAX		8
+#define PLAN_PROXIES_MAX		8
 #define PLAN_DOMAIN_SIZE	RECORDS_DOMAIN_MAX
 
 /* A unicast domain whose discovery controllers are repeated over mDNS. */
-struct plan_relay {
+struct plan_proxy {
 	char domain[PLAN_DOMAIN_SIZE];
 	char interfaces[SERVICE_GLOBS_SIZE];
 };
@@ -31,7 +31,7 @@ struct plan_options {
 	char domain[PLAN_DOMAIN_SIZE];	/* where else to look for peers */
 	uint32_t damping;		/* seconds */
 	bool mdns;
-	struct plan_relay relays[PLAN_RELAYS_MAX];
+	struct plan_proxy proxies[PLAN_PROXIES_MAX];
 	struct plan_update update;
 };
 

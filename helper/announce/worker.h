@@ -2,7 +2,7 @@
 /*
  * Only workers read packets. Each is this program run again, so that it starts
  * with none of the supervisor's memory, and has a socket to it as its standard
- * input. Plans come down that socket, and findings go up.
+ * input. Plans come down that socket, and news of peers goes up.
  */
 #ifndef ANNOUNCE_WORKER_H
 #define ANNOUNCE_WORKER_H
@@ -23,7 +23,7 @@ struct worker {
 	void (*stop)(void);
 };
 
-extern const struct worker station_worker, registrar_worker;
+extern const struct worker responder_worker, registrar_worker;
 
 /* In a worker: the plan in force, and the interfaces. */
 extern struct plan worker_plan;

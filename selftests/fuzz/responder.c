@@ -10,7 +10,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "announce/responder.h"
+#include "announce/mdns/responder.h"
 #include "base/value.h"
 
 #define STEP_DIRECT	0x01
@@ -113,8 +113,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	/* Left alone, it wins its names and falls silent. */
 	pass(&responder, &now, 60000);
 	assert(responder_run(&responder, now) == LOOP_NEVER);
-	claim_for_each(claim, responder.claims)
-		assert(claim->state == CLAIM_HELD);
+	advert_for_each(advert, responder.adverts)
+		assert(advert->state == ADVERT_HELD);
 	responder_stop(&responder, now);
 	return 0;
 }

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "announce/damper.h"
+#include "announce/publish/damper.h"
 #include "support/segment.h"
 
 #define PROBE		.place = IN(QUESTION), .name = SEGMENT_ARRAY
@@ -181,7 +181,7 @@ static void fifteen_conflicts_slow_probing_down(void **state)
 		uint64_t start = segment_now;
 
 		INJECT(.flags = DNS_FLAG_RESPONSE, .records = { &srv });
-		if (segment_nodes[1].claims->steps == 0)
+		if (segment_nodes[1].adverts->steps == 0)
 			pass_first_probe();
 		if (conflicts < 15)
 			assert_in_range(segment_now - start, 0, 250);

@@ -14,7 +14,7 @@ FLAGS	:= -std=gnu11 -O1 -g -D_GNU_SOURCE -DVERSION='"test"' -I$(TOP)/helper \
 LIBS	:= $(shell $(PKG_CONFIG) --libs $(TEST_LIBS) libmnl libseccomp json-c)
 
 SOURCES	:= $(filter-out %/main.c %/lend.c,$(wildcard $(TOP)/helper/*/*.c)) \
-	   $(wildcard $(TOP)/selftests/$(SUITE)/support/*.c)
+	   $(wildcard $(TOP)/helper/announce/*/*.c $(TOP)/selftests/$(SUITE)/support/*.c)
 OBJECTS	:= $(SOURCES:$(TOP)/%.c=$(OUT)/%.o)
 
 all: $(TESTS:%=$(OUT)/%)
@@ -30,7 +30,7 @@ $(OUT)/%.o: $(TOP)/%.c
 	@mkdir -p $(@D)
 	$(CC) $(FLAGS) -MMD -MP -c -o $@ $<
 
--include $(wildcard $(OUT)/*/*/*.d $(OUT)/*/*/support/*.d)
+-include $(wildcard $(OUT)/*/*/*.d $(OUT)/*/*/*/*.d)
 
 .PHONY: all check
 .DELETE_ON_ERROR:

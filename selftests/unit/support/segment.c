@@ -207,13 +207,13 @@ void segment_inject(struct stranger stranger)
 
 const char *segment_label(int node)
 {
-	assert_int_equal(segment_nodes[node].claims->state, CLAIM_HELD);
-	return segment_nodes[node].claims->names.label;
+	assert_int_equal(segment_nodes[node].adverts->state, ADVERT_HELD);
+	return segment_nodes[node].adverts->names.label;
 }
 
 struct dns_record segment_record(uint16_t type)
 {
-	entry_for_each(entry, segment_nodes[1].claims)
+	entry_for_each(entry, segment_nodes[1].adverts)
 		if (entry->record.type == type)
 			return entry->record;
 	fail();

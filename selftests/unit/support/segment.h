@@ -9,7 +9,7 @@
 
 #include <cmocka.h>
 
-#include "announce/responder.h"
+#include "announce/mdns/responder.h"
 
 #define SEGMENT_TYPE	"_nvme-disc._tcp.local"
 #define SEGMENT_ARRAY	"array." SEGMENT_TYPE

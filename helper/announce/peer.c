@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <string.h>
+
+#include "announce/peer.h"
+#include "base/value.h"
+
+const struct peer_rule peer_rules[PEER_KINDS] = {
+	[PEER_CDC_FOR_PUSH]	= { SERVICE_PUSH, SERVICE_SUBTYPE_CDC, "cdc", "CDC" },
+	[PEER_CDC_FOR_PULL]	= { SERVICE_PULL, SERVICE_SUBTYPE_CDC, "cdc", "CDC" },
+	[PEER_SECOND_CDC]	= { SERVICE_CDC, SERVICE_SUBTYPE_CDC, "second-cdc",
+				    "second CDC" },
+	[PEER_PULL_REQUEST]	= { SERVICE_CDC, SERVICE_SUBTYPE_PULL, "pull",
+				    "pull request from" },
+};
+
+bool peer_is_sound(const struct peer *peer)
+{
+	return peer->kind < PEER_KINDS &&
+	       peer->transport < SERVICE_TRANSPORTS &&
+	       peer->label[0] <= DNS_LABEL_MAX &&
+	       (peer->addr.len == 4 || peer->addr.len == 16) &&
+	       memchr(peer->ifname, 0, sizeof(peer->ifname)) &&
+	       (!*peer->ifname || !ifname_check(peer->ifname)) &&
+	       memchr(peer->nqn, 0, sizeof(peer->nqn)) &&
+	       !nqn_check(peer->nqn);
+}

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What there is to advertise: nvmet's ports, and what the settings list. */
+#ifndef ANNOUNCE_COLLECT_H
+#define ANNOUNCE_COLLECT_H
+
+#include "announce/publish/conf.h"
+
+/*
+ * Fills @services, which is empty, and has @inotify watch configfs. Returns how
+ * many milliseconds that holds if no event comes, or LOOP_NEVER.
+ */
+uint64_t collect_services(struct service_list *services, const struct conf *conf,
+			  int inotify);
+
+#endif

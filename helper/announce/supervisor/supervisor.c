@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The supervisor, which alone keeps its privileges. It reads the settings and
+ * configfs, keeps the workers running and their plans current, and runs the hook.
+ */
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/inotify.h>
+#include <sys/param.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+
+#include "announce/publish/collect.h"
+#include "announce/supervisor/child.h"
+#include "announce/supervisor/hook.h"
+#include "announce/supervisor/supervisor.h"
+#include "announce/worker.h"
+#include "base/log.h"
+#include "base/notify.h"
+
+/* nvmetcli makes hundreds of changes in a row. */
+#define SETTLE_MS	20
+#define RESTART_MS	1000
+#define STOP_MS		10000
+
+struct process {
+	const struct worker *worker;
+	pid_t pid;
+	struct loop_watch channel;	/* while there is a pid */
+	uint64_t started;
+	bool current;			/* it has the latest plan */
+};
+
+static struct process processes[] = {
+	{ .worker = &responder_worker },
+	{ .worker = &registrar_worker },
+};
+
+#define for_each_process(process) \
+	for (struct process *process = processes; process < processes + ARRAY_SIZE(processes); process++)
+
+static const char *conf_path;
+static struct conf *conf;
+static struct service_list services;
+static struct loop_watch configfs;
+static struct loop_timer timer;
+static bool stopping;
+
+static void supervisor_on_peer(struct loop_watch *watch, uint32_t events)
+{
+	struct peer peer;
+	ssize_t len = recv(watch->fd, &peer, sizeof(peer), MSG_DONTWAIT);
+
+	if (len == sizeof(peer) && peer_is_sound(&peer))
+		hook_report(&peer, conf->hook);
+	else if (len <= 0)
+		loop_watch_del(watch);
+}
+
+static int supervisor_start(struct process *process)
+{
+	char *const arguments[] = {
+		program_invocation_name, "--worker", (char *)process->worker->name,
+		log_verbose ? "--verbose" : NULL, NULL
+	};
+	int ends[2];
+	pid_t pid;
+
+	if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends))
+		return -errno;
+	pid = child_spawn("/proc/self/exe", arguments, environ, ends[1]);
+	close(ends[1]);
+	if (pid < 0) {
+		close(ends[0]);
+		return pid;
+	}
+	process->pid = pid;
+	process->started = loop_now();
+	process->current = false;
+	process->channel.ready = supervisor_on_peer;
+	return loop_watch_add(&process->channel, ends[0], EPOLLIN);
+}
+
+/* Starts the worker if it is needed, and brings its plan up to date. */
+static int supervisor_brief(struct process *process)
+{
+	struct plan_options options;
+	int err = 0;
+
+	if (process->pid && process->current)
+		return 0;
+	if (!process->pid) {
+		if (process->worker == &registrar_worker && !conf->options.update.server.len)
+			return 0;
+		if (process->started && loop_now() < process->started + RESTART_MS)
+			return -EAGAIN;
+		err = supervisor_start(process);
+	}
+
+	options = conf->options;
+	if (process->worker != &registrar_worker)
+		explicit_bzero(&options.update, sizeof(options.update));
+	err = err ?: plan_send(process->channel.fd, &options, &services);
+	explicit_bzero(&options, sizeof(options));
+
+	process->current = !err;
+	if (err)
+		log_limited(LOG_WARNING, "cannot reach the %s: %s", process->worker->name,
+			    strerror(-err));
+	return err;
+}
+
+static void supervisor_update(struct loop_timer *unused)
+{
+	struct service_list found = {};
+	uint64_t holds = collect_services(&found, conf, configfs.fd);
+	bool changed = found.count != services.count;
+
+	for (size_t i = 0; !changed && i < found.count; i++)
+		changed = !service_equal(&found.items[i], &services.items[i]);
+	service_list_clear(&services);
+	services = found;
+	for_each_process(process) {
+		process->current &= !changed;
+		if (supervisor_brief(process))
+			holds = MIN(holds, RESTART_MS);
+	}
+	loop_timer_at(&timer, holds == LOOP_NEVER ? holds : loop_now() + holds);
+}
+
+static void supervisor_update_soon(void)
+{
+	if (!stopping && (!loop_timer_armed(&timer) || timer.when > loop_now() + SETTLE_MS))
+		loop_timer_after(&timer, SETTLE_MS);
+}
+
+static void supervisor_on_configfs(struct loop_watch *watch, uint32_t events)
+{
+	char ignored[4096];
+
+	if (read(watch->fd, ignored, sizeof(ignored)) > 0)
+		supervisor_update_soon();
+}
+
+static void supervisor_reload(int signo)
+{
+	struct conf *fresh;
+
+	if (stopping)
+		return;
+	notify_reloading();
+	fresh = conf_load(conf_path);
+	if (fresh) {
+		conf_free(conf);
+		conf = fresh;
+		for_each_process(process)
+			process->current = false;
+		supervisor_update(NULL);
+		log_info("reloaded the settings");
+	} else {
+		log_warn("keeping the running settings");
+	}
+	notify_send("READY=1");
+}
+
+static void supervisor_exit_when_alone(void)
+{
+	for_each_process(process)
+		if (process->pid)
+			return;
+	if (stopping)
+		loop_exit(EXIT_SUCCESS);
+}
+
+static void supervisor_reap(int signo)
+{
+	int status;
+	pid_t pid;
+
+	while ((pid = waitpid(-1, &status, WNOHANG)) > 0) {
+		hook_reap(pid, status);
+		for_each_process(process) {
+			if (process->pid != pid)
+				continue;
+			if (!stopping)
+				log_limited(LOG_WARNING, "the %s %s, starting it again",
+					    process->worker->name, child_describe(status));
+			loop_watch_del(&process->channel);
+			close(process->channel.fd);
+			process->pid = 0;
+			supervisor_update_soon();
+		}
+	}
+	supervisor_exit_when_alone();
+}
+
+static void supervisor_give_up(struct loop_timer *unused)
+{
+	log_warn("stopping before all records were taken back");
+	loop_exit(EXIT_FAILURE);
+}
+
+static void supervisor_stop(int signo)
+{
+	if (stopping)
+		return;
+	stopping = true;
+	notify_send("STOPPING=1");
+	for_each_process(process)
+		if (process->pid)
+			shutdown(process->channel.fd, SHUT_WR);
+	timer.expired = supervisor_give_up;
+	loop_timer_after(&timer, STOP_MS);
+	supervisor_exit_when_alone();
+}
+
+int supervisor_run(struct conf *initial, const char *path)
+{
+	int status, inotify = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
+
+	conf = initial;
+	conf_path = path;
+	signal(SIGPIPE, SIG_IGN);
+	signal(SIGCHLD, SIG_DFL);
+	loop_signal(SIGHUP, supervisor_reload);
+	loop_signal(SIGINT, supervisor_stop);
+	loop_signal(SIGTERM, supervisor_stop);
+	loop_signal(SIGCHLD, supervisor_reap);
+
+	/* Without inotify, collect_services() asks to be called again and again. */
+	configfs.ready = supervisor_on_configfs;
+	loop_watch_add(&configfs, inotify, EPOLLIN);
+	timer.expired = supervisor_update;
+	supervisor_update(NULL);
+	if (!processes[0].pid)
+		return EXIT_FAILURE;
+	if (!services.count && !*conf->options.proxies[0].domain)
+		log_info("nothing to advertise yet: waiting for an enabled nvmet port, or for settings in %s",
+			 path);
+
+	notify_send("READY=1");
+	status = loop_run();
+	service_list_clear(&services);
+	conf_free(conf);
+	return status;
+}
