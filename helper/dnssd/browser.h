@@ -36,7 +36,10 @@ void dnssd_browser_free(struct dnssd_browser *browser);
 struct dnssd_instance *dnssd_browser_find(const struct dnssd_browser *browser,
 					  const uint8_t *name, unsigned int ifindex);
 
-/* The instance does not work: ask again, and drop it if nobody answers. */
+/*
+ * The instance does not work: take its next SRV record if it has one, ask again,
+ * and drop it if nobody answers.
+ */
 void dnssd_browser_reconfirm(struct dnssd_browser *browser,
 			     struct dnssd_instance *instance);
 

@@ -192,9 +192,8 @@ struct dnssd_record *dnssd_cache_store(struct dnssd_engine *engine,
 				       const struct dns_record *wire)
 {
 	struct dnssd_record *record = dnssd_cache_match(engine, set, wire);
-	bool singular = set->type == DNS_TYPE_SRV || set->type == DNS_TYPE_TXT;
 	/* Hearing one of several again makes it the current one. */
-	bool news = !record || (singular && set->count > 1);
+	bool news = !record || (set->type == DNS_TYPE_TXT && set->count > 1);
 
 	if (!record) {
 		if (!admits(engine, set, wire))
@@ -208,6 +207,9 @@ struct dnssd_record *dnssd_cache_store(struct dnssd_engine *engine,
 		dnssd_instance_update(record->instance);
 	else if (news)
 		dnssd_instance_set_changed(engine, set);
+	/* Its alternatives may follow, so the instance stays with its host for now. */
+	else if (set->type == DNS_TYPE_SRV && set->count > 1)
+		dnssd_instance_touch(container_of(set, struct dnssd_instance, srv));
 	return record;
 }
 
@@ -246,12 +248,12 @@ static bool outranks(const struct dnssd_record *a, const struct dnssd_record *b)
 
 	if (a->serial != b->serial)
 		return a->serial > b->serial;
-	/* Within a message order must not matter. For SRV this is by priority. */
+	/* Within a message order must not matter. */
 	order = memcmp(a->data, b->data, a->len < b->len ? a->len : b->len);
 	return order ? order < 0 : a->len > b->len;
 }
 
-/* Of several SRV or TXT records, the one that counts: the last heard. */
+/* Of several TXT records, the one that counts: the last heard. */
 const struct dnssd_record *dnssd_cache_current(const struct dnssd_set *set)
 {
 	struct dnssd_record *record, *best = NULL;

@@ -222,6 +222,8 @@ void dnssd_engine_reconfirm(struct dnssd_engine *engine,
 	struct dnssd_set *sets[DNSSD_INSTANCE_SETS];
 
 	engine->now = now;
+	if (dnssd_srv_pass_over(instance))
+		dnssd_instance_update(instance);
 	if (now < instance->reconfirm_after)
 		return;
 	instance->reconfirm_after = now + (uint64_t)RECONFIRM_GAP;

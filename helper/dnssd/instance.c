@@ -73,7 +73,7 @@ static void leave_host(struct dnssd_instance *instance)
 
 static void follow_srv(struct dnssd_instance *instance)
 {
-	const struct dnssd_record *srv = dnssd_cache_current(&instance->srv);
+	const struct dnssd_record *srv = dnssd_srv_current(instance);
 	const uint8_t *target = srv ? dns_record_srv(srv->data).target : NULL;
 
 	/* The root as a target says that there is no such service. */
@@ -170,6 +170,12 @@ void dnssd_instance_free(struct dnssd_instance *instance)
 			 sizeof(*instance) + dns_name_size(instance->name));
 }
 
+/* Has it looked at when the engine runs. */
+void dnssd_instance_touch(struct dnssd_instance *instance)
+{
+	list_append(&instance->engine->dirty_instances, &instance->dirty);
+}
+
 /* After a change to its PTR, SRV or TXT records. Never frees the instance. */
 void dnssd_instance_update(struct dnssd_instance *instance)
 {
@@ -178,7 +184,7 @@ void dnssd_instance_update(struct dnssd_instance *instance)
 	want(engine, &instance->srv, instance->pointers);
 	want(engine, &instance->txt, instance->pointers);
 	follow_srv(instance);
-	list_append(&engine->dirty_instances, &instance->dirty);
+	dnssd_instance_touch(instance);
 }
 
 /* After a change to any set but one of PTR records. Never frees the set. */
@@ -192,9 +198,19 @@ void dnssd_instance_set_changed(struct dnssd_engine *engine, struct dnssd_set *s
 		list_append(&engine->dirty_hosts, &host_of(set)->dirty);
 }
 
+static bool is_unresolvable(const struct dnssd_host *host)
+{
+	return host && !has_address(host) && (host->a.overdue || !host->a.wanted) &&
+	       (host->aaaa.overdue || !host->aaaa.wanted);
+}
+
 static void report(struct dnssd_instance *instance)
 {
 	struct dnssd_engine *engine = instance->engine;
+
+	follow_srv(instance);
+	if (is_unresolvable(instance->host) && dnssd_srv_pass_over(instance))
+		follow_srv(instance);
 
 	if (instance->pointers) {
 		dnssd_instance_pin(instance, instance->tier == DNSSD_PINNED);
@@ -284,7 +300,7 @@ static void view_missing(struct dnssd_view *view, const struct dnssd_set *set)
 void dnssd_instance_view(const struct dnssd_instance *instance,
 			 struct dnssd_view *view)
 {
-	const struct dnssd_record *srv = dnssd_cache_current(&instance->srv);
+	const struct dnssd_record *srv = dnssd_srv_current(instance);
 	const struct dnssd_record *txt = dnssd_cache_current(&instance->txt);
 	const struct dnssd_host *host = instance->host;
 

@@ -25,4 +25,9 @@ static inline uint32_t dnssd_random_between(uint64_t *state, uint32_t low,
 /* From the kernel. Does not wait for entropy, which is scarce at boot. */
 uint64_t dnssd_random_seed(void);
 
+/* A draw by weight (RFC 2782): each party gets its luck, and the least wins. */
+uint32_t dnssd_random_luck(uint64_t *state);
+int dnssd_random_compare(uint32_t luck_a, uint16_t weight_a, uint32_t luck_b,
+			 uint16_t weight_b);
+
 #endif

@@ -31,6 +31,10 @@ static void on_set_timer(struct dnssd_engine *engine, struct dnssd_timer *timer)
 	struct dnssd_set *set = container_of(timer, struct dnssd_set, timer);
 	struct dnssd_set *other = dnssd_instance_other_family(set);
 
+	/* Still no address: another SRV record may have had its rest by now. */
+	if (other && set->overdue && !set->count && !other->count)
+		dnssd_instance_set_changed(engine, set);
+
 	/* The answer to a unicast question says when to ask again. */
 	if (dnssd_set_is_unicast(set)) {
 		ask(set);

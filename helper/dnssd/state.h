@@ -63,6 +63,7 @@ struct dnssd_record {
 	struct dnssd_instance *instance;	/* of a PTR record */
 	struct dnssd_record *sibling;		/* another PTR to that instance */
 	uint64_t serial;		/* of the message that last had it */
+	uint64_t rests_until;		/* of an SRV record that was passed over */
 
 	/* Multicast. Unicast records last until an answer leaves them out. */
 	struct dnssd_timer timer;
@@ -211,6 +212,7 @@ struct dnssd_instance *dnssd_instance_new(struct dnssd_engine *engine,
 					  const uint8_t *name);
 void dnssd_instance_free(struct dnssd_instance *instance);
 void dnssd_instance_update(struct dnssd_instance *instance);
+void dnssd_instance_touch(struct dnssd_instance *instance);
 void dnssd_instance_set_changed(struct dnssd_engine *engine, struct dnssd_set *set);
 void dnssd_instance_report(struct dnssd_engine *engine);
 bool dnssd_instance_evict(struct dnssd_engine *engine);
@@ -219,6 +221,10 @@ struct dnssd_set *dnssd_instance_other_family(struct dnssd_set *set);
 #define DNSSD_INSTANCE_SETS	4
 size_t dnssd_instance_sets(struct dnssd_instance *instance,
 			   struct dnssd_set *sets[DNSSD_INSTANCE_SETS]);
+
+/* srv.c: the choice among targets */
+const struct dnssd_record *dnssd_srv_current(const struct dnssd_instance *instance);
+bool dnssd_srv_pass_over(struct dnssd_instance *instance);
 
 /* schedule.c: when to ask */
 void dnssd_schedule_start(struct dnssd_engine *engine, struct dnssd_set *set,

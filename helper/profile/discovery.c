@@ -79,7 +79,7 @@ static struct offer *get_offer(struct discovery *discovery,
 	offer = xcalloc(1, sizeof(*offer));
 	offer->name = xstrdup(dns_name_format(text, name));
 	offer->instance = instance;
-	offer->luck = rank_draw(&discovery->random);
+	offer->luck = dnssd_random_luck(&discovery->random);
 	list_append(&discovery->offers, &offer->entry);
 	*dnssd_instance_data(instance) = offer;
 	return offer;

@@ -53,7 +53,7 @@ struct offer {
 	/* The rest belongs to profile/. */
 	struct dnssd_instance *instance;
 	struct list entry;
-	uint32_t luck;
+	uint32_t luck;		/* drawn once, so that an order holds */
 	uint64_t invalid_until;
 	unsigned int failures;
 	uint64_t reported;	/* a hash of the reason, until it is usable again */

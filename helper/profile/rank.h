@@ -4,9 +4,6 @@
 
 #include "profile/offer.h"
 
-/* An offer's luck. It is drawn once, so an order holds until an offer changes. */
-uint32_t rank_draw(uint64_t *random);
-
 /* Negative if @a is to be tried before @b. */
 int rank_compare(const struct offer *a, const struct offer *b);
 /* The same by what administrators set: not by load, cost or luck. */

@@ -188,4 +188,16 @@ test_dnssec_refuses_an_answer_that_nobody_validated()
 	expect_match "$OUTPUT" "not validated by DNSSEC"
 }
 
+test_of_several_targets_the_best_that_has_an_address_is_used()
+{
+	zone_write <<-EOF
+		$(records array 198.18.0.2 p=tcp '3 0 8003')
+		array._nvme-disc._tcp SRV 2 0 8002 ns
+		array._nvme-disc._tcp SRV 1 0 8001 nowhere
+	EOF
+	named_start
+	nvme-autodisc browse --json --mode dns | jq -c . >"$TMP/listings"
+	shows '.instances[] | "\(.host) \(.port)"' "ns.$DOMAIN 8002"
+}
+
 run_tests "$@"

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Ranking, and "select = best". */
+#include "dnssd/random.h"
 #include "profile/rank.h"
 #include "profile/select.h"
 #include "support/message.h"
@@ -70,7 +71,7 @@ static void assert_shares(const uint16_t weights[3], const int per_mille[3])
 
 		for (size_t i = 0; i < 3; i++) {
 			offers[i] = (struct offer) { .rank.weight = weights[i] };
-			offers[i].luck = rank_draw(&random);
+			offers[i].luck = dnssd_random_luck(&random);
 			if (rank_compare(&offers[i], &offers[best]) < 0)
 				best = i;
 		}
