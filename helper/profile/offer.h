@@ -30,6 +30,7 @@ struct offer_rank {
 	uint16_t srv_priority;
 	int64_t load;
 	int64_t cost;
+	double latency;		/* INFINITY if it is not advertised */
 	uint16_t weight;
 };
 

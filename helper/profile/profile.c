@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What holds for the instances of every service. */
 #include <ctype.h>
+#include <math.h>
 #include <string.h>
 
 #include "base/util.h"
@@ -167,6 +168,16 @@ static int64_t hint(struct dns_cursor txt, const char *key)
 	return integer;
 }
 
+static double latency(struct dns_cursor txt)
+{
+	struct dns_text value;
+	double number;
+
+	if (dns_txt_find(txt, "lat", &value) && txt_value_number(value, &number) && number >= 0)
+		return number;
+	return INFINITY;
+}
+
 char *profile_read_rank(struct profile_reading *reading)
 {
 	struct offer_rank *rank = &reading->offer->rank;
@@ -179,6 +190,7 @@ char *profile_read_rank(struct profile_reading *reading)
 	rank->srv_priority = reading->view->srv.priority;
 	rank->load = hint(reading->txt, "load");
 	rank->cost = hint(reading->txt, "cost");
+	rank->latency = latency(reading->txt);
 	rank->weight = reading->view->srv.weight;
 	reading->offer->declined = avail == AVAIL_OFFLINE;
 	return reading->offer->declined ? xstrdup("avail=0 says that it is offline") : NULL;

@@ -71,7 +71,7 @@ void profile_read(const struct discovery_config *config,
 /* Frees what that allocated. */
 void profile_release(struct offer *offer);
 
-/* For read(): ranks by pri, prio, load, cost and avail, and the SRV record. */
+/* For read(): ranks by pri, prio, load, cost, lat and avail, and the SRV record. */
 char *profile_read_rank(struct profile_reading *reading);
 /* For read(): the reason 'KEY=VALUE @what'. */
 char *profile_complain(const char *key, struct dns_text value, const char *what);

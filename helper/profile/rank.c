@@ -20,5 +20,6 @@ int rank_compare(const struct offer *a, const struct offer *b)
 	return rank_compare_tier(a, b) ?:
 	       compare(a->rank.load, b->rank.load) ?:
 	       compare(a->rank.cost, b->rank.cost) ?:
+	       (a->rank.latency > b->rank.latency) - (a->rank.latency < b->rank.latency) ?:
 	       dnssd_random_compare(a->luck, a->rank.weight, b->luck, b->rank.weight);
 }

@@ -6,7 +6,7 @@
 
 /* Negative if @a is to be tried before @b. */
 int rank_compare(const struct offer *a, const struct offer *b);
-/* The same by what administrators set: not by load, cost or luck. */
+/* The same by what administrators set: not by load, cost, latency or luck. */
 int rank_compare_tier(const struct offer *a, const struct offer *b);
 
 #endif

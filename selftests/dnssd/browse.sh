@@ -142,4 +142,17 @@ test_mistakes_and_empty_results_are_explained()
 	expect_match "$OUTPUT" "no domain to browse"
 }
 
+test_cats_ties_go_to_the_lower_latency()
+{
+	local lat
+
+	for lat in 900 1 20.5 0.25 20 100; do
+		SERVICE=_cats._tcp advertise "$lat" 8080 load=10 "lat=$lat"
+	done
+	SERVICE=_cats._tcp advertise unknown 8080 load=10
+	avahi_start
+	watch_start cats
+	wait_for lists 0.25 1 20 20.5 100 900 unknown
+}
+
 run_tests "$@"

@@ -45,15 +45,16 @@ static void fail_now(struct offer *offer)
 static void each_criterion_outweighs_all_that_follow(void **state)
 {
 	static const struct offer order[] = {
-		{ .rank = { false, 2, 9, 9, 9, 9, 0 } },
-		{ .rank = { false, 1, 1, 9, 9, 9, 0 } },
-		{ .rank = { false, 1, 2, 1, 9, 9, 0 } },
-		{ .rank = { false, 1, 2, 2, 1, 9, 0 } },
-		{ .rank = { false, 1, 2, 2, 2, 1, 0 } },
-		{ .rank = { false, 1, 2, 2, 2, 2, 999 } },
-		{ .rank = { false, 1, 2, 2, OFFER_UNSET, 0, 0 } },
-		{ .rank = { false, 1, OFFER_UNSET, 0, 0, 0, 0 } },
-		{ .rank = { true, 9, 0, 0, 0, 0, 0 } },
+		{ .rank = { false, 2, 9, 9, 9, 9, 9, 0 } },
+		{ .rank = { false, 1, 1, 9, 9, 9, 9, 0 } },
+		{ .rank = { false, 1, 2, 1, 9, 9, 9, 0 } },
+		{ .rank = { false, 1, 2, 2, 1, 9, 9, 0 } },
+		{ .rank = { false, 1, 2, 2, 2, 1, 9, 0 } },
+		{ .rank = { false, 1, 2, 2, 2, 2, 0.5, 0 }, .luck = 9 },
+		{ .rank = { false, 1, 2, 2, 2, 2, 0.6, 999 }, .luck = 1 },
+		{ .rank = { false, 1, 2, 2, OFFER_UNSET, 0, 0, 0 } },
+		{ .rank = { false, 1, OFFER_UNSET, 0, 0, 0, 0, 0 } },
+		{ .rank = { true, 9, 0, 0, 0, 0, 0, 0 } },
 	};
 
 	for (int i = 0; i < (int)ARRAY_SIZE(order); i++)
