@@ -2,6 +2,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -15,6 +16,8 @@
 
 /* A network that never falls quiet does not keep a single listing waiting. */
 #define PATIENCE_MS	12000
+/* Nor do slow DNS servers. One after the other: PTR, SRV, the address, and a spare. */
+#define PATIENCE_LOOKUPS	4
 /* With --watch, changes that come together are shown together. */
 #define REDRAW_MS	300
 
@@ -50,6 +53,7 @@ enum {
 
 static struct {
 	bool json, watch, timed;
+	uint64_t timeout;
 	struct service service;
 	struct discovery_config config;
 	struct discovery *discovery;
@@ -184,7 +188,6 @@ static void parse_arguments(int argc, char **argv, struct config *config)
 	struct option *options = config_options(own);
 	bool development = false, configured = false;
 	struct config_flags flags = {};
-	uint64_t timeout = PATIENCE_MS;
 	int option;
 
 	while ((option = cli_option(argc, argv, options, usage)) != -1) {
@@ -194,7 +197,7 @@ static void parse_arguments(int argc, char **argv, struct config *config)
 		development |= option == OPTION_DEVELOPMENT;
 		configured |= option == OPTION_CONFIGURED;
 		if (option == 't')
-			timeout = cli_parse_seconds("--timeout", optarg);
+			browse.timeout = cli_parse_seconds("--timeout", optarg);
 		config_take_option(&flags, option, optarg);
 	}
 	free(options);
@@ -213,8 +216,17 @@ static void parse_arguments(int argc, char **argv, struct config *config)
 	browse.config.development = development;
 	if (!config->settings.global.values[SETTING_MODE].list.count)
 		browse.config.dnssd.mode = browse.service.profile.mode;
-	if (browse.timed || !browse.watch)
-		loop_timer_after(&browse.deadline, timeout);
+}
+
+static int run(void)
+{
+	uint64_t lookup = dnssd_browser_lookup_timeout(discovery_browser(browse.discovery));
+
+	if (browse.timed)
+		loop_timer_after(&browse.deadline, browse.timeout);
+	else if (!browse.watch)
+		loop_timer_after(&browse.deadline, MAX(PATIENCE_MS, PATIENCE_LOOKUPS * lookup));
+	return loop_run();
 }
 
 int cmd_browse(int argc, char **argv)
@@ -241,7 +253,7 @@ int cmd_browse(int argc, char **argv)
 	loop_signal(SIGTERM, on_signal);
 
 	browse.discovery = discovery_new(&browse.config, &ops, NULL);
-	status = browse.discovery ? loop_run() : EXIT_FAILURE;
+	status = browse.discovery ? run() : EXIT_FAILURE;
 	if (browse.discovery)
 		discovery_free(browse.discovery);
 	config_free(&config);

@@ -290,6 +290,11 @@ bool dnssd_browser_settled(const struct dnssd_browser *browser)
 	return dnssd_engine_settled(browser->engine);
 }
 
+uint64_t dnssd_browser_lookup_timeout(const struct dnssd_browser *browser)
+{
+	return dnssd_resolver_timeout(&browser->resolver);
+}
+
 const char *dnssd_browser_ifname(const struct dnssd_browser *browser,
 				 unsigned int ifindex)
 {

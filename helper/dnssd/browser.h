@@ -45,6 +45,8 @@ void dnssd_browser_reconfirm(struct dnssd_browser *browser,
 
 /* Whether the first questions, and those that followed, have had their time. */
 bool dnssd_browser_settled(const struct dnssd_browser *browser);
+/* How many milliseconds resolv.conf allows a DNS server for one answer. */
+uint64_t dnssd_browser_lookup_timeout(const struct dnssd_browser *browser);
 
 /* NULL if there is no such interface. */
 const char *dnssd_browser_ifname(const struct dnssd_browser *browser,

@@ -3,6 +3,8 @@
 #include <string.h>
 #include <strings.h>
 #include <sys/inotify.h>
+#include <sys/param.h>
+#include <sys/utsname.h>
 #include <unistd.h>
 
 #include "dnssd/resolvconf.h"
@@ -12,6 +14,10 @@
 #define SETTLE_MS	50
 /* Only where inotify is not to be had. */
 #define POLL_MS		5000
+/* As in the C library. */
+#define TIMEOUT_MAX	30
+#define ATTEMPTS	2
+#define ATTEMPTS_MAX	5
 
 #define FOLDER_EVENTS	(IN_CREATE | IN_MOVED_TO | IN_ATTRIB | IN_MOVE_SELF | IN_ONLYDIR)
 
@@ -43,11 +49,55 @@ static void parse_search(struct dnssd_resolvconf *conf, char *line)
 				 sizeof(*conf->search));
 }
 
+static void parse_number(uint8_t *number, const char *text, long max)
+{
+	long value;
+
+	if (text && str_to_long(text, 0, LONG_MAX, &value))
+		*number = MAX(MIN(value, max), 1);
+}
+
+static void parse_options(struct dnssd_resolvconf *conf, char *line)
+{
+	const char *word;
+
+	while ((word = text_word(&line, BLANKS))) {
+		conf->trust_ad |= !strcasecmp(word, "trust-ad");
+		conf->use_tcp |= !strcasecmp(word, "use-vc");
+		parse_number(&conf->timeout, str_after(word, "timeout:"), TIMEOUT_MAX);
+		parse_number(&conf->attempts, str_after(word, "attempts:"), ATTEMPTS_MAX);
+	}
+}
+
+static void parse_variable(struct dnssd_resolvconf *conf, const char *name,
+			   void (*parse)(struct dnssd_resolvconf *conf, char *line))
+{
+	const char *value = getenv(name);
+	char *copy;
+
+	if (!value)
+		return;
+	copy = xstrdup(value);
+	parse(conf, copy);
+	free(copy);
+}
+
+static void search_own_domain(struct dnssd_resolvconf *conf)
+{
+	struct utsname system;
+	char *dot = uname(&system) ? NULL : strchr(system.nodename, '.');
+
+	if (dot)
+		parse_search(conf, dot + 1);
+}
+
 void dnssd_resolvconf_parse(struct dnssd_resolvconf *conf, struct text *text)
 {
 	char *line;
 
 	memset(conf, 0, sizeof(*conf));
+	conf->attempts = ATTEMPTS;
+	search_own_domain(conf);
 	while (text && (line = text_line(text))) {
 		const char *word = text_word(&line, BLANKS) ?: "";
 
@@ -56,9 +106,10 @@ void dnssd_resolvconf_parse(struct dnssd_resolvconf *conf, struct text *text)
 		else if (!strcasecmp(word, "search") || !strcasecmp(word, "domain"))
 			parse_search(conf, line);
 		else if (!strcasecmp(word, "options"))
-			while ((word = text_word(&line, BLANKS)))
-				conf->trust_ad |= !strcasecmp(word, "trust-ad");
+			parse_options(conf, line);
 	}
+	parse_variable(conf, "LOCALDOMAIN", parse_search);
+	parse_variable(conf, "RES_OPTIONS", parse_options);
 	if (!conf->n_servers)
 		dnssd_addr_parse(&conf->servers[conf->n_servers++].addr, "127.0.0.1");
 }

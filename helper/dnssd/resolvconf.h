@@ -24,10 +24,15 @@ struct dnssd_resolvconf {
 	uint8_t n_servers;
 	char search[DNSSD_SEARCH_MAX][256];
 	uint8_t n_search;
-	bool trust_ad;
+	uint8_t timeout;		/* seconds, or 0 if none is set */
+	uint8_t attempts;
+	bool trust_ad, use_tcp;
 };
 
-/* As in the C library, naming no server means the one on this host. */
+/*
+ * As in the C library, naming no server means the one on this host, naming no
+ * domain means that of the host name, and LOCALDOMAIN and RES_OPTIONS prevail.
+ */
 void dnssd_resolvconf_parse(struct dnssd_resolvconf *conf, struct text *text);
 
 /* Embed it, zeroed but for the first two members. */

@@ -10,10 +10,9 @@
 #include "dnssd/resolver.h"
 
 #define DNS_PORT	53
-/* Each round asks every server, and waits a second longer than the last. */
-#define ROUNDS		2
-#define UDP_TIMEOUT_MS	1000
-#define TCP_TIMEOUT_MS	5000
+#define QUICK_MS	1000
+/* That of the C library. */
+#define TIMEOUT_MS	5000
 /* Offered with EDNS: the most that is never fragmented. */
 #define UDP_SIZE	1232
 /* Over TCP, each message follows its length. */
@@ -28,6 +27,7 @@ struct exchange {
 	struct loop_watch watch;
 	struct loop_timer timer;
 	unsigned int attempts;
+	uint64_t dialled_at;
 	unsigned int first_server, server;
 	const char *cause;		/* of the failure so far */
 	uint16_t id;
@@ -108,6 +108,8 @@ static bool dial(struct exchange *exchange)
 	socklen_t len;
 
 	hang_up(exchange);
+	exchange->received = 0;
+	exchange->dialled_at = loop_now();
 	/* Anybody on the way to another host could set the flag. */
 	if (resolver->dnssec && !resolver->conf->trust_ad &&
 	    !dnssd_addr_is_loopback(&server->addr)) {
@@ -129,17 +131,36 @@ static bool dial(struct exchange *exchange)
 	return send_question(exchange);
 }
 
+uint64_t dnssd_resolver_timeout(const struct dnssd_resolver *resolver)
+{
+	return resolver->conf->timeout ? resolver->conf->timeout * 1000ULL : TIMEOUT_MS;
+}
+
+/*
+ * Each round asks every server. Unless we were told to wait, or have seen that
+ * it pays, only the last round is patient: a dead server then costs little.
+ */
+static uint64_t patience(const struct exchange *exchange)
+{
+	const struct dnssd_resolver *resolver = exchange->resolver;
+	const struct dnssd_resolvconf *conf = resolver->conf;
+
+	if (conf->timeout || resolver->slow || exchange->tcp ||
+	    exchange->attempts > (conf->attempts - 1U) * conf->n_servers)
+		return dnssd_resolver_timeout(resolver);
+	return QUICK_MS;
+}
+
 static void try_next(struct exchange *exchange)
 {
-	unsigned int servers = exchange->resolver->conf->n_servers;
+	const struct dnssd_resolvconf *conf = exchange->resolver->conf;
 
-	exchange->tcp = false;
-	while (exchange->attempts < ROUNDS * servers) {
-		uint64_t round = 1 + exchange->attempts / servers;
-
-		exchange->server = (exchange->first_server + exchange->attempts++) % servers;
+	exchange->tcp = conf->use_tcp;
+	while (exchange->attempts < conf->attempts * conf->n_servers) {
+		exchange->server = (exchange->first_server + exchange->attempts++) %
+				   conf->n_servers;
 		if (dial(exchange)) {
-			loop_timer_after(&exchange->timer, round * UDP_TIMEOUT_MS);
+			loop_timer_after(&exchange->timer, patience(exchange));
 			return;
 		}
 	}
@@ -181,9 +202,8 @@ static void on_reply(struct exchange *exchange, const uint8_t *bytes, size_t len
 		try_next(exchange);
 	} else if ((reader.flags & DNS_FLAG_TRUNCATED) && !exchange->tcp) {
 		exchange->tcp = true;
-		exchange->received = 0;
 		exchange->cause = "the answer needs TCP, which the DNS server does not take";
-		loop_timer_after(&exchange->timer, TCP_TIMEOUT_MS);
+		loop_timer_after(&exchange->timer, patience(exchange));
 		if (!dial(exchange))
 			try_next(exchange);
 	} else if (is_referral(&reader)) {
@@ -191,6 +211,7 @@ static void on_reply(struct exchange *exchange, const uint8_t *bytes, size_t len
 		try_next(exchange);
 	} else {
 		exchange->resolver->favourite = exchange->server;
+		exchange->resolver->slow = loop_now() - exchange->dialled_at > QUICK_MS;
 		finish(exchange, bytes, len);
 	}
 }

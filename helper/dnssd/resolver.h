@@ -22,9 +22,12 @@ struct dnssd_resolver {
 
 	struct list exchanges;		/* the user calls list_init() */
 	unsigned int favourite;		/* the server that answered last */
+	bool slow;			/* and it took its time */
 };
 
 void dnssd_resolver_ask(struct dnssd_resolver *resolver, struct dnssd_lookup *lookup);
+/* The longest that a server may take over an answer, in milliseconds. */
+uint64_t dnssd_resolver_timeout(const struct dnssd_resolver *resolver);
 /* Ends every lookup without an answer. */
 void dnssd_resolver_cancel(struct dnssd_resolver *resolver);
 

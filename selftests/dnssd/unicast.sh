@@ -200,4 +200,39 @@ test_of_several_targets_the_best_that_has_an_address_is_used()
 	shows '.instances[] | "\(.host) \(.port)"' "ns.$DOMAIN 8002"
 }
 
+# found [VARIABLE=VALUE...]: the instances of one unicast listing.
+found() { env "$@" nvme-autodisc browse --json --mode dns | jq -r '.instances[].instance'; }
+
+test_the_domain_comes_from_the_host_name_or_from_localdomain()
+{
+	records second 198.18.0.2 | zone_write second.example
+	named_start
+	expect_eq "$(found LOCALDOMAIN=second.example)" second
+
+	resolv_conf "nameserver 198.18.0.2" "options use-vc"
+	set_knob /proc/sys/kernel/hostname "guest.$DOMAIN"
+	expect_eq "$(found)" array
+	expect_eq "$(found LOCALDOMAIN=)" ''
+}
+
+test_a_slow_server_is_waited_for_as_the_options_say()
+{
+	local default patient
+
+	named_start
+	spawn slow socat -t 5 UDP4-RECVFROM:53,bind=127.0.0.1,fork \
+		'SYSTEM:sleep 1.3; socat -t 0.2 - UDP4\:198.18.0.2\:53'
+	resolv_conf "nameserver 127.0.0.1" "search $DOMAIN"
+	wait_for file_has /proc/net/udp ' 0100007F:0035 '
+
+	found >"$TMP/default" &
+	default=$!
+	found RES_OPTIONS='timeout:5 attempts:1' >"$TMP/patient" &
+	patient=$!
+	RES_OPTIONS=timeout:1 expect_status 3 nvme-autodisc browse --mode dns
+	expect_match "$OUTPUT" "no DNS server answers"
+	wait "$default" "$patient"
+	expect_eq "$(<"$TMP/default") $(<"$TMP/patient")" "array array"
+}
+
 run_tests "$@"

@@ -233,6 +233,33 @@ static void resolv_conf_is_read_as_people_save_it(void **state)
 	assert_true(conf.trust_ad);
 }
 
+static struct dnssd_resolvconf parse(const char *file)
+{
+	struct dnssd_resolvconf conf;
+	struct text text;
+
+	assert_int_equal(text_from_memory(&text, "resolv.conf", file, strlen(file)), 0);
+	dnssd_resolvconf_parse(&conf, &text);
+	text_close(&text);
+	return conf;
+}
+
+static void options_are_capped_and_the_environment_amends_them(void **state)
+{
+	struct dnssd_resolvconf conf = parse("options timeout:99 attempts:0 use-vc");
+
+	assert_int_equal(conf.timeout, 30);
+	assert_int_equal(conf.attempts, 1);
+	assert_true(conf.use_tcp);
+	assert_int_equal(parse("options attempts:many").attempts, 2);
+
+	setenv("RES_OPTIONS", "timeout:7", 1);
+	conf = parse("options timeout:2 attempts:3");
+	unsetenv("RES_OPTIONS");
+	assert_int_equal(conf.timeout, 7);
+	assert_int_equal(conf.attempts, 3);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -249,6 +276,7 @@ int main(void)
 		sim_test(instances_go_with_their_domain),
 		sim_test(reconfirmation_asks_before_the_ttl),
 		sim_test(resolv_conf_is_read_as_people_save_it),
+		sim_test(options_are_capped_and_the_environment_amends_them),
 	};
 
 	return cmocka_run_group_tests_name("unicast", tests, NULL, NULL);
