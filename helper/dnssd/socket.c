@@ -168,9 +168,9 @@ int dnssd_socket_open(struct dnssd_socket *sock, unsigned int ifindex,
 	return err;
 }
 
-int dnssd_socket_send_from(struct dnssd_socket *sock, const void *bytes, size_t len,
-			   const struct dnssd_addr *addr, uint16_t port,
-			   const struct dnssd_addr *from)
+int dnssd_socket_send_to(struct dnssd_socket *sock, const void *bytes, size_t len,
+			 const struct dnssd_addr *addr, uint16_t port,
+			 const struct dnssd_addr *from)
 {
 	const struct pktinfo_layout *layout = &layouts[sock->family];
 	struct iovec iov = { (void *)bytes, len };
@@ -196,16 +196,9 @@ int dnssd_socket_send_from(struct dnssd_socket *sock, const void *bytes, size_t 
 	return sendmsg(sock->watch.fd, &message, 0) < 0 ? -errno : 0;
 }
 
-int dnssd_socket_send_to(struct dnssd_socket *sock, const void *bytes,
-			 size_t len, const struct dnssd_addr *addr, uint16_t port)
-{
-	return dnssd_socket_send_from(sock, bytes, len, addr, port, NULL);
-}
-
 int dnssd_socket_send(struct dnssd_socket *sock, const void *bytes, size_t len)
 {
-	return dnssd_socket_send_to(sock, bytes, len, &groups[sock->family],
-				    DNSSD_PORT);
+	return dnssd_socket_send_to(sock, bytes, len, &groups[sock->family], DNSSD_PORT, NULL);
 }
 
 void dnssd_socket_close(struct dnssd_socket *sock)

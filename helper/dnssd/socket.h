@@ -31,11 +31,10 @@ int dnssd_socket_open(struct dnssd_socket *sock, unsigned int ifindex,
 		      enum dnssd_family family);
 /* To the group, which includes the other sockets of this host. */
 int dnssd_socket_send(struct dnssd_socket *sock, const void *bytes, size_t len);
-int dnssd_socket_send_to(struct dnssd_socket *sock, const void *bytes,
-			 size_t len, const struct dnssd_addr *addr, uint16_t port);/* The same from this address of ours. With NULL or zeroes the kernel chooses. */
-int dnssd_socket_send_from(struct dnssd_socket *sock, const void *bytes, size_t len,
-			   const struct dnssd_addr *addr, uint16_t port,
-			   const struct dnssd_addr *from);
+/* To one host, from this address of ours. With NULL the kernel chooses. */
+int dnssd_socket_send_to(struct dnssd_socket *sock, const void *bytes, size_t len,
+			 const struct dnssd_addr *addr, uint16_t port,
+			 const struct dnssd_addr *from);
 
 /* Does nothing unless it is open. */
 void dnssd_socket_close(struct dnssd_socket *sock);

@@ -241,4 +241,18 @@ test_responder_that_dies_is_started_again()
 	expect_eq "$(mdns "$TYPE" PTR)" "array.$TYPE.local."
 }
 
+test_reply_comes_from_the_address_that_was_asked()
+{
+	local address
+
+	link_add
+	in_target ip address add 198.18.0.7/24 dev target0
+	in_target ip address add 2001:db8::7/64 dev target0 nodad
+	announce_start '[controller array]' 'check-listening = no'
+	wait_for advertises array
+	for address in 198.18.0.{2,7} 2001:db8::{2,7}; do
+		expect_eq "$(AT=$address mdns "$TYPE" PTR)" "array.$TYPE.local."
+	done
+}
+
 run_tests "$@"

@@ -224,7 +224,7 @@ static size_t emit_legacy_size(const struct responder *responder,
 
 void emit_legacy(struct responder *responder, const struct dnssd_packet *query)
 {
-	struct responder_peer to = { query->source, query->port };
+	struct responder_peer to = { query->source, query->port, query->destination };
 	uint8_t bytes[ETHERNET_MTU];
 	struct dns_writer writer;
 	struct dns_reader reader;

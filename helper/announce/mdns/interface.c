@@ -55,9 +55,15 @@ static void interface_send(struct responder *responder, const struct responder_p
 {
 	struct interface *interface = container_of(responder, struct interface, responder);
 	struct dnssd_socket *sock = &interface->sockets[dnssd_addr_family(&to->addr)].socket;
-	int err = to->port ? dnssd_socket_send_to(sock, bytes, len, &to->addr, to->port) :
-			     dnssd_socket_send(sock, bytes, len);
+	/* A resolver takes a reply only from the address that it asked. */
+	bool ours = dnssd_links_have(&worker_links, &to->asked);
+	int err;
 
+	if (to->port)
+		err = dnssd_socket_send_to(sock, bytes, len, &to->addr, to->port,
+					   ours ? &to->asked : NULL);
+	else
+		err = dnssd_socket_send(sock, bytes, len);
 	if (err)
 		log_debug("%s: cannot send: %s", responder->link->name, strerror(-err));
 }

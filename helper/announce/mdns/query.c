@@ -234,7 +234,7 @@ void query_receive(struct responder *responder,
 
 	query = &responder->queries[slot];
 	*query = (struct responder_query){
-		.peer = { packet->source, packet->port },
+		.peer = { packet->source, packet->port, packet->destination },
 		.id = reader.id,
 		.due = now + query_delay(responder, &reading, &reader),
 		.deadline = now + TRUNCATED_MAX_MS,

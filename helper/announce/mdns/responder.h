@@ -22,6 +22,7 @@
 struct responder_peer {
 	struct dnssd_addr addr;
 	uint16_t port;
+	struct dnssd_addr asked;	/* where its query went */
 };
 
 /* A query whose answers wait: for a random delay, or for more known answers. */
