@@ -53,6 +53,9 @@ extern const struct profile profile_nmos_node, profile_nmos_register,
 			    profile_nmos_query, profile_nmos_netctrl;
 extern const struct profile profile_cats;
 
+/* The profile that lists this type, and where it does. NULL if none knows it. */
+const struct profile *profile_of_type(const char *type, size_t *index);
+
 /* Holds any TXT record, and one more string. */
 #define PROFILE_TXT_SIZE	(UINT16_MAX + 1 + DNS_TXT_STRING_MAX)
 

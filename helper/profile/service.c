@@ -50,20 +50,27 @@ static bool is_type(const char *text)
 		dns_name_equal(dns_name_parent(type), (const uint8_t *)"\4_udp"));
 }
 
-/* Takes the profile that has this type, narrowed to that alone. */
-static void narrow(struct service *service)
+const struct profile *profile_of_type(const char *type, size_t *index)
 {
-	service->profile = (struct profile) { .read = profile_read_rank };
 	for (size_t i = 0; i < ARRAY_SIZE(families); i++) {
 		const struct profile *profile = families[i].profile;
 
-		for (size_t n = 0; profile->services[n]; n++) {
-			if (strcasecmp(profile->services[n], service->type) != 0)
-				continue;
-			service->profile = *profile;
-			service->profile.roles = profile->roles ? profile->roles + n : NULL;
-		}
+		for (*index = 0; profile->services[*index]; ++*index)
+			if (!strcasecmp(profile->services[*index], type))
+				return profile;
 	}
+	return NULL;
+}
+
+/* Takes the profile that has this type, narrowed to that alone. */
+static void narrow(struct service *service)
+{
+	size_t index;
+	const struct profile *profile = profile_of_type(service->type, &index);
+
+	service->profile = profile ? *profile : (struct profile) { .read = profile_read_rank };
+	if (service->profile.roles)
+		service->profile.roles += index;
 	service->types[0] = service->type;
 	service->types[1] = NULL;
 	service->profile.services = service->types;

@@ -78,4 +78,46 @@ test_drop_in_saved_on_windows_replaces_one_pair()
 	wait_for answers '"load=2" "cpu=8" "spare"' mdns edge._cats._tcp TXT
 }
 
+# taken MESSAGE LINE...: with this warning, or with none for ^$.
+taken()
+{
+	settings "${@:2}"
+	expect_status 0 nvmet-announce --check --config "$TMP/target.conf"
+	expect_match "$OUTPUT" "$1"
+}
+
+test_what_is_read_otherwise_than_meant_gets_a_warning()
+{
+	taken ':2: the name is just "Array", because # or ;' '[port 1]' 'name = Array #2'
+	taken ':2: the name is just "Array"' '[port 1]' 'name = Array # 2'
+	taken ':2: txt: ",site=a" is published as part' '[port 1]' 'txt = pri=10,site=a'
+	taken ':2: txt: "," is published as part' '[port 1]' 'txt = pri=10,'
+	taken ':2: txt: the pair after # or ;' '[port 1]' 'txt = pri=10 ; site=a'
+	taken '^$' '[port 1]' 'name = Array # the big one' 'txt = pri=1 # was pri=2' \
+		'txt = caps=a,b note="x,y=z,"'
+}
+
+test_pairs_may_be_set_apart_by_commas_and_a_quoted_name_keeps_its_hash()
+{
+	link_add
+	announce_start '[service edge]' 'type = _x._tcp' 'port = 1' 'check-listening = no' \
+		'name = "Array #2"' 'txt = pri=10, site=a; note="b, c," caps=d,e'
+	wait_for answers '"pri=10" "site=a" "note=b, c," "caps=d,e"' mdns 'Array #2._x._tcp' TXT
+}
+
+test_service_that_clients_would_reject_gets_a_warning()
+{
+	local edge=('[service edge]' 'port = 1' 'check-listening = no')
+
+	taken ':1: \[service edge\] will be rejected by clients of _nmos-netctrl._tcp: the TXT record has no api_proto' \
+		"${edge[@]}" 'type = _nmos-netctrl._tcp'
+	taken '^$' "${edge[@]}" 'type = _nmos-netctrl._tcp' \
+		'txt = api_proto=http api_ver=v1.0 api_auth=false pri=100'
+	taken '^$' "${edge[@]}" 'type = _cats._tcp' 'txt = avail=0'
+
+	link_add
+	announce_start "${edge[@]}" 'type = _cats._tcp' 'txt = load=150'
+	wait_for said 'rejected by clients .*: load=150 is not a whole number from 0 to 100'
+}
+
 run_tests "$@"

@@ -6,6 +6,7 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
+#include "announce/publish/advice.h"
 #include "announce/publish/conf.h"
 #include "base/value.h"
 
@@ -205,6 +206,7 @@ static int conf_finish(struct conf *conf, const struct conf_section *section)
 	case CONF_PROXY:
 		return conf_finish_proxy(conf, section);
 	case CONF_SERVICE:
+		advice_on_service(section);
 		return conf_need(section, CONF_TYPE) ?:
 		       conf_need(section, CONF_PORT_NUMBER);
 	case CONF_UPDATE:

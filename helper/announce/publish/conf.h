@@ -89,5 +89,7 @@ const char *key_name(enum conf_key key);
 long key_default(enum conf_key key);
 /* What is wrong with an instance name, as words that follow "it", or NULL. */
 const char *key_check_name(const char *text);
+/* Call it for each byte of a value in turn, with @quote 0 at first. */
+bool key_is_quoted(const char *at, char *quote);
 
 #endif

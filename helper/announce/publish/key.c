@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "announce/publish/advice.h"
 #include "announce/publish/conf.h"
 #include "base/value.h"
 
@@ -222,11 +223,25 @@ static const char *key_add_pair(struct conf_section *section, const char *word)
 	       "makes the TXT record longer than 1300 bytes";
 }
 
-/* Commas belong to values here: api_ver=v1.2,v1.3. */
+bool key_is_quoted(const char *at, char *quote)
+{
+	if (*at == *quote)
+		*quote = 0;
+	else if (!*quote && strchr("\"'", *at) && strchr(at + 1, *at))
+		*quote = *at;
+	return *quote;
+}
+
+/* Commas belong to values, as in api_ver=v1.2,v1.3, unless a space follows. */
 static const char *key_txt(struct conf_section *section, const struct key *key,
 			   char *value)
 {
 	const char *fault = NULL, *word;
+	char quote = 0;
+
+	for (char *at = value; *at; at++)
+		if (!key_is_quoted(at, &quote) && strchr(",;", *at) && isblank((unsigned char)at[1]))
+			*at = ' ';
 
 	for (int i = 0; !fault && (word = text_word(&value, " \t")); i++) {
 		/* A key alone is legal, but among others it is a lost quote. */
@@ -312,6 +327,11 @@ int key_parse(struct conf_section *section, const struct ini_entry *entry)
 		return key_refuse(section, entry);
 	if (!*entry->value)
 		return text_error(entry->text, "%s has no value", key->name);
+
+	if (key == &keys[CONF_NAME])
+		advice_on_name(entry);
+	if (key == &keys[CONF_TXT])
+		advice_on_txt(entry);
 
 	/* Parsers cut the value up. What stands for a key file may be a key. */
 	str_copy(shown, key == &keys[CONF_KEY_FILE] ? "..." : entry->value,
