@@ -16,7 +16,7 @@ struct plan_proxy {
 };
 
 struct plan_update {
-	struct dnssd_addr server;	/* no length: DNS UPDATE is off */
+	char server[DNS_NAME_SIZE];	/* name or address. Empty: DNS UPDATE is off */
 	uint16_t port;
 	char zone[PLAN_DOMAIN_SIZE];
 	char domain[PLAN_DOMAIN_SIZE];

@@ -56,8 +56,8 @@ static void worker_on_plan(struct loop_watch *watch, uint32_t events)
 
 static int worker_confine(void)
 {
-	/* ldns waits for its server in poll(). */
-	static const int calls[] = { SCMP_SYS(poll), SCMP_SYS(ppoll) };
+	/* For ldns and getaddrinfo(), which wait for their servers. */
+	static const int calls[] = { SCMP_SYS(poll), SCMP_SYS(ppoll), SCMP_SYS(sendmmsg) };
 	struct rlimit files;
 
 	/* A service manager signals every process, but the supervisor decides. */

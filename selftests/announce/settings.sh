@@ -26,6 +26,7 @@ test_mistakes_are_named_with_file_and_line()
 	refused ':2: nqn = disk: it ' '[controller a]' 'nqn = disk'
 	refused ':1: the name is longer than 63 bytes' "[controller $(printf %064d 0)]"
 	refused ':2: address = 127.0.0.1: .* another host' '[proxy a]' 'address = 127.0.0.1'
+	refused ':2: server = 192.0.2.300: .* or a host name' '[update]' 'server = 192.0.2.300'
 	refused ':2: type = http: .* like _nmos' '[service a]' 'type = http'
 	refused ':2: .* cannot set p or nqn' '[port 1]' 'txt = NQN=nqn.x'
 	refused ':2: .* must be pairs like' '[port 1]' 'txt = note=two words'
@@ -52,6 +53,8 @@ test_bad_key_file_is_named_and_not_quoted()
 	echo 'hmac-sha256:k:c2VjcmV0' >"$TMP/key"
 	refused 'key:1: expected key' "${update[@]}"
 	[[ $OUTPUT != *c2Vj* ]]
+	printf '/* two\nlines */ key k { /* secret "c2VjcmV0"; };' >"$TMP/key"
+	refused 'key:2: this comment is never closed$' "${update[@]}"
 	key_make "$TMP/key" hmac-sha384
 	refused 'key:2: the algorithm must be' "${update[@]}"
 	key_make "$TMP/key"

@@ -156,4 +156,21 @@ test_key_is_kept_from_the_responder()
 	expect_match "$(<"/proc/$registrar/status")" $'CapEff:\t0+\n.*Seccomp:\t2'
 }
 
+test_server_may_have_a_name_that_resolves_late_and_the_key_comments()
+{
+	cat >"$TMP/key" <<-'EOF'
+		/* The announcer's key; see #12.
+		 * key "old" { secret "b2xk"; }; */
+		key "announce" { // not /* a block
+			algorithm /* for now */ hmac-sha256;# nor /* this
+			secret "c2Vj//8vc2VjcmV0c2VjcmV0c2VjcmV0";/**/
+		};
+	EOF
+	bind_start
+	announce_start "${UPDATE[@]}" "server = ns.$ZONE" "${ARRAY[@]}"
+	wait_for said "at ns.$ZONE: the server's name does not resolve"
+	resolver_set
+	wait_for answers "array.$TYPE.$ZONE." dns "$TYPE" PTR
+}
+
 run_tests "$@"

@@ -188,7 +188,7 @@ static int conf_finish_update(struct conf *conf, const struct conf_section *sect
 	if (!conf_in_zone(domain, zone))
 		return conf_fault(section, "has a domain outside of its zone,", zone);
 
-	update->server = section->service.addrs[0].addr;
+	str_copy(update->server, section->texts[CONF_SERVER], sizeof(update->server));
 	update->port = conf_number(section, CONF_PORT_NUMBER) ?: PORT_DNS;
 	update->ttl = conf_number(section, CONF_TTL);
 	update->lease = conf_number(section, CONF_LEASE);

@@ -143,23 +143,45 @@ static const char *key_add_address(struct conf_section *section, const char *wor
 	addr = dnssd_addr_make(parsed.bytes, parsed.len);
 	dnssd_addr_unmap(&addr);
 
-	if (section->kind == CONF_UPDATE) {
-		if (dnssd_addr_needs_scope(&addr) ||
-		    (dnssd_addr_fault(&addr) && !dnssd_addr_is_loopback(&addr)))
-			return "cannot be link-local, multicast or unspecified";
-		section->service.n_addrs = 0;
-	} else if (dnssd_addr_fault(&addr) &&
-		   (section->kind == CONF_PROXY || !service_addr_is_wildcard(&addr))) {
+	if (dnssd_addr_fault(&addr) &&
+	    (section->kind == CONF_PROXY || !service_addr_is_wildcard(&addr)))
 		return "is not an address that another host can connect to";
-	}
 	return service_add_addr(&section->service, &addr, 0) ? NULL :
 	       "makes more than 16 addresses";
+}
+
+/* Its last label is no number, or it would be a mistyped address. */
+static bool key_is_host_name(const char *text)
+{
+	uint8_t name[DNS_NAME_SIZE];
+	const uint8_t *last = name;
+
+	for (const char *at = text; *at; at++)
+		if (!isalnum((unsigned char)*at) && !strchr("-_.", *at))
+			return false;
+	if (dns_name_parse(name, text) || !*name)
+		return false;
+	while (*dns_name_parent(last))
+		last = dns_name_parent(last);
+	return !isdigit(last[1]);
 }
 
 static const char *key_server(struct conf_section *section,
 			      const struct key *key, char *value)
 {
-	return key_add_address(section, value);
+	char text[INET6_ADDRSTRLEN];
+	struct address parsed;
+	struct dnssd_addr addr;
+
+	if (!address_parse(&parsed, value, NULL))
+		return key_is_host_name(value) ? key_keep(section, key, value) :
+		       "must be an IP address or a host name, without port or interface";
+	addr = dnssd_addr_make(parsed.bytes, parsed.len);
+	dnssd_addr_unmap(&addr);
+	if (dnssd_addr_needs_scope(&addr) ||
+	    (dnssd_addr_fault(&addr) && !dnssd_addr_is_loopback(&addr)))
+		return "cannot be link-local, multicast or unspecified";
+	return key_keep(section, key, dnssd_addr_format(text, &addr));
 }
 
 static const char *key_address(struct conf_section *section,

@@ -46,19 +46,47 @@ static const char *tsig_set_secret(struct tsig_key *key, const char *word)
 	return NULL;
 }
 
+static void tsig_blank(char *from, const char *to)
+{
+	for (; from < to; from++)
+		if (*from != '\n')
+			*from = ' ';
+}
+
+/* Those of C, which named.conf has too. Lines keep their numbers. */
+static void tsig_drop_comments(char *at)
+{
+	char previous = ' ';
+	bool quoted = false;
+
+	for (; *at; previous = *at++) {
+		/* Within a word, two slashes may be base64. */
+		bool to_line_end = strchr(" \t\n{};", previous) && (*at == '#' || str_after(at, "//"));
+		const char *end = str_after(at, "/*") ? strstr(at + 2, "*/") : NULL;
+
+		if (*at == '"' || *at == '\n')
+			quoted = *at == '"' && !quoted;
+		else if (!quoted && end)
+			tsig_blank(at, end + 2);
+		else if (!quoted && to_line_end)
+			tsig_blank(at, strchrnul(at, '\n'));
+	}
+}
+
 static int tsig_parse(struct tsig_key *key, struct text *text)
 {
 	const char *(*set)(struct tsig_key *key, const char *word) = NULL;
 	const char *fault = NULL;
 	char *line, *word;
 
+	tsig_drop_comments(text->data);
 	while ((line = text_line(text))) {
 		while ((word = text_word(&line, " \t{};"))) {
 			if (set) {
 				fault = set(key, word);
 				set = NULL;
-			} else if (str_after(word, "//")) {
-				break;
+			} else if (str_after(word, "/*")) {
+				fault = "this comment is never closed";
 			} else if (!strcasecmp(word, "key")) {
 				set = tsig_set_name;
 			} else if (!strcasecmp(word, "algorithm")) {

@@ -91,7 +91,7 @@ static int supervisor_brief(struct process *process)
 	if (process->pid && process->current)
 		return 0;
 	if (!process->pid) {
-		if (process->worker == &registrar_worker && !conf->options.update.server.len)
+		if (process->worker == &registrar_worker && !*conf->options.update.server)
 			return 0;
 		if (process->started && loop_now() < process->started + RESTART_MS)
 			return -EAGAIN;

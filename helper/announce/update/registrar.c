@@ -64,7 +64,7 @@ static void registrar_list_wanted(struct service_list *wanted)
 {
 	struct service here;
 
-	for (size_t i = 0; place.update.server.len && i < worker_plan.services.count; i++) {
+	for (size_t i = 0; *place.update.server && i < worker_plan.services.count; i++) {
 		const struct service *service = &worker_plan.services.items[i];
 
 		if (service->origin != SERVICE_LOCAL) {
@@ -118,12 +118,9 @@ static struct update_result registrar_register(struct registration *entry,
 static void registrar_failed(struct registration *entry, const char *verb,
 			     const struct update_result *result)
 {
-	char server[INET6_ADDRSTRLEN];
-
 	if (entry->cause != result->cause)
 		log_limited(LOG_WARNING, "cannot %s \"%s\" in %s at %s: %s", verb,
-			    entry->names.label, place.update.domain,
-			    dnssd_addr_format(server, &place.update.server),
+			    entry->names.label, place.update.domain, place.update.server,
 			    result->cause);
 	entry->cause = result->cause;
 	entry->backoff = MIN(2 * entry->backoff ?: RETRY_FIRST_MS, RETRY_MAX_MS);
@@ -199,7 +196,7 @@ static void registrar_follow_settings(void)
 {
 	const struct plan_update *old = &place.update;
 	const struct plan_update *new = &worker_plan.options.update;
-	bool moved = memcmp(&old->server, &new->server, sizeof(old->server)) != 0 ||
+	bool moved = strcmp(old->server, new->server) != 0 ||
 		     old->port != new->port || strcmp(old->zone, new->zone) != 0 ||
 		     strcmp(old->domain, new->domain) != 0 ||
 		     strcmp(place.hostname, worker_plan.options.hostname) != 0;

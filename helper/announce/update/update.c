@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <netdb.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <string.h>
 
 #include <ldns/ldns.h>
@@ -196,29 +198,44 @@ static struct update_result update_judge(const struct tsig_key *key,
 }
 
 /* Over TCP: an update with its signature soon outgrows a datagram. */
+static uint8_t *update_ask(const struct addrinfo *server, ldns_buffer *wire, size_t *len)
+{
+	struct sockaddr_storage to = {};
+	uint8_t *reply = NULL;
+
+	memcpy(&to, server->ai_addr, server->ai_addrlen);
+	if (ldns_tcp_send(&reply, wire, &to, server->ai_addrlen,
+			  (struct timeval){ TIMEOUT_S, 0 }, len) != LDNS_STATUS_OK)
+		return NULL;
+	return reply;
+}
+
+/* The name is looked up each time: it may not resolve yet at boot, or may move. */
 static struct update_result update_exchange(const struct plan_update *settings,
 					    const ldns_pkt *request)
 {
 	struct update_result result = { UPDATE_UNKNOWN, 0, "the server does not answer" };
-	ldns_rdf *server = ldns_rdf_new_frm_data(settings->server.len == 4 ?
-						 LDNS_RDF_TYPE_A : LDNS_RDF_TYPE_AAAA,
-						 settings->server.len,
-						 settings->server.bytes);
-	ldns_buffer *wire = ldns_buffer_new(MESSAGE_SIZE);
-	struct sockaddr_storage *to = NULL;
-	size_t to_len, reply_len;
+	const struct addrinfo hints = { .ai_socktype = SOCK_STREAM };
+	struct addrinfo *servers;
+	char port[sizeof("65535")];
 	uint8_t *reply = NULL;
+	ldns_buffer *wire;
+	size_t len;
 
-	if (server)
-		to = ldns_rdf2native_sockaddr_storage(server, settings->port, &to_len);
-	if (to && wire && ldns_pkt2buffer_wire(wire, request) == LDNS_STATUS_OK &&
-	    ldns_tcp_send(&reply, wire, to, to_len, (struct timeval){ TIMEOUT_S, 0 },
-			  &reply_len) == LDNS_STATUS_OK)
-		result = update_judge(&settings->key, request, reply, reply_len);
+	snprintf(port, sizeof(port), "%u", settings->port);
+	if (getaddrinfo(settings->server, port, &hints, &servers)) {
+		result.cause = "the server's name does not resolve";
+		return result;
+	}
+	wire = ldns_buffer_new(MESSAGE_SIZE);
+	if (wire && ldns_pkt2buffer_wire(wire, request) == LDNS_STATUS_OK)
+		for (struct addrinfo *server = servers; server && !reply; server = server->ai_next)
+			reply = update_ask(server, wire, &len);
+	if (reply)
+		result = update_judge(&settings->key, request, reply, len);
 	free(reply);
-	free(to);
 	ldns_buffer_free(wire);
-	ldns_rdf_deep_free(server);
+	freeaddrinfo(servers);
 	return result;
 }
 
