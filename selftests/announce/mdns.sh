@@ -255,4 +255,18 @@ test_reply_comes_from_the_address_that_was_asked()
 	done
 }
 
+test_load_is_published_when_it_crosses_a_threshold()
+{
+	local edge=('[announce]' 'damping = 0' '[service edge]' 'type = _cats._tcp' 'port = 1'
+		    'check-listening = no' 'threshold = load 25, 50')
+
+	link_add
+	announce_start "${edge[@]}" 'txt = load=30 cpu=1'
+	wait_for advertises edge
+	announce_reload "${edge[@]}" 'txt = load=49 cpu=2'
+	wait_for answers '"load=30" "cpu=2"' mdns edge._cats._tcp TXT
+	announce_reload "${edge[@]}" 'txt = load=51 cpu=2'
+	wait_for answers '"load=51" "cpu=2"' mdns edge._cats._tcp TXT
+}
+
 run_tests "$@"

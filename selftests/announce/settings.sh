@@ -27,6 +27,7 @@ test_mistakes_are_named_with_file_and_line()
 	refused ':1: the name is longer than 63 bytes' "[controller $(printf %064d 0)]"
 	refused ':2: address = 127.0.0.1: .* another host' '[proxy a]' 'address = 127.0.0.1'
 	refused ':2: server = 192.0.2.300: .* or a host name' '[update]' 'server = 192.0.2.300'
+	refused ':2: threshold = 25 50: .* a TXT key and' '[nvmet]' 'threshold = 25 50'
 	refused ':2: type = http: .* like _nmos' '[service a]' 'type = http'
 	refused ':2: .* cannot set p or nqn' '[port 1]' 'txt = NQN=nqn.x'
 	refused ':2: .* must be pairs like' '[port 1]' 'txt = note=two words'

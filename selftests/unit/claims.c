@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "announce/publish/damper.h"
+#include "profile/value.h"
 #include "support/segment.h"
 
 #define PROBE		.place = IN(QUESTION), .name = SEGMENT_ARRAY
@@ -317,6 +318,24 @@ static void load_that_moves_every_second_changes_six_times_a_minute(void **state
 	damper_clear(&damper);
 }
 
+static void value_with_thresholds_changes_only_when_it_crosses_one(void **state)
+{
+	static const char *const steps[][2] = {
+		{ "load=10", "load=10" }, { "load=24.9", "load=10" }, { "load=25", "load=25" },
+		{ "load=74", "load=25" }, { "load=99", "load=99" }, { "load=0", "load=0" },
+		{ "load=busy", "load=busy" }, { "load=1", "load=1" },
+	};
+	struct service edge = { .thresholds = { { "LOAD", { 75, 25 }, 2 } } };
+	struct damper damper = {};
+
+	for (size_t i = 0; i < ARRAY_SIZE(steps); i++) {
+		service_set_pair(&edge.details, txt_value_of(steps[i][0]));
+		damper_apply(&damper, &(struct service_list){ &edge, 1 }, 0, i);
+		assert_string_equal((char *)edge.details.txt + 1, steps[i][1]);
+	}
+	damper_clear(&damper);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -338,6 +357,7 @@ int main(void)
 		segment_test(pull_subtype_is_announced_and_outlasts_the_plain_name),
 		segment_test(many_services_share_packets_that_fit_the_link),
 		segment_test(load_that_moves_every_second_changes_six_times_a_minute),
+		segment_test(value_with_thresholds_changes_only_when_it_crosses_one),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

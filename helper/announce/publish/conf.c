@@ -303,6 +303,8 @@ bool conf_port(const struct conf *conf, unsigned int id, bool wildcard,
 
 	*service = all->service;
 	service_set_pairs(&service->details, &own->service.details);
+	for (size_t i = 0; i < SERVICE_THRESHOLD_KEYS && *own->service.thresholds[i].key; i++)
+		service_set_threshold(service, &own->service.thresholds[i]);
 	if (own->set[CONF_INTERFACE])
 		memcpy(service->interfaces, own->service.interfaces, SERVICE_GLOBS_SIZE);
 

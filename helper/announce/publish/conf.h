@@ -39,6 +39,7 @@ enum conf_key {
 	CONF_ROLE,
 	CONF_SERVER,
 	CONF_SUBTYPE,
+	CONF_THRESHOLD,
 	CONF_TRANSPORT,
 	CONF_TTL,
 	CONF_TXT,
@@ -58,7 +59,7 @@ struct conf_section {
 	bool set[CONF_KEYS];
 	long numbers[CONF_KEYS];	/* also yes or no, and choices */
 	char *texts[CONF_KEYS];
-	struct service service;		/* type, subtypes, addresses and TXT */
+	struct service service;		/* type, subtypes, addresses, TXT, thresholds */
 	bool closed;			/* its port was, at the last look */
 };
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * Lets the TXT pairs, priority and weight of a service change once an interval.
- * The first change passes at once, and the latest one passes in the end.
+ * The first change passes at once, and the latest one passes in the end. A value
+ * that has thresholds changes only when it has crossed one.
  */
 #ifndef ANNOUNCE_DAMPER_H
 #define ANNOUNCE_DAMPER_H

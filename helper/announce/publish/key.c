@@ -7,6 +7,7 @@
 #include "announce/publish/advice.h"
 #include "announce/publish/conf.h"
 #include "base/value.h"
+#include "profile/value.h"
 
 #define IN(kind)	(1U << CONF_##kind)
 #define NVMET		(IN(NVMET) | IN(PORT))
@@ -274,6 +275,26 @@ static const char *key_txt(struct conf_section *section, const struct key *key,
 	return fault;
 }
 
+static const char *key_threshold(struct conf_section *section,
+				 const struct key *key, char *value)
+{
+	static const char form[] = "must be a TXT key and up to 10 numbers, like: load 25 50 75";
+	const char *word = text_word(&value, LIST_SEPARATORS "=:");
+	struct service_threshold threshold = {};
+
+	if (!word || !*word || isdigit((unsigned char)*word) ||
+	    !str_copy(threshold.key, word, sizeof(threshold.key)))
+		return form;
+	while ((word = text_word(&value, LIST_SEPARATORS)))
+		if (threshold.n_levels == SERVICE_THRESHOLDS_MAX ||
+		    !txt_value_number(txt_value_of(word), &threshold.levels[threshold.n_levels++]))
+			return form;
+	if (!threshold.n_levels)
+		return form;
+	return service_set_threshold(&section->service, &threshold) ? NULL :
+	       "makes more than 4 keys with thresholds";
+}
+
 #define TEXT(parser)		.parse = (parser)
 #define BOOL(value)		.parse = key_bool, .initial = (value)
 #define NUMBER(value, from, to)	.parse = key_number, .initial = (value), \
@@ -304,6 +325,7 @@ static const struct key keys[CONF_KEYS] = {
 	[CONF_ROLE]		= { "role", ADVERTISED & ~IN(SERVICE), CHOICE(service_roles) },
 	[CONF_SERVER]		= { "server", IN(UPDATE), TEXT(key_server) },
 	[CONF_SUBTYPE]		= { "subtype", IN(SERVICE), TEXT(key_subtype) },
+	[CONF_THRESHOLD]	= { "threshold", ADVERTISED, TEXT(key_threshold) },
 	[CONF_TRANSPORT]	= { "transport", IN(CONTROLLER) | IN(PROXY),
 				    CHOICE(service_transports) },
 	[CONF_TTL]		= { "ttl", IN(UPDATE), NUMBER(120, 1, DAY) },

@@ -158,6 +158,20 @@ bool service_set_pairs(struct service_details *details,
 	return fits;
 }
 
+bool service_set_threshold(struct service *service,
+			   const struct service_threshold *threshold)
+{
+	for (size_t i = 0; i < SERVICE_THRESHOLD_KEYS; i++) {
+		struct service_threshold *slot = &service->thresholds[i];
+
+		if (!*slot->key || !strcasecmp(slot->key, threshold->key)) {
+			*slot = *threshold;
+			return true;
+		}
+	}
+	return false;
+}
+
 bool service_addr_is_wildcard(const struct dnssd_addr *addr)
 {
 	static const uint8_t zeroes[sizeof(addr->bytes)];

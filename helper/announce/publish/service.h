@@ -11,6 +11,8 @@
 #define SERVICES_MAX		1024
 #define SERVICE_ADDRS_MAX	16
 #define SERVICE_SUBTYPES_MAX	4
+#define SERVICE_THRESHOLD_KEYS	4
+#define SERVICE_THRESHOLDS_MAX	10
 /* RFC 6763, 6.2: the most that still fits an Ethernet frame. */
 #define SERVICE_TXT_MAX		1300
 #define SERVICE_LABEL_SIZE	(DNS_LABEL_MAX + 1)
@@ -54,6 +56,13 @@ struct service_details {
 	uint8_t txt[SERVICE_TXT_MAX];
 };
 
+/* The value of this TXT key is published anew only when it crosses a level. */
+struct service_threshold {
+	char key[32];
+	double levels[SERVICE_THRESHOLDS_MAX];
+	unsigned int n_levels;
+};
+
 struct service {
 	char name[SERVICE_LABEL_SIZE];
 	uint8_t type[SERVICE_TYPE_SIZE];	/* a name: _nvme-disc._tcp */
@@ -63,6 +72,7 @@ struct service {
 	unsigned int n_addrs;
 	uint16_t port;
 	struct service_details details;
+	struct service_threshold thresholds[SERVICE_THRESHOLD_KEYS];
 	enum service_role role;
 	enum service_origin origin;
 	bool name_per_link;	/* the interface's name follows its own */
@@ -100,6 +110,9 @@ bool service_add_addr(struct service *service, const struct dnssd_addr *addr,
 bool service_set_pair(struct service_details *details, struct dns_text pair);
 bool service_set_pairs(struct service_details *details,
 		       const struct service_details *from);
+/* Replaces those of the same key. */
+bool service_set_threshold(struct service *service,
+			   const struct service_threshold *threshold);
 
 bool service_addr_is_wildcard(const struct dnssd_addr *addr);
 /* No globs match every interface. */
