@@ -29,6 +29,8 @@ struct dnssd_browser {
 /* A link's data is one of these for each family, while it is browsed. */
 struct port {
 	struct dnssd_socket socket;
+	struct dnssd_socket one_shot;	/* open while replies are due */
+	struct loop_timer one_shot_end;
 	struct dnssd_browser *browser;
 };
 
@@ -104,6 +106,39 @@ static void on_send(void *data, unsigned int ifindex, enum dnssd_family family,
 		log_debug("%s: cannot send a query: %s", link->name, strerror(-err));
 }
 
+static void on_one_shot_reply(struct dnssd_socket *socket, const struct dnssd_packet *packet)
+{
+	struct dnssd_browser *browser = container_of(socket, struct port, one_shot)->browser;
+	struct dnssd_packet reply = *packet;
+
+	reply.on_link = dnssd_link_reaches(dnssd_links_find(&browser->links, packet->ifindex),
+					   &packet->source);
+	dnssd_engine_receive_one_shot(browser->engine, &reply, loop_now());
+	run_soon(browser);
+}
+
+static void end_one_shot(struct loop_timer *timer)
+{
+	loop_timer_stop(timer);
+	dnssd_socket_close(&container_of(timer, struct port, one_shot_end)->one_shot);
+}
+
+/* If this fails, the continuous query is only a moment behind. */
+static void on_send_one_shot(void *data, unsigned int ifindex, enum dnssd_family family,
+			     const uint8_t *bytes, size_t len)
+{
+	struct dnssd_browser *browser = data;
+	struct port *port = port_of(dnssd_links_find(&browser->links, ifindex), family);
+
+	end_one_shot(&port->one_shot_end);
+	port->one_shot = (struct dnssd_socket) { .receive = on_one_shot_reply, .one_shot = true };
+	port->one_shot_end.expired = end_one_shot;
+	if (dnssd_socket_open(&port->one_shot, ifindex, family))
+		return;
+	dnssd_socket_send(&port->one_shot, bytes, len);
+	loop_timer_after(&port->one_shot_end, DNSSD_ONE_SHOT_MS);
+}
+
 static bool is_wanted(const struct dnssd_config *config, const struct dnssd_link *link)
 {
 	if (link->gone || config->mode == DNSSD_MODE_DNS || config->dnssec)
@@ -124,10 +159,12 @@ static unsigned int open_ports(struct dnssd_browser *browser, struct dnssd_link 
 
 		port->browser = browser;
 		port->socket.receive = on_packet;
-		if (!(families & family))
+		if (!(families & family)) {
 			dnssd_socket_close(&port->socket);
-		else if (!port->socket.open)
+			end_one_shot(&port->one_shot_end);
+		} else if (!port->socket.open) {
 			err = dnssd_socket_open(&port->socket, link->ifindex, family);
+		}
 		if (err) {
 			log_limited(LOG_WARNING, "%s: cannot listen for mDNS over IPv%d: %s",
 				    link->name, family == DNSSD_IPV4 ? 4 : 6, strerror(-err));
@@ -219,6 +256,7 @@ static const struct dnssd_engine_ops engine_ops = {
 	.problem = on_problem,
 	.changed = on_changed,
 	.gone = on_gone,
+	.send_one_shot = on_send_one_shot,
 };
 
 struct dnssd_browser *dnssd_browser_new(const struct dnssd_config *config,

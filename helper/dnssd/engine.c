@@ -95,6 +95,7 @@ static void start_link(struct dnssd_engine *engine, struct dnssd_scope *scope)
 		return;
 	browse_domain(engine, scope, DNS_NAME_LOCAL);
 	dnssd_schedule_browses(engine, scope);
+	dnssd_one_shot_ask(engine, scope);
 	list_for_each(instance, &scope->instances, entry)
 		for (size_t i = dnssd_instance_sets(instance, sets); i--;)
 			dnssd_schedule_seek(engine, sets[i]);
@@ -289,7 +290,7 @@ void dnssd_engine_receive(struct dnssd_engine *engine,
 		engine->counters.malformed++;
 	} else if (packet->port != DNSSD_PORT || !packet->multicast ||
 		   (reader.flags & (DNS_FLAG_OPCODE | DNS_FLAG_RCODE))) {
-		/* RFC 6762, 6, 11 and 18. We never ask for a unicast response. */
+		/* RFC 6762, 6, 11 and 18. Nothing asks for unicast to this port. */
 		engine->counters.ignored++;
 	} else if (reader.flags & DNS_FLAG_RESPONSE) {
 		dnssd_response_read(engine, scope, &reader, family);
@@ -297,6 +298,19 @@ void dnssd_engine_receive(struct dnssd_engine *engine,
 	} else {
 		dnssd_query_observe(engine, scope, &reader, family);
 	}
+}
+
+void dnssd_engine_receive_one_shot(struct dnssd_engine *engine,
+				   const struct dnssd_packet *packet, uint64_t now)
+{
+	struct dnssd_scope *scope = find_link(engine, packet->ifindex);
+
+	engine->now = now;
+	engine->counters.received++;
+	if (!scope || list_empty(&scope->browses))
+		return;
+	dnssd_one_shot_read(engine, scope, packet);
+	dnssd_engine_make_room(engine);
 }
 
 static bool awaits_unicast(const struct dnssd_engine *engine)

@@ -15,6 +15,8 @@
 #define DNSSD_RECORDS_MAX	16384
 /* For records, instances and hosts together. */
 #define DNSSD_MEMORY_MAX	(6 << 20)
+/* For how long replies to a one-shot query are taken. */
+#define DNSSD_ONE_SHOT_MS	1000
 
 /* A unicast question that is waiting for its answer. */
 struct dnssd_lookup {
@@ -37,6 +39,9 @@ struct dnssd_engine_ops {
 	/* As for a browser. */
 	void (*changed)(void *data, struct dnssd_instance *instance);
 	void (*gone)(void *data, struct dnssd_instance *instance);
+	/* Optional: as send(), from another port than 5353. */
+	void (*send_one_shot)(void *data, unsigned int ifindex, enum dnssd_family family,
+			      const uint8_t *bytes, size_t len);
 };
 
 struct dnssd_engine_link {
@@ -67,6 +72,9 @@ void dnssd_engine_retry(struct dnssd_engine *engine, uint64_t now);
 /* Pass none of this host's own queries. */
 void dnssd_engine_receive(struct dnssd_engine *engine,
 			  const struct dnssd_packet *packet, uint64_t now);
+/* For what comes to the port of a one-shot query. */
+void dnssd_engine_receive_one_shot(struct dnssd_engine *engine,
+				   const struct dnssd_packet *packet, uint64_t now);
 /* These free the lookup. @cause is a static string. */
 void dnssd_engine_answer(struct dnssd_lookup *lookup, const uint8_t *bytes,
 			 size_t len, uint64_t now);

@@ -15,6 +15,7 @@ struct dnssd_packet {
 	struct dnssd_addr source, destination;
 	uint16_t port;		/* the sender's */
 	bool multicast;		/* sent to the group, and so from this link */
+	bool on_link;		/* of a one-shot reply: the source is in a subnet of the link */
 	bool oversize;		/* it was cut at DNSSD_PACKET_MAX */
 };
 

@@ -54,7 +54,10 @@ static void accept_record(struct dnssd_engine *engine, struct dnssd_set *set,
 	dnssd_schedule_heard(engine, record, ttl > TTL_MIN ? ttl : TTL_MIN, when);
 
 	/* PTR records are shared, whatever a responder claims. */
-	if (wire->flush && set->count > 1 && set->type != DNS_TYPE_PTR)
+	if (set->count == 1 || set->type == DNS_TYPE_PTR)
+		return;
+	dnssd_one_shot_give_way(engine, set);
+	if (wire->flush)
 		flush(engine, set, when);
 }
 
@@ -101,7 +104,8 @@ static bool is_our_instance(const struct dnssd_engine *engine, const uint8_t *na
 	return false;
 }
 
-static bool is_useful(const struct dnssd_engine *engine, const struct dns_record *wire)
+bool dnssd_response_is_useful(const struct dnssd_engine *engine,
+			      const struct dns_record *wire)
 {
 	if (wire->class != DNS_CLASS_IN || wire->section == DNS_QUESTION)
 		return false;
@@ -121,23 +125,31 @@ static bool is_useful(const struct dnssd_engine *engine, const struct dns_record
 	}
 }
 
+/* For an SRV or TXT record whose PTR record may be yet to come. NULL for any other. */
+struct dnssd_set *dnssd_response_new_set(struct dnssd_engine *engine,
+					 struct dnssd_scope *scope,
+					 const struct dns_record *wire)
+{
+	struct dnssd_instance *instance;
+
+	if (!wire->ttl || (wire->type != DNS_TYPE_SRV && wire->type != DNS_TYPE_TXT))
+		return NULL;
+	instance = dnssd_instance_new(engine, scope, wire->name);
+	return wire->type == DNS_TYPE_SRV ? &instance->srv : &instance->txt;
+}
+
 static void read_record(struct dnssd_engine *engine, struct dnssd_scope *scope,
 			const struct dns_record *wire, enum dnssd_family family)
 {
 	uint64_t hash = dnssd_cache_hash(engine, scope, wire->name, wire->type);
-	struct dnssd_instance *instance;
 	struct dnssd_set *set;
 
-	set = dnssd_cache_find_hashed(engine, scope, wire->name, wire->type, hash);
-	if (!set && (wire->type == DNS_TYPE_A || wire->type == DNS_TYPE_AAAA)) {
-		keep_stray(engine, wire, hash, family);
-	} else if (!set && wire->type != DNS_TYPE_PTR && wire->ttl) {
-		/* Its PTR record may be yet to come. */
-		instance = dnssd_instance_new(engine, scope, wire->name);
-		set = wire->type == DNS_TYPE_SRV ? &instance->srv : &instance->txt;
-	}
+	set = dnssd_cache_find_hashed(engine, scope, wire->name, wire->type, hash) ?:
+	      dnssd_response_new_set(engine, scope, wire);
 	if (set)
 		accept_record(engine, set, wire, family, engine->now);
+	else if (wire->type == DNS_TYPE_A || wire->type == DNS_TYPE_AAAA)
+		keep_stray(engine, wire, hash, family);
 }
 
 void dnssd_response_read(struct dnssd_engine *engine, struct dnssd_scope *scope,
@@ -152,7 +164,7 @@ void dnssd_response_read(struct dnssd_engine *engine, struct dnssd_scope *scope,
 
 	do {
 		result = dns_reader_step(reader, &wire);
-		if (result == DNS_READ_OK && is_useful(engine, &wire))
+		if (result == DNS_READ_OK && dnssd_response_is_useful(engine, &wire))
 			read_record(engine, scope, &wire, family);
 		else if (result == DNS_READ_SKIPPED || result == DNS_READ_BROKEN)
 			engine->counters.malformed++;

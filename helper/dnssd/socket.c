@@ -97,44 +97,40 @@ static int set_options(int fd, const struct socket_option *options, size_t count
 	return 0;
 }
 
+static const struct socket_option ipv4_options[] = {
+	{ IPPROTO_IP, IP_MULTICAST_ALL, 0 },
+	{ IPPROTO_IP, IP_MULTICAST_TTL, HOPS },
+	{ IPPROTO_IP, IP_TTL, HOPS },
+	{ IPPROTO_IP, IP_PKTINFO, 1 },
+};
+
+static const struct socket_option ipv6_options[] = {
+	{ IPPROTO_IPV6, IPV6_V6ONLY, 1 },
+	{ IPPROTO_IPV6, IPV6_MULTICAST_ALL, 0 },
+	{ IPPROTO_IPV6, IPV6_MULTICAST_HOPS, HOPS },
+	{ IPPROTO_IPV6, IPV6_UNICAST_HOPS, HOPS },
+	{ IPPROTO_IPV6, IPV6_RECVPKTINFO, 1 },
+};
+
 static int join_ipv4(int fd, int ifindex)
 {
-	static const struct socket_option options[] = {
-		{ IPPROTO_IP, IP_MULTICAST_ALL, 0 },
-		{ IPPROTO_IP, IP_MULTICAST_TTL, HOPS },
-		{ IPPROTO_IP, IP_TTL, HOPS },
-		{ IPPROTO_IP, IP_PKTINFO, 1 },
-	};
 	struct ip_mreqn request = { .imr_ifindex = ifindex };
 
 	memcpy(&request.imr_multiaddr, groups[DNSSD_IPV4].bytes, 4);
-	return set_options(fd, options, ARRAY_SIZE(options)) ||
-	       setsockopt(fd, IPPROTO_IP, IP_ADD_MEMBERSHIP, &request, sizeof(request));
+	return setsockopt(fd, IPPROTO_IP, IP_ADD_MEMBERSHIP, &request, sizeof(request));
 }
 
 static int join_ipv6(int fd, int ifindex)
 {
-	static const struct socket_option options[] = {
-		{ IPPROTO_IPV6, IPV6_V6ONLY, 1 },
-		{ IPPROTO_IPV6, IPV6_MULTICAST_ALL, 0 },
-		{ IPPROTO_IPV6, IPV6_MULTICAST_HOPS, HOPS },
-		{ IPPROTO_IPV6, IPV6_UNICAST_HOPS, HOPS },
-		{ IPPROTO_IPV6, IPV6_RECVPKTINFO, 1 },
-	};
 	struct ipv6_mreq request = { .ipv6mr_interface = ifindex };
 
 	memcpy(&request.ipv6mr_multiaddr, groups[DNSSD_IPV6].bytes, 16);
-	return set_options(fd, options, ARRAY_SIZE(options)) ||
-	       setsockopt(fd, IPPROTO_IPV6, IPV6_JOIN_GROUP, &request, sizeof(request));
+	return setsockopt(fd, IPPROTO_IPV6, IPV6_JOIN_GROUP, &request, sizeof(request));
 }
 
-static int set_up(struct dnssd_socket *sock, int fd)
+static int share_port(struct dnssd_socket *sock, int fd)
 {
-	const struct socket_option options[] = {
-		{ SOL_SOCKET, SO_REUSEADDR, 1 },
-		{ SOL_SOCKET, SO_BINDTOIFINDEX, (int)sock->ifindex },
-		{ SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER },
-	};
+	static const struct socket_option reuse = { SOL_SOCKET, SO_REUSEADDR, 1 };
 	struct dnssd_addr local = groups[sock->family];
 	union dnssd_sockaddr at;
 
@@ -142,9 +138,22 @@ static int set_up(struct dnssd_socket *sock, int fd)
 	if (sock->unicast)
 		memset(local.bytes, 0, sizeof(local.bytes));
 
+	return set_options(fd, &reuse, 1) ||
+	       (sock->family == DNSSD_IPV4 ? join_ipv4 : join_ipv6)(fd, (int)sock->ifindex) ||
+	       bind(fd, &at.any, dnssd_addr_to_socket(&at, &local, DNSSD_PORT, sock->ifindex));
+}
+
+static int set_up(struct dnssd_socket *sock, int fd)
+{
+	const struct socket_option options[] = {
+		{ SOL_SOCKET, SO_BINDTOIFINDEX, (int)sock->ifindex },
+		{ SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER },
+	};
+
 	if (set_options(fd, options, ARRAY_SIZE(options)) ||
-	    (sock->family == DNSSD_IPV4 ? join_ipv4 : join_ipv6)(fd, (int)sock->ifindex) ||
-	    bind(fd, &at.any, dnssd_addr_to_socket(&at, &local, DNSSD_PORT, sock->ifindex)))
+	    (sock->family == DNSSD_IPV4 ? set_options(fd, ipv4_options, ARRAY_SIZE(ipv4_options)) :
+					  set_options(fd, ipv6_options, ARRAY_SIZE(ipv6_options))) ||
+	    (!sock->one_shot && share_port(sock, fd)))
 		return -errno;
 	sock->watch.ready = on_ready;
 	return loop_watch_add(&sock->watch, fd, EPOLLIN);

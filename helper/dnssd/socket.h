@@ -9,7 +9,7 @@
 #include "base/loop.h"
 #include "dnssd/packet.h"
 
-/* Embed it, zeroed but for the first two members. */
+/* Embed it, zeroed but for the first three members. */
 struct dnssd_socket {
 	/* Must not close the socket. */
 	void (*receive)(struct dnssd_socket *sock,
@@ -19,6 +19,8 @@ struct dnssd_socket {
 	 * one socket only, so another stack on this host may go without.
 	 */
 	bool unicast;
+	/* Use a port of its own and join no group. Responders then reply to it alone. */
+	bool one_shot;
 
 	bool open;
 	unsigned int ifindex;

@@ -25,6 +25,10 @@ struct dnssd_scope {
 	struct list browses;
 	struct list instances;
 	struct list due;		/* sets to ask about in this run */
+	struct dnssd_one_shot {
+		uint64_t until;		/* replies are taken */
+		uint16_t id;
+	} one_shots[DNSSD_IPV6 + 1];
 };
 
 struct dnssd_set {
@@ -53,6 +57,7 @@ struct dnssd_set {
 
 enum dnssd_health {
 	DNSSD_FRESH,
+	DNSSD_PROVISIONAL,		/* from a one-shot reply, until it is multicast */
 	DNSSD_DOUBTED,			/* goes soon unless it is heard again */
 	DNSSD_WITHDRAWN,		/* by a goodbye or a cache flush */
 };
@@ -246,6 +251,17 @@ void dnssd_query_observe(struct dnssd_engine *engine, struct dnssd_scope *scope,
 void dnssd_response_read(struct dnssd_engine *engine, struct dnssd_scope *scope,
 			 struct dns_reader *reader, enum dnssd_family family);
 void dnssd_response_claim_strays(struct dnssd_engine *engine, struct dnssd_set *set);
+bool dnssd_response_is_useful(const struct dnssd_engine *engine,
+			      const struct dns_record *wire);
+struct dnssd_set *dnssd_response_new_set(struct dnssd_engine *engine,
+					 struct dnssd_scope *scope,
+					 const struct dns_record *wire);
+
+/* oneshot.c */
+void dnssd_one_shot_ask(struct dnssd_engine *engine, struct dnssd_scope *scope);
+void dnssd_one_shot_read(struct dnssd_engine *engine, struct dnssd_scope *scope,
+			 const struct dnssd_packet *packet);
+void dnssd_one_shot_give_way(struct dnssd_engine *engine, struct dnssd_set *set);
 
 /* unicast.c */
 void dnssd_unicast_ask(struct dnssd_engine *engine);

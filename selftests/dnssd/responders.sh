@@ -168,4 +168,36 @@ test_port_5353_is_shared_with_avahi() { beside host local_avahi_start; }
 
 test_port_5353_is_shared_with_systemd_resolved() { beside resolved resolved_start host0; }
 
+# Nothing that is multicast comes in, so only a one-shot query can find them.
+test_one_shot_replies_count_if_they_come_from_the_link()
+{
+	link_add 1
+	ip address del 198.18.1.1/24 dev host1
+	ip address add 198.18.9.1/24 dev host1
+	in_target ip address add 198.18.9.2/24 dev target1
+	advertise avahi
+	avahi_start
+	printf '%s\n' '[controller ours]' 'check-listening = no' >"$TMP/announce.conf"
+	spawn_in_target announce nvmet-announce --config "$TMP/announce.conf"
+	wait_for avahi_established avahi
+	wait_for file_has "$TMP/announce.log" 'advertising.*advertising'
+
+	defer nft delete table inet deaf
+	nft -f - <<-EOF
+		table inet deaf {
+			chain in {
+				type filter hook input priority 0
+				udp dport 5353 drop
+				ip saddr 198.18.9.2 udp sport 5353 ip saddr set 198.18.1.2
+			}
+		}
+	EOF
+	watch_start --ip-family ipv4
+	wait_for shows '[.instances[] | "\(.instance) \(.interface)"] | sort | join(",")' \
+		"avahi host0,ours host0"
+	watch_stop
+	watch_start --ip-family ipv6
+	wait_for shows '.instances | length' 4
+}
+
 run_tests "$@"

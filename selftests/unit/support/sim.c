@@ -21,6 +21,13 @@ static void on_send(void *data, unsigned int ifindex, enum dnssd_family family,
 	memcpy(packet->bytes, bytes, len);
 }
 
+static void on_one_shot(void *data, unsigned int ifindex, enum dnssd_family family,
+			const uint8_t *bytes, size_t len)
+{
+	sim.one_shots++;
+	sim.one_shot_id = bytes[0] << 8 | bytes[1];
+}
+
 static void on_ask(void *data, struct dnssd_lookup *lookup)
 {
 	sim.lookups = xgrow(sim.lookups, sim.n_lookups, sizeof(void *));
@@ -80,7 +87,7 @@ void sim_start(struct dnssd_config config, uint64_t seed)
 		"_nvme-disc._tcp", "_cdc._sub._nvme-disc._tcp", NULL
 	};
 	static const struct dnssd_engine_ops ops = {
-		on_send, on_ask, on_problem, on_changed, on_gone
+		on_send, on_ask, on_problem, on_changed, on_gone, on_one_shot
 	};
 
 	sim_teardown(NULL);

@@ -28,6 +28,9 @@ extern struct sim {
 	size_t n_lookups;
 	/* Counts of what the engine has reported, and of how often it ran. */
 	size_t listed, changes, gone, problems, runs;
+	/* One-shot queries are not among those sent. This is the id of the last. */
+	size_t one_shots;
+	uint16_t one_shot_id;
 } sim;
 
 /* Browses _nvme-disc._tcp and its _cdc subtype, with SIM_LINK up for IPv4. */
