@@ -121,7 +121,7 @@ void dnssd_cache_remove_set(struct dnssd_engine *engine, struct dnssd_set *set)
 	engine->n_sets--;
 }
 
-/* Only a set of PTR records is ever large, so those go by their instance. */
+/* Only a list of instances is ever large, so its records go by their instance. */
 struct dnssd_record *dnssd_cache_match(const struct dnssd_engine *engine,
 				       const struct dnssd_set *set,
 				       const struct dns_record *wire)
@@ -129,7 +129,7 @@ struct dnssd_record *dnssd_cache_match(const struct dnssd_engine *engine,
 	struct dnssd_instance *instance;
 	struct dnssd_record *record;
 
-	if (set->type == DNS_TYPE_PTR) {
+	if (dnssd_set_lists_instances(set)) {
 		instance = dnssd_instance_find(engine, set->scope, wire->data);
 		record = instance ? instance->pointers : NULL;
 		while (record && record->set != set)
@@ -145,14 +145,16 @@ struct dnssd_record *dnssd_cache_match(const struct dnssd_engine *engine,
 static bool admits(struct dnssd_engine *engine, const struct dnssd_set *set,
 		   const struct dns_record *wire)
 {
-	if (set->type == DNS_TYPE_PTR) {
+	if (dnssd_set_lists_instances(set)) {
 		unsigned int service = container_of(set, struct dnssd_browse, ptr)->service;
 
 		/* A new instance can always make room: by going itself. */
 		return dnssd_engine_is_instance(&engine->services[service], wire->data);
 	}
-	if (dnssd_cache_is_over(engine) && !engine->tier_sizes[DNSSD_INCOMPLETE] &&
-	    !engine->tier_sizes[DNSSD_COMPLETE]) {
+	/* Domains that are in use do not make room for more. */
+	if ((set->type == DNS_TYPE_PTR && set->count == DNSSD_SET_MAX) ||
+	    (dnssd_cache_is_over(engine) && !engine->tier_sizes[DNSSD_INCOMPLETE] &&
+	     !engine->tier_sizes[DNSSD_COMPLETE])) {
 		engine->counters.refused++;
 		return false;
 	}
@@ -173,7 +175,7 @@ static struct dnssd_record *add(struct dnssd_engine *engine, struct dnssd_set *s
 	set->count++;
 	engine->counters.records++;
 
-	if (set->type == DNS_TYPE_PTR) {
+	if (dnssd_set_lists_instances(set)) {
 		instance = dnssd_instance_find(engine, set->scope, wire->data) ?:
 			   dnssd_instance_new(engine, set->scope, wire->data);
 		record->instance = instance;

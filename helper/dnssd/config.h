@@ -19,6 +19,8 @@ struct dnssd_config {
 	/* For unicast DNS. None means the search domains of resolv.conf. */
 	char *const *domains;
 	size_t n_domains;
+	/* Also browse the domains that those, and the links, recommend. */
+	bool enumerate;
 	/* Globs, for mDNS. None means all interfaces. */
 	char *const *interfaces;
 	size_t n_interfaces;

@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <string.h>
-
 #include "dnssd/state.h"
 
 /* Two queries, since a responder may be unable to answer the first so soon. */
@@ -30,39 +28,6 @@ static void init_scope(struct dnssd_scope *scope)
 	list_init(&scope->due);
 }
 
-static void browse_domain(struct dnssd_engine *engine, struct dnssd_scope *scope,
-			  const uint8_t *domain)
-{
-	for (unsigned int i = 0; i < engine->n_services; i++) {
-		uint8_t name[DNS_NAME_SIZE];
-		struct dnssd_browse *browse;
-		struct dnssd_set *set;
-
-		if (dns_name_join(name, engine->services[i].name, domain))
-			continue;
-		set = dnssd_cache_find(engine, scope, name, DNS_TYPE_PTR);
-		if (set) {
-			container_of(set, struct dnssd_browse, ptr)->stale = false;
-			continue;
-		}
-
-		browse = xcalloc(1, sizeof(*browse) + dns_name_size(name));
-		memcpy(browse->name, name, dns_name_size(name));
-		browse->service = i;
-		browse->ptr.wanted = true;
-		dnssd_cache_add_set(engine, &browse->ptr, scope, browse->name,
-				    DNS_TYPE_PTR);
-		list_append(&scope->browses, &browse->entry);
-	}
-}
-
-static void free_browse(struct dnssd_engine *engine, struct dnssd_browse *browse)
-{
-	dnssd_cache_remove_set(engine, &browse->ptr);
-	list_del(&browse->entry);
-	free(browse);
-}
-
 static void clear_scope(struct dnssd_engine *engine, struct dnssd_scope *scope)
 {
 	struct dnssd_instance *instance;
@@ -71,7 +36,7 @@ static void clear_scope(struct dnssd_engine *engine, struct dnssd_scope *scope)
 	list_for_each(instance, &scope->instances, entry)
 		dnssd_instance_free(instance);
 	list_for_each(browse, &scope->browses, entry)
-		free_browse(engine, browse);
+		dnssd_domain_free_browse(engine, browse);
 }
 
 static struct dnssd_scope *find_link(const struct dnssd_engine *engine,
@@ -93,7 +58,7 @@ static void start_link(struct dnssd_engine *engine, struct dnssd_scope *scope)
 
 	if (!engine->multicast || !scope->link.families)
 		return;
-	browse_domain(engine, scope, DNS_NAME_LOCAL);
+	dnssd_domain_browse_local(engine, scope);
 	dnssd_schedule_browses(engine, scope);
 	dnssd_one_shot_ask(engine, scope);
 	list_for_each(instance, &scope->instances, entry)
@@ -164,32 +129,6 @@ void dnssd_engine_remove_link(struct dnssd_engine *engine, unsigned int ifindex,
 	engine->now = now;
 	if (scope)
 		free_link(engine, scope);
-}
-
-void dnssd_engine_set_domains(struct dnssd_engine *engine, char *const *domains,
-			      size_t count, uint64_t now)
-{
-	struct dnssd_scope *scope = &engine->unicast;
-	struct dnssd_browse *browse;
-
-	engine->now = now;
-	list_for_each(browse, &scope->browses, entry)
-		browse->stale = true;
-
-	for (size_t i = 0; i < count && engine->mode != DNSSD_MODE_MDNS; i++) {
-		uint8_t name[DNS_NAME_SIZE];
-
-		/* "search ." is how resolv.conf says that there is none. */
-		if (!dns_name_parse(name, domains[i]) && *name &&
-		    !dns_name_equal(name, DNS_NAME_LOCAL))
-			browse_domain(engine, scope, name);
-	}
-
-	list_for_each(browse, &scope->browses, entry)
-		if (browse->stale)
-			free_browse(engine, browse);
-	dnssd_schedule_browses(engine, scope);
-	dnssd_engine_retry(engine, now);
 }
 
 void dnssd_engine_retry(struct dnssd_engine *engine, uint64_t now)
@@ -350,6 +289,8 @@ uint64_t dnssd_engine_run(struct dnssd_engine *engine, uint64_t now)
 	while ((timer = dnssd_timer_take(&engine->timers, now)))
 		if (timer->fire)
 			timer->fire(engine, timer);
+	if (engine->domains_changed)
+		dnssd_domain_update(engine);
 
 	dnssd_unicast_ask(engine);
 	list_for_each(scope, &engine->links, entry)
@@ -419,6 +360,7 @@ struct dnssd_engine *dnssd_engine_new(const struct dnssd_config *config,
 			    engine->mode == DNSSD_MODE_MDNS;
 	engine->families = config->family ?: DNSSD_ANY_FAMILY;
 	engine->dnssec = config->dnssec;
+	engine->enumerate = config->enumerate;
 	engine->started = config->started;
 	engine->random = seed;
 	engine->hash_seed = dnssd_random_next(&engine->random);
@@ -440,6 +382,7 @@ void dnssd_engine_free(struct dnssd_engine *engine)
 	list_for_each(scope, &engine->links, entry)
 		free_link(engine, scope);
 	clear_scope(engine, &engine->unicast);
+	free(engine->domains);
 	free(engine->timers.heap);
 	free(engine->buckets);
 	free(engine);

@@ -51,7 +51,7 @@ struct dnssd_engine_link {
 	unsigned int arrivals;	/* a change starts the queries over */
 };
 
-/* Uses only the mode, family, dnssec and start of @config. NULL for a bad name. */
+/* Uses only what is no list in @config. NULL for a bad name. */
 struct dnssd_engine *dnssd_engine_new(const struct dnssd_config *config,
 				      const char *const *services,
 				      const struct dnssd_engine_ops *ops,

@@ -187,7 +187,7 @@ void dnssd_instance_update(struct dnssd_instance *instance)
 	dnssd_instance_touch(instance);
 }
 
-/* After a change to any set but one of PTR records. Never frees the set. */
+/* After a change to any set but a list of instances. Never frees the set. */
 void dnssd_instance_set_changed(struct dnssd_engine *engine, struct dnssd_set *set)
 {
 	if (set->type == DNS_TYPE_SRV)
@@ -196,6 +196,8 @@ void dnssd_instance_set_changed(struct dnssd_engine *engine, struct dnssd_set *s
 		dnssd_instance_update(container_of(set, struct dnssd_instance, txt));
 	else if (set->type != DNS_TYPE_PTR)
 		list_append(&engine->dirty_hosts, &host_of(set)->dirty);
+	else if (!dnssd_set_lists_instances(set))
+		engine->domains_changed = true;
 }
 
 static bool is_unresolvable(const struct dnssd_host *host)

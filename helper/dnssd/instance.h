@@ -7,7 +7,7 @@
 #include "dns/txt.h"
 #include "dnssd/addr.h"
 
-/* The most records kept of one name and type, other than PTR. */
+/* The most records kept of one name and type, other than lists of instances. */
 #define DNSSD_SET_MAX	16
 
 struct dnssd_instance;

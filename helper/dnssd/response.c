@@ -116,7 +116,7 @@ bool dnssd_response_is_useful(const struct dnssd_engine *engine,
 	case DNS_TYPE_AAAA:
 		return engine->families & DNSSD_IPV6;
 	case DNS_TYPE_PTR:
-		return is_our_instance(engine, wire->data);
+		return engine->enumerate || is_our_instance(engine, wire->data);
 	case DNS_TYPE_SRV:
 	case DNS_TYPE_TXT:
 		return is_our_instance(engine, wire->name);

@@ -84,10 +84,13 @@ struct dnssd_record {
 	uint8_t data[];
 };
 
+/* In place of a service: its PTR records name domains, and not instances. */
+#define DNSSD_DOMAINS	DNSSD_SERVICES_MAX
+
 struct dnssd_browse {
 	struct list entry;
 	struct dnssd_set ptr;
-	unsigned int service;
+	unsigned int service;		/* or DNSSD_DOMAINS */
 	bool stale;
 	uint8_t name[];
 };
@@ -171,6 +174,9 @@ struct dnssd_engine {
 	unsigned int next_stray;
 
 	struct dnssd_scope unicast;
+	uint8_t (*domains)[DNS_NAME_SIZE];	/* those that were given */
+	size_t n_domains;
+	bool enumerate, domains_changed;
 	unsigned int lookups;
 	const char *problem;		/* the last that was reported */
 };
@@ -178,6 +184,12 @@ struct dnssd_engine {
 static inline bool dnssd_set_is_unicast(const struct dnssd_set *set)
 {
 	return !set->scope->link.ifindex;
+}
+
+static inline bool dnssd_set_lists_instances(const struct dnssd_set *set)
+{
+	return set->type == DNS_TYPE_PTR &&
+	       container_of(set, struct dnssd_browse, ptr)->service != DNSSD_DOMAINS;
 }
 
 /* cache.c: sets and records */
@@ -262,6 +274,11 @@ void dnssd_one_shot_ask(struct dnssd_engine *engine, struct dnssd_scope *scope);
 void dnssd_one_shot_read(struct dnssd_engine *engine, struct dnssd_scope *scope,
 			 const struct dnssd_packet *packet);
 void dnssd_one_shot_give_way(struct dnssd_engine *engine, struct dnssd_set *set);
+
+/* domain.c: where to browse */
+void dnssd_domain_browse_local(struct dnssd_engine *engine, struct dnssd_scope *scope);
+void dnssd_domain_free_browse(struct dnssd_engine *engine, struct dnssd_browse *browse);
+void dnssd_domain_update(struct dnssd_engine *engine);
 
 /* unicast.c */
 void dnssd_unicast_ask(struct dnssd_engine *engine);

@@ -260,6 +260,59 @@ static void options_are_capped_and_the_environment_amends_them(void **state)
 	assert_int_equal(conf.attempts, 3);
 }
 
+#define BROWSE		"b._dns-sd._udp.example.org"
+#define AUTOMATIC	"lb._dns-sd._udp.example.org"
+
+static void start_enumerating(enum dnssd_mode mode)
+{
+	flags = 0;
+	sim_start((struct dnssd_config) {
+		.mode = mode, .domains = domains, .n_domains = 1, .enumerate = true
+	}, 1);
+}
+
+static void named_domains_are_browsed_for_as_long_as_one_record_names_them(void **state)
+{
+	start(DNSSD_MODE_DNS, false);
+	assert_null(sim_take_lookup(BROWSE, DNS_TYPE_PTR));
+
+	start_enumerating(DNSSD_MODE_DNS);
+	give(PTR, BROWSE, "lab.example", .ttl = 10);
+	answer(PTR, AUTOMATIC, RR(PTR, AUTOMATIC, .data = "lab.example", .ttl = 20),
+	       RR(PTR, AUTOMATIC, .data = "local", .ttl = 20));
+	give(PTR, "_nvme-disc._tcp.lab.example", NAME, .ttl = 600);
+	assert_string_equal(sim_state(NAME), "resolving");
+	assert_null(sim_take_lookup("b._dns-sd._udp.lab.example", DNS_TYPE_PTR));
+	assert_null(sim_take_lookup(SERVICE, DNS_TYPE_PTR));
+
+	sim_advance(SECONDS(20));
+	deny(PTR, BROWSE);
+	time_out(AUTOMATIC, DNS_TYPE_PTR);
+	sim_advance(SECONDS(1));
+	assert_string_equal(sim_state(NAME), "resolving");
+	deny(PTR, AUTOMATIC);
+	assert_string_equal(sim_state(NAME), "absent");
+}
+
+static void a_link_may_name_sixteen_domains_and_takes_them_along(void **state)
+{
+	size_t before;
+
+	start_enumerating(DNSSD_MODE_BOTH);
+	before = dnssd_engine_places(sim.engine);
+	sim_advance(120);
+	assert_int_equal(sim_count_asked("lb._dns-sd._udp.local", DNS_TYPE_PTR), 1);
+	for (char domain[] = "a.example"; *domain <= 'z'; ++*domain)
+		sim_respond(RR(PTR, "b._dns-sd._udp.local", .data = domain));
+	assert_int_equal(dnssd_engine_places(sim.engine), before + 16);
+	give(PTR, "_nvme-disc._tcp.a.example", NAME);
+	assert_string_equal(sim_state(NAME), "resolving");
+
+	dnssd_engine_remove_link(sim.engine, SIM_LINK, sim.now);
+	sim_advance(0);
+	assert_string_equal(sim_state(NAME), "absent");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -277,6 +330,8 @@ int main(void)
 		sim_test(reconfirmation_asks_before_the_ttl),
 		sim_test(resolv_conf_is_read_as_people_save_it),
 		sim_test(options_are_capped_and_the_environment_amends_them),
+		sim_test(named_domains_are_browsed_for_as_long_as_one_record_names_them),
+		sim_test(a_link_may_name_sixteen_domains_and_takes_them_along),
 	};
 
 	return cmocka_run_group_tests_name("unicast", tests, NULL, NULL);
