@@ -18,6 +18,7 @@
 
 static const uint8_t *const types[] = {
 	NAME("\2_s\4_tcp\5local"), NAME("\1u\4_sub\2_s\4_tcp\5local"),
+	NAME("\1b\7_dns-sd\4_udp\5local"),
 };
 
 static const uint8_t *const instances[] = {
@@ -41,6 +42,13 @@ static struct dnssd_engine *engine;
 static struct dnssd_lookup *lookups[LOOKUPS_MAX];
 static size_t n_lookups;
 static uint64_t now;
+static uint16_t one_shot_id;
+
+static void on_one_shot(void *data, unsigned int ifindex, enum dnssd_family family,
+			const uint8_t *bytes, size_t len)
+{
+	one_shot_id = bytes[0] << 8 | bytes[1];
+}
 
 static void on_ask(void *data, struct dnssd_lookup *lookup)
 {
@@ -91,16 +99,21 @@ static void receive(bool response)
 		.source.len = how & 2 ? 16 : 4,
 		.port = DNSSD_PORT,
 		.multicast = true,
+		.on_link = true,
 	};
 	struct dns_writer writer;
 
-	dns_writer_init(&writer, bytes, sizeof(bytes), 0, response ? DNS_FLAG_RESPONSE : 0);
+	dns_writer_init(&writer, bytes, sizeof(bytes), one_shot_id,
+			response ? DNS_FLAG_RESPONSE : 0);
 	if (!response)
 		add_record(&writer, DNS_QUESTION, NULL);
 	for (int i = how >> 4; i; i--)
 		add_record(&writer, DNS_ANSWER, NULL);
 	packet.len = writer.len;
-	dnssd_engine_receive(engine, &packet, now);
+	if (how & 4)
+		dnssd_engine_receive_one_shot(engine, &packet, now);
+	else
+		dnssd_engine_receive(engine, &packet, now);
 }
 
 static void answer(void)
@@ -180,7 +193,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t len)
 
 	script = (struct dns_cursor) { .base = bytes, .end = len };
 	config.mode = dns_cursor_u8(&script) % 2;
+	config.enumerate = dns_cursor_u8(&script) % 2;
 	ops.ask = on_ask;
+	ops.send_one_shot = on_one_shot;
 	now = DAY;
 	engine = dnssd_engine_new(&config, services, &ops, NULL, 1);
 	change_link(DNSSD_ANY_FAMILY << 1);
@@ -188,9 +203,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t len)
 
 	/* Left alone, the cache empties. */
 	dnssd_engine_set_domains(engine, NULL, 0, now);
+	inspect_advance(engine, &now, 120001);
 	while (n_lookups)
 		dnssd_engine_no_answer(lookups[--n_lookups], "the end", now);
-	inspect_advance(engine, &now, 120001);
+	inspect_advance(engine, &now, 0);
 	assert(!inspect_listed && !n_lookups);
 	assert(!engine->counters.records && !engine->memory);
 	dnssd_engine_free(engine);
