@@ -21,10 +21,13 @@ static const char usage[] =
 
 static int main_work(const char *name)
 {
-	if (!strcmp(name, responder_worker.name))
-		return worker_run(&responder_worker);
-	if (!strcmp(name, registrar_worker.name))
-		return worker_run(&registrar_worker);
+	static const struct worker *const workers[] = {
+		&responder_worker, &registrar_worker, &cdc_worker,
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(workers); i++)
+		if (!strcmp(name, workers[i]->name))
+			return worker_run(workers[i]);
 	log_die(EXIT_USAGE, "--worker is for the program's own use");
 }
 

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "announce/peer.h"
+#include "base/log.h"
 #include "base/value.h"
 
 const struct peer_rule peer_rules[PEER_KINDS] = {
@@ -12,6 +13,18 @@ const struct peer_rule peer_rules[PEER_KINDS] = {
 	[PEER_PULL_REQUEST]	= { SERVICE_CDC, SERVICE_SUBTYPE_PULL, "pull",
 				    "pull request from" },
 };
+
+bool peer_same(const struct peer *a, const struct peer *b)
+{
+	return a->kind == b->kind && dns_name_label_equal(a->label, b->label) &&
+	       !strcmp(a->ifname, b->ifname) &&
+	       (a->transport == OFFER_ROCE) == (b->transport == OFFER_ROCE);
+}
+
+char *peer_name(char out[PEER_NAME_SIZE], const struct peer *peer)
+{
+	return log_escape(out, PEER_NAME_SIZE, (const char *)peer->label + 1, peer->label[0]);
+}
 
 bool peer_is_sound(const struct peer *peer)
 {

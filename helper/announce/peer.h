@@ -6,6 +6,8 @@
 #include "announce/publish/service.h"
 #include "client/module.h"
 
+#define PEER_NAME_SIZE	(4 * SERVICE_LABEL_SIZE)
+
 enum peer_kind {
 	PEER_CDC_FOR_PUSH,
 	PEER_CDC_FOR_PULL,
@@ -27,6 +29,7 @@ extern const struct peer_rule peer_rules[PEER_KINDS];
 struct peer {
 	uint8_t kind;
 	uint8_t gone;
+	uint8_t unsought;			/* with @gone: only that we no longer look */
 	uint8_t transport;
 	uint8_t label[SERVICE_LABEL_SIZE];	/* behind its length */
 	char nqn[NQN_SIZE];
@@ -35,6 +38,10 @@ struct peer {
 	char ifname[IF_NAMESIZE];		/* empty for unicast DNS */
 };
 
+/* Whether both are one instance, found in one place for one purpose. */
+bool peer_same(const struct peer *a, const struct peer *b);
+/* Its name, safe to print. */
+char *peer_name(char out[PEER_NAME_SIZE], const struct peer *peer);
 /* Whether every field is in range, and every string is ended and harmless. */
 bool peer_is_sound(const struct peer *peer);
 

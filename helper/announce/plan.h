@@ -3,6 +3,8 @@
 #ifndef ANNOUNCE_PLAN_H
 #define ANNOUNCE_PLAN_H
 
+#include "announce/peer.h"
+#include "announce/publish/nvmet.h"
 #include "announce/publish/records.h"
 #include "announce/publish/tsig.h"
 
@@ -33,16 +35,28 @@ struct plan_options {
 	bool mdns;
 	struct plan_proxy proxies[PLAN_PROXIES_MAX];
 	struct plan_update update;
+	bool cdc_registration;		/* it is not left to the hook */
+	struct peer cdc;		/* for a CDC client: its own */
+};
+
+/* What there is to tell others of. */
+struct plan_content {
+	struct service_list services;
+	struct nvmet_subsystem *subsystems;
+	size_t n_subsystems;
 };
 
 struct plan {
 	struct plan_options options;
-	struct service_list services;
+	struct plan_content content;
 };
+
+bool plan_content_equal(const struct plan_content *a, const struct plan_content *b);
+void plan_content_clear(struct plan_content *content);
 
 /* Never blocks. Returns 0 or -errno. */
 int plan_send(int channel, const struct plan_options *options,
-	      const struct service_list *services);
+	      const struct plan_content *content);
 /* Replaces @plan. Returns 0, -EPIPE once the supervisor hangs up, or -errno. */
 int plan_receive(int channel, struct plan *plan);
 

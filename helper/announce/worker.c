@@ -56,7 +56,7 @@ static void worker_on_plan(struct loop_watch *watch, uint32_t events)
 
 static int worker_confine(void)
 {
-	/* For ldns and getaddrinfo(), which wait for their servers. */
+	/* For the workers that wait for a server, and for getaddrinfo(). */
 	static const int calls[] = { SCMP_SYS(poll), SCMP_SYS(ppoll), SCMP_SYS(sendmmsg) };
 	struct rlimit files;
 

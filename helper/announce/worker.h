@@ -23,7 +23,7 @@ struct worker {
 	void (*stop)(void);
 };
 
-extern const struct worker responder_worker, registrar_worker;
+extern const struct worker responder_worker, registrar_worker, cdc_worker;
 
 /* In a worker: the plan in force, and the interfaces. */
 extern struct plan worker_plan;

@@ -172,3 +172,23 @@ dns_change()
 
 # resolver_set: names in $ZONE are looked up at our BIND.
 resolver_set() { echo 'nameserver 198.18.0.1' >/etc/resolv.conf; }
+
+# cdc_start [BEHAVIOUR]: cdc.py in $NETNS, which logs to $TMP/cdc-$NETNS.log.
+# shellcheck disable=SC2120
+cdc_start()
+{
+	mkdir -p "$TMP/cdc-$NETNS"
+	cdc_behave "$1"
+	: >"$TMP/cdc-$NETNS.log"
+	spawn_in_target "cdc-$NETNS" python3 -u "$SELFTESTS/announce/cdc.py" "$TMP/cdc-$NETNS"
+	# shellcheck disable=SC2034
+	CDC_PID=$PID
+	wait_for cdc_saw ready
+}
+
+cdc_behave() { echo "$1" >"$TMP/cdc-$NETNS/behaviour"; }
+cdc_saw() { file_has "$TMP/cdc-$NETNS.log" "$1"; }
+
+# cdc_lists [LINE...]: just these entries are registered.
+# shellcheck disable=SC2120
+cdc_lists() { [[ $(<"$TMP/cdc-$NETNS/registered") == "$(printf '%s\n' "$@")" ]]; }

@@ -20,7 +20,7 @@ test_mistakes_are_named_with_file_and_line()
 	refused 'target.conf:1: there is no section \[contoller\]' '[contoller a]'
 	refused ':1: write it as \[controller NAME\]' '[controller]'
 	refused ':1: role must follow a section' 'role = cdc'
-	refused ':2: \[announce\] has no key "role"; it takes damping, ' '[announce]' 'role = cdc'
+	refused ':2: \[announce\] has no key "role"; it takes cdc-registration, ' '[announce]' 'role = cdc'
 	refused ':2: role = ddc: it must be one of: plain push pull cdc' '[nvmet]' 'role = ddc'
 	refused ':2: port = 65536: .* from 1 to 65535' '[controller a]' 'port = 65536'
 	refused ':2: nqn = disk: it ' '[controller a]' 'nqn = disk'

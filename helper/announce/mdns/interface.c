@@ -165,19 +165,19 @@ static void interface_changed(void)
 	struct service_list proxied = {};
 
 	proxy_collect(&proxied);
-	search_update(&domain_searches, &worker_plan.services, worker_plan.options.domain,
-		      true);
+	search_update(&domain_searches, &worker_plan.content.services,
+		      worker_plan.options.domain, true);
 
 	for (struct dnssd_link *link = worker_links.first; link; link = link->next) {
 		struct service_list here = {};
 
 		if (worker_plan.options.mdns && worker_uses(link) &&
 		    dnssd_link_families(link)) {
-			interface_gather(&here, &worker_plan.services, link);
+			interface_gather(&here, &worker_plan.content.services, link);
 			interface_gather(&here, &proxied, link);
 		}
 		log_debug("%s: %zu of %zu services belong here", link->name, here.count,
-			  worker_plan.services.count + proxied.count);
+			  worker_plan.content.services.count + proxied.count);
 		if (here.count)
 			interface_update(link, &here);
 		else

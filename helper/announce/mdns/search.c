@@ -49,6 +49,17 @@ static bool search_is_self(const struct dnssd_view *view)
 	return false;
 }
 
+/* The first of a family that the link has, so that we can connect to it. */
+static struct dnssd_addr search_pick_address(const struct offer *offer)
+{
+	const struct dnssd_link *link = dnssd_links_find(&worker_links, offer->ifindex);
+
+	for (size_t i = 0; link && i < offer->n_addrs; i++)
+		if (dnssd_link_families(link) & dnssd_addr_family(&offer->addrs[i]))
+			return offer->addrs[i];
+	return offer->addrs[0];
+}
+
 static bool search_read(const struct search *search, const struct dnssd_view *view,
 			const struct peer *known, struct peer *peer)
 {
@@ -63,7 +74,7 @@ static bool search_read(const struct search *search, const struct dnssd_view *vi
 		memset(peer, 0, sizeof(*peer));
 		peer->kind = search->kind;
 		peer->transport = offer.transport;
-		peer->addr = offer.addrs[0];
+		peer->addr = search_pick_address(&offer);
 		peer->port = offer.port;
 		if (view->ifindex)
 			str_copy(peer->ifname, search->place, IF_NAMESIZE);
@@ -86,8 +97,8 @@ static void search_gone(void *data, struct dnssd_instance *instance)
 	if (!known)
 		return;
 	known->gone = true;
-	if (!search->stopping)
-		search_tell(known);
+	known->unsought = search->stopping;
+	search_tell(known);
 	free(known);
 	*dnssd_instance_data(instance) = NULL;
 	if (!--search->found)

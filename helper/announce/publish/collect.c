@@ -13,7 +13,7 @@
 #define RDMA_POLL_MS	10000
 
 struct collection {
-	struct service_list *services;
+	struct plan_content *content;
 	struct listening listening;
 	struct nvmet_rdma_link *rdma;
 	size_t n_rdma;
@@ -40,7 +40,7 @@ static void collect_rdma_port(struct collection *collection, const struct servic
 			continue;
 		service_make_controller(&service, link->transport, nqn);
 		service_add_addr(&service, &port->addr, link->ifindex);
-		service_list_add(collection->services, &service);
+		service_list_add(&collection->content->services, &service);
 	}
 }
 
@@ -54,7 +54,7 @@ static void collect_tcp_port(struct collection *collection, struct service *serv
 
 	/* A port listens in the namespace of whoever enabled it. */
 	if (listening_narrow(&collection->listening, service))
-		service_list_add(collection->services, service);
+		service_list_add(&collection->content->services, service);
 	else
 		log_debug("nvmet port %u has no socket in this network namespace that other hosts can reach",
 			  port->id);
@@ -74,12 +74,16 @@ static void collect_nvmet(struct collection *collection, const struct conf *conf
 			       &service))
 			continue;
 		service.port = port->port;
+		service.is_nvmet = true;
+		service.nvmet_port = port->id;
 		if (port->rdma)
 			collect_rdma_port(collection, &service, port, nvmet.nqn);
 		else
 			collect_tcp_port(collection, &service, port, nvmet.nqn);
 	}
 	free(nvmet.ports);
+	collection->content->subsystems = nvmet.subsystems;
+	collection->content->n_subsystems = nvmet.n_subsystems;
 }
 
 static void collect_section(struct collection *collection, struct conf_section *section)
@@ -101,13 +105,13 @@ static void collect_section(struct collection *collection, struct conf_section *
 			 service.name, service.port);
 	section->closed = closed;
 	if (!closed)
-		service_list_add(collection->services, &service);
+		service_list_add(&collection->content->services, &service);
 }
 
-uint64_t collect_services(struct service_list *services, const struct conf *conf,
+uint64_t collect_services(struct plan_content *content, const struct conf *conf,
 			  int inotify)
 {
-	struct collection collection = { .services = services, .holds = LOOP_NEVER };
+	struct collection collection = { .content = content, .holds = LOOP_NEVER };
 
 	if (conf_uses_nvmet(conf))
 		collect_nvmet(&collection, conf, inotify);

@@ -6,10 +6,10 @@
 #include "announce/publish/conf.h"
 
 /*
- * Fills @services, which is empty, and has @inotify watch configfs. Returns how
+ * Fills @content, which is empty, and has @inotify watch configfs. Returns how
  * many milliseconds that holds if no event comes, or LOOP_NEVER.
  */
-uint64_t collect_services(struct service_list *services, const struct conf *conf,
+uint64_t collect_services(struct plan_content *content, const struct conf *conf,
 			  int inotify);
 
 #endif

@@ -129,6 +129,7 @@ static int conf_finish_announce(struct conf *conf, const struct conf_section *se
 
 	options->mdns = conf_number(section, CONF_MDNS);
 	options->damping = conf_number(section, CONF_DAMPING);
+	options->cdc_registration = conf_number(section, CONF_CDC_REGISTRATION) == CONF_BY_SELF;
 	str_copy(options->interfaces, section->service.interfaces, SERVICE_GLOBS_SIZE);
 	str_copy(options->domain, section->texts[CONF_DOMAIN] ?: "", PLAN_DOMAIN_SIZE);
 

@@ -24,6 +24,7 @@ enum conf_key {
 	CONF_ADDRESS,
 	CONF_ADVERTISE,
 	CONF_ALWAYS_ANSWER,
+	CONF_CDC_REGISTRATION,
 	CONF_CHECK_LISTENING,
 	CONF_DAMPING,
 	CONF_DOMAIN,
@@ -47,6 +48,11 @@ enum conf_key {
 	CONF_WEIGHT,
 	CONF_ZONE,
 	CONF_KEYS,
+};
+
+enum conf_cdc_registration {
+	CONF_BY_SELF,
+	CONF_BY_HOOK,
 };
 
 /* All that was said under one header, in any file. */

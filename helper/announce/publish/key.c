@@ -303,10 +303,13 @@ static const char *key_threshold(struct conf_section *section,
 #define CHOICE(words)		.parse = key_choice, .choices = (words), \
 				.max = ARRAY_SIZE(words) - 1
 
+static const char *const registrants[] = { [CONF_BY_SELF] = "self", [CONF_BY_HOOK] = "hook" };
+
 static const struct key keys[CONF_KEYS] = {
 	[CONF_ADDRESS]		= { "address", LISTED, TEXT(key_address) },
 	[CONF_ADVERTISE]	= { "advertise", ADVERTISED, BOOL(true) },
 	[CONF_ALWAYS_ANSWER]	= { "always-answer", NVMET | IN(CONTROLLER), BOOL(false) },
+	[CONF_CDC_REGISTRATION]	= { "cdc-registration", IN(ANNOUNCE), CHOICE(registrants) },
 	[CONF_CHECK_LISTENING]	= { "check-listening", IN(CONTROLLER) | IN(SERVICE),
 				    BOOL(true) },
 	[CONF_DAMPING]		= { "damping", IN(ANNOUNCE), NUMBER(10, 0, 3600) },

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/inotify.h>
@@ -14,6 +15,12 @@
 #define RDMA_ROOT	"/sys/class/infiniband"
 #define VALUE_SIZE	512
 #define EVENTS		(IN_CREATE | IN_DELETE | IN_CLOSE_WRITE | IN_DELETE_SELF)
+
+#define TREQ_REQUIRED		1
+#define TREQ_NOT_REQUIRED	2
+/* nvmet can do without submission queue flow control on any port. */
+#define TREQ_NO_FLOW_CONTROL	4
+#define SECTYPE_TLS13		2
 
 /* An attribute without its padding. Empty if it is gone or cannot be read. */
 static char *nvmet_attribute(char value[VALUE_SIZE], const char *folder,
@@ -76,14 +83,47 @@ static bool nvmet_read_port(struct nvmet_port *port, const char *folder)
 	return port->port;
 }
 
-/* A port listens while a subsystem is linked, and cannot be changed then. */
-static bool nvmet_is_enabled(const char *folder)
+static void nvmet_read_security(struct nvmet_subsystem *subsystem, const char *folder)
 {
-	glob_t found;
-	bool any = nvmet_list(&found, folder, "subsystems/*");
+	char value[VALUE_SIZE];
+	const char *treq = nvmet_attribute(value, folder, "addr_treq");
 
-	globfree(&found);
-	return any;
+	subsystem->treq = TREQ_NO_FLOW_CONTROL;
+	if (!strcmp(treq, "required"))
+		subsystem->treq |= TREQ_REQUIRED;
+	if (!strcmp(treq, "not required"))
+		subsystem->treq |= TREQ_NOT_REQUIRED;
+	if (!strcmp(nvmet_attribute(value, folder, "addr_tsas"), "tls1.3"))
+		subsystem->sectype = SECTYPE_TLS13;
+}
+
+/* A link can have any name. The NQN is that of the folder that it leads to. */
+static void nvmet_add_subsystem(struct nvmet *nvmet, const struct nvmet_subsystem *common,
+				const char *link)
+{
+	struct nvmet_subsystem subsystem = *common;
+	char target[PATH_MAX];
+
+	if (realpath(link, target) &&
+	    str_copy(subsystem.nqn, strrchr(target, '/') + 1, sizeof(subsystem.nqn)))
+		*array_append(nvmet->subsystems, nvmet->n_subsystems) = subsystem;
+}
+
+/* A port listens while a subsystem is linked, and cannot be changed then. */
+static void nvmet_add_port(struct nvmet *nvmet, const char *folder)
+{
+	struct nvmet_subsystem common = {};
+	struct nvmet_port port = {};
+	glob_t links;
+
+	if (nvmet_list(&links, folder, "subsystems/*") && nvmet_read_port(&port, folder)) {
+		*array_append(nvmet->ports, nvmet->n_ports) = port;
+		common.port_id = port.id;
+		nvmet_read_security(&common, folder);
+		for (size_t i = 0; i < links.gl_pathc; i++)
+			nvmet_add_subsystem(nvmet, &common, links.gl_pathv[i]);
+	}
+	globfree(&links);
 }
 
 static bool nvmet_watch(int inotify, const char *folder, const char *name)
@@ -110,12 +150,8 @@ bool nvmet_read(struct nvmet *nvmet, int inotify)
 
 	nvmet_list(&ports, NVMET_ROOT, "ports/*");
 	for (size_t i = 0; i < ports.gl_pathc; i++) {
-		const char *folder = ports.gl_pathv[i];
-		struct nvmet_port port = {};
-
-		watched &= nvmet_watch(inotify, folder, "subsystems");
-		if (nvmet_is_enabled(folder) && nvmet_read_port(&port, folder))
-			*array_append(nvmet->ports, nvmet->n_ports) = port;
+		watched &= nvmet_watch(inotify, ports.gl_pathv[i], "subsystems");
+		nvmet_add_port(nvmet, ports.gl_pathv[i]);
 	}
 	/* Without a port the module can be unloaded, and that sends no event. */
 	watched &= ports.gl_pathc != 0;

@@ -15,10 +15,20 @@ struct nvmet_port {
 	uint16_t port;
 };
 
+/* A subsystem on an enabled port. Unused bytes are zero. */
+struct nvmet_subsystem {
+	char nqn[NQN_SIZE];
+	uint16_t port_id;
+	/* Of the port, coded as in a discovery log. */
+	uint8_t treq, sectype;
+};
+
 struct nvmet {
 	char nqn[NQN_SIZE];		/* of the discovery subsystem */
 	struct nvmet_port *ports;
 	size_t n_ports;
+	struct nvmet_subsystem *subsystems;
+	size_t n_subsystems;
 };
 
 /* An interface under an RDMA device. */
@@ -28,8 +38,8 @@ struct nvmet_rdma_link {
 };
 
 /*
- * Reads the ports, which the caller frees, and has @inotify watch for any change
- * to them. False if that is not possible, as before the module is loaded.
+ * Reads the ports and subsystems, which the caller frees, and has @inotify watch
+ * for any change. False if that is not possible, as before the module is loaded.
  */
 bool nvmet_read(struct nvmet *nvmet, int inotify);
 

@@ -73,6 +73,7 @@ void service_make_controller(struct service *service,
 	char pair[DNS_TXT_STRING_MAX + 1];
 
 	memcpy(service->type, transport == OFFER_ROCE ? udp : tcp, sizeof(tcp));
+	service->transport = transport;
 
 	details->txt_len = 0;
 	snprintf(pair, sizeof(pair), "p=%s", service_transports[transport]);

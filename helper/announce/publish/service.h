@@ -73,6 +73,9 @@ struct service {
 	uint16_t port;
 	struct service_details details;
 	struct service_threshold thresholds[SERVICE_THRESHOLD_KEYS];
+	enum offer_transport transport;	/* of a discovery controller */
+	bool is_nvmet;
+	uint16_t nvmet_port;
 	enum service_role role;
 	enum service_origin origin;
 	bool name_per_link;	/* the interface's name follows its own */

@@ -82,12 +82,11 @@ static bool hook_may_log(void)
 
 void hook_report(const struct peer *peer, const char *hook)
 {
-	char name[4 * SERVICE_LABEL_SIZE], addr[INET6_ADDRSTRLEN];
+	char name[PEER_NAME_SIZE], addr[INET6_ADDRSTRLEN];
 	const struct peer_rule *rule = &peer_rules[peer->kind];
 	struct job *job;
 
-	log_escape(name, sizeof(name), (const char *)peer->label + 1,
-		   peer->label[0]);
+	peer_name(name, peer);
 	dnssd_addr_format(addr, &peer->addr);
 
 	if (hook_may_log())

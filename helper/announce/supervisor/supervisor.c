@@ -23,6 +23,8 @@
 #define SETTLE_MS	20
 #define RESTART_MS	1000
 #define STOP_MS		10000
+/* Each gets a process, so that a silent one holds up no other. */
+#define CDCS_MAX	16
 
 struct process {
 	const struct worker *worker;
@@ -30,11 +32,15 @@ struct process {
 	struct loop_watch channel;	/* while there is a pid */
 	uint64_t started;
 	bool current;			/* it has the latest plan */
+	struct peer cdc;		/* of a CDC client */
 };
 
-static struct process processes[] = {
-	{ .worker = &responder_worker },
-	{ .worker = &registrar_worker },
+enum { RESPONDER, REGISTRAR, FIRST_CDC };
+
+/* The rest get their worker when they get a CDC. */
+static struct process processes[FIRST_CDC + CDCS_MAX] = {
+	[RESPONDER].worker = &responder_worker,
+	[REGISTRAR].worker = &registrar_worker,
 };
 
 #define for_each_process(process) \
@@ -42,20 +48,74 @@ static struct process processes[] = {
 
 static const char *conf_path;
 static struct conf *conf;
-static struct service_list services;
+static struct plan_content content;
 static struct loop_watch configfs;
 static struct loop_timer timer;
 static bool stopping;
+
+static void supervisor_update_soon(void)
+{
+	if (!stopping && (!loop_timer_armed(&timer) || timer.when > loop_now() + SETTLE_MS))
+		loop_timer_after(&timer, SETTLE_MS);
+}
+
+/* One that is gone keeps its client, who knows what it was told, while there is room. */
+static struct process *supervisor_find_client(const struct peer *cdc)
+{
+	struct process *spare = NULL;
+
+	for (struct process *client = processes + FIRST_CDC;
+	     client < processes + ARRAY_SIZE(processes); client++) {
+		if (!client->worker)
+			return cdc->gone ? NULL : client;
+		if (peer_same(&client->cdc, cdc))
+			return client;
+		if (client->cdc.gone && !cdc->gone)
+			spare = client;
+	}
+	if (!spare && !cdc->gone)
+		log_limited(LOG_WARNING, "leaving this CDC to the hook: the limit is %d", CDCS_MAX);
+	return spare;
+}
+
+static void supervisor_assign(const struct peer *cdc)
+{
+	struct process *client = supervisor_find_client(cdc);
+
+	if (!client)
+		return;
+	client->worker = &cdc_worker;
+	client->cdc = *cdc;
+	client->current = false;
+	supervisor_update_soon();
+}
 
 static void supervisor_on_peer(struct loop_watch *watch, uint32_t events)
 {
 	struct peer peer;
 	ssize_t len = recv(watch->fd, &peer, sizeof(peer), MSG_DONTWAIT);
 
-	if (len == sizeof(peer) && peer_is_sound(&peer))
-		hook_report(&peer, conf->hook);
-	else if (len <= 0)
+	if (len <= 0)
 		loop_watch_del(watch);
+	if (len != sizeof(peer) || watch != &processes[RESPONDER].channel || !peer_is_sound(&peer))
+		return;
+	if (!peer.unsought)
+		hook_report(&peer, conf->hook);
+	if (peer.kind != PEER_CDC_FOR_PUSH && peer.kind != PEER_CDC_FOR_PULL)
+		return;
+	if (peer.transport == OFFER_TCP)
+		supervisor_assign(&peer);
+	else if (!peer.gone && conf->options.cdc_registration)
+		log_limited(LOG_WARNING, "leaving this CDC to the hook: we register only over TCP");
+}
+
+static bool supervisor_needs(const struct process *process)
+{
+	if (process->worker == &registrar_worker)
+		return *conf->options.update.server;
+	if (process->worker == &cdc_worker)
+		return conf->options.cdc_registration && !process->cdc.gone;
+	return process->worker;
 }
 
 static int supervisor_start(struct process *process)
@@ -91,7 +151,7 @@ static int supervisor_brief(struct process *process)
 	if (process->pid && process->current)
 		return 0;
 	if (!process->pid) {
-		if (process->worker == &registrar_worker && !*conf->options.update.server)
+		if (!supervisor_needs(process))
 			return 0;
 		if (process->started && loop_now() < process->started + RESTART_MS)
 			return -EAGAIN;
@@ -99,9 +159,10 @@ static int supervisor_brief(struct process *process)
 	}
 
 	options = conf->options;
+	options.cdc = process->cdc;
 	if (process->worker != &registrar_worker)
 		explicit_bzero(&options.update, sizeof(options.update));
-	err = err ?: plan_send(process->channel.fd, &options, &services);
+	err = err ?: plan_send(process->channel.fd, &options, &content);
 	explicit_bzero(&options, sizeof(options));
 
 	process->current = !err;
@@ -113,26 +174,18 @@ static int supervisor_brief(struct process *process)
 
 static void supervisor_update(struct loop_timer *unused)
 {
-	struct service_list found = {};
+	struct plan_content found = {};
 	uint64_t holds = collect_services(&found, conf, configfs.fd);
-	bool changed = found.count != services.count;
+	bool changed = !plan_content_equal(&found, &content);
 
-	for (size_t i = 0; !changed && i < found.count; i++)
-		changed = !service_equal(&found.items[i], &services.items[i]);
-	service_list_clear(&services);
-	services = found;
+	plan_content_clear(&content);
+	content = found;
 	for_each_process(process) {
 		process->current &= !changed;
 		if (supervisor_brief(process))
 			holds = MIN(holds, RESTART_MS);
 	}
 	loop_timer_at(&timer, holds == LOOP_NEVER ? holds : loop_now() + holds);
-}
-
-static void supervisor_update_soon(void)
-{
-	if (!stopping && (!loop_timer_armed(&timer) || timer.when > loop_now() + SETTLE_MS))
-		loop_timer_after(&timer, SETTLE_MS);
 }
 
 static void supervisor_on_configfs(struct loop_watch *watch, uint32_t events)
@@ -173,6 +226,15 @@ static void supervisor_exit_when_alone(void)
 		loop_exit(EXIT_SUCCESS);
 }
 
+/* The next responder will not miss a CDC that it never saw. */
+static void supervisor_doubt_cdcs(void)
+{
+	for_each_process(process) {
+		process->cdc.gone = true;
+		process->current = false;
+	}
+}
+
 static void supervisor_reap(int signo)
 {
 	int status;
@@ -189,6 +251,8 @@ static void supervisor_reap(int signo)
 			loop_watch_del(&process->channel);
 			close(process->channel.fd);
 			process->pid = 0;
+			if (process == &processes[RESPONDER])
+				supervisor_doubt_cdcs();
 			supervisor_update_soon();
 		}
 	}
@@ -233,15 +297,15 @@ int supervisor_run(struct conf *initial, const char *path)
 	loop_watch_add(&configfs, inotify, EPOLLIN);
 	timer.expired = supervisor_update;
 	supervisor_update(NULL);
-	if (!processes[0].pid)
+	if (!processes[RESPONDER].pid)
 		return EXIT_FAILURE;
-	if (!services.count && !*conf->options.proxies[0].domain)
+	if (!content.services.count && !*conf->options.proxies[0].domain)
 		log_info("nothing to advertise yet: waiting for an enabled nvmet port, or for settings in %s",
 			 path);
 
 	notify_send("READY=1");
 	status = loop_run();
-	service_list_clear(&services);
+	plan_content_clear(&content);
 	conf_free(conf);
 	return status;
 }

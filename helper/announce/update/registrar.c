@@ -62,10 +62,11 @@ static void registrar_add_wanted(struct service_list *wanted,
 
 static void registrar_list_wanted(struct service_list *wanted)
 {
+	const struct service_list *services = &worker_plan.content.services;
 	struct service here;
 
-	for (size_t i = 0; *place.update.server && i < worker_plan.services.count; i++) {
-		const struct service *service = &worker_plan.services.items[i];
+	for (size_t i = 0; *place.update.server && i < services->count; i++) {
+		const struct service *service = &services->items[i];
 
 		if (service->origin != SERVICE_LOCAL) {
 			registrar_add_wanted(wanted, service);
