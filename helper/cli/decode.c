@@ -1,252 +1,85 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
 #include <errno.h>
-#include <stdio.h>
 #include <string.h>
+#include <time.h>
+#include <unistd.h>
 
 #include "base/log.h"
+#include "cli/capture.h"
 #include "cli/cli.h"
-#include "cli/json.h"
-#include "cli/table.h"
+#include "cli/decode.h"
 #include "dns/reader.h"
-#include "dns/txt.h"
-#include "dnssd/addr.h"
-
-/* Holds one character, even with each of its four bytes escaped. */
-#define PIECE_SIZE	17
 
 static const char usage[] =
 "Usage: nvme-autodisc decode [--json] FILE...\n"
 "Print the records of DNS messages, as the daemon's parser reads them.\n"
-"Each FILE holds one message: the payload of a UDP packet. - is standard input.\n";
+"Each FILE is a capture (pcap or pcapng), or holds one message: the payload of\n"
+"a UDP packet. - is standard input.\n";
 
-static const char *const sections[] = { "question", "answer", "authority", "additional" };
+static struct {
+	json_object *messages;	/* NULL unless they are to be printed as JSON */
+	const char *path;
+	bool printed;
+	int status;
+} decode;
 
-/* Each record goes to both, and one of them is printed. */
-struct output {
-	json_object *json;
-	FILE *data;		/* as in a zone file */
-};
-
-static const char *type_name(char out[sizeof("TYPE65535")], uint16_t type)
+static json_object *begin(void)
 {
-	snprintf(out, sizeof("TYPE65535"), "TYPE%u", type);
-	return dns_record_type_name(type) ?: out;
+	json_object *json = json_object_new_object();
+
+	json_add_string(json, "file", decode.path);
+	return json;
 }
 
-static void put_text(struct output *out, const char *key, const char *text)
+static void end(json_object *json, const char *where, const char *error)
 {
-	json_add_string(out->json, key, text);
-	fprintf(out->data, " %s", text);
-}
-
-/* Takes one character off the text. What a terminal can show is not escaped. */
-static char *escape_next(char out[PIECE_SIZE], struct dns_text *text, char special)
-{
-	uint32_t code;
-	size_t len = utf8_decode(text->bytes, text->len, &code);
-
-	if (*text->bytes == special) {
-		snprintf(out, PIECE_SIZE, "\\%c", special);
-	} else if (len < 2 || strlen(log_escape(out, PIECE_SIZE, text->bytes, len)) != len) {
-		len = 1;
-		dns_name_escape(out, PIECE_SIZE, text->bytes, len);
-	}
-	text->bytes += len;
-	text->len -= len;
-	return out;
-}
-
-static char *format_name(char out[DNS_NAME_TEXT_SIZE], const uint8_t *name)
-{
-	char piece[PIECE_SIZE], *end = out;
-
-	str_copy(out, ".", DNS_NAME_TEXT_SIZE);
-	for (; *name; name = dns_name_parent(name)) {
-		struct dns_text label = { (const char *)name + 1, *name };
-
-		if (end != out)
-			*end++ = '.';
-		while (label.len)
-			end = stpcpy(end, escape_next(piece, &label, '.'));
-	}
-	return out;
-}
-
-static void put_name(struct output *out, const char *key, const uint8_t *name)
-{
-	char text[DNS_NAME_TEXT_SIZE];
-
-	put_text(out, key, format_name(text, name));
-}
-
-static void put_number(struct output *out, const char *key, uint32_t number)
-{
-	json_add_int(out->json, key, number);
-	fprintf(out->data, " %u", number);
-}
-
-static void put_address(struct output *out, const struct dns_record *record)
-{
-	struct dnssd_addr addr = dnssd_addr_make(record->data, record->len);
-	char text[INET6_ADDRSTRLEN];
-
-	put_text(out, "address", dnssd_addr_format(text, &addr));
-}
-
-static void put_srv(struct output *out, struct dns_srv srv)
-{
-	put_number(out, "priority", srv.priority);
-	put_number(out, "weight", srv.weight);
-	put_number(out, "port", srv.port);
-	put_name(out, "target", srv.target);
-}
-
-static void put_strings(struct output *out, struct dns_cursor txt)
-{
-	json_object *array = json_add_array(out->json, "strings");
-	char piece[PIECE_SIZE];
-	struct dns_text string;
-
-	while (dns_txt_next_string(&txt, &string)) {
-		json_add_bytes(array, NULL, string.bytes, string.len);
-		fputs(" \"", out->data);
-		while (string.len)
-			fputs(escape_next(piece, &string, '"'), out->data);
-		fputc('"', out->data);
+	json_add_string(json, "error", error);
+	if (decode.messages)
+		json_add(decode.messages, NULL, json);
+	else
+		json_object_put(json);
+	fflush(stdout);
+	if (error) {
+		log_error("%s: %s", where, error);
+		decode.status = EXIT_FAILURE;
 	}
 }
 
-static void take_name(struct output *out, const char *key, struct dns_cursor *data)
+/* These return what went wrong, or NULL. */
+static const char *decode_message(json_object *json, const char *where,
+				  const uint8_t *bytes, size_t len)
 {
-	put_name(out, key, dns_cursor_take(data, dns_name_size(data->base + data->pos)));
-}
+	struct table table = {}, *rows = decode.messages ? NULL : &table;
+	struct dns_reader reader;
+	struct dns_record record;
+	json_object *records;
+	enum dns_read result;
 
-static void put_soa(struct output *out, struct dns_cursor data)
-{
-	static const char *const keys[] = { "serial", "refresh", "retry", "expire", "minimum" };
+	if (!dns_reader_init(&reader, bytes, len))
+		return "is shorter than the header of a DNS message";
 
-	take_name(out, "server", &data);
-	take_name(out, "mailbox", &data);
-	for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
-		put_number(out, keys[i], dns_cursor_u32(&data));
-}
-
-/* RFC 4034, 4.1.2 */
-static void put_nsec(struct output *out, struct dns_cursor data)
-{
-	char text[sizeof("TYPE65535")];
-	json_object *array;
-
-	take_name(out, "next", &data);
-	array = json_add_array(out->json, "types");
-	while (dns_cursor_left(&data) && !data.failed) {
-		unsigned int window = dns_cursor_u8(&data), len = dns_cursor_u8(&data);
-		const uint8_t *bits = dns_cursor_take(&data, len);
-
-		for (unsigned int bit = 0; bits && bit < 8 * len && bit < 256; bit++)
-			if (bits[bit / 8] & 0x80 >> bit % 8)
-				put_text(&(struct output) { array, out->data }, NULL,
-					 type_name(text, window << 8 | bit));
+	json_add_int(json, "id", reader.id);
+	json_add_bool(json, "response", reader.flags & DNS_FLAG_RESPONSE);
+	json_add_bool(json, "truncated", reader.flags & DNS_FLAG_TRUNCATED);
+	json_add_int(json, "flags", reader.flags);
+	records = json_add_array(json, "records");
+	if (rows) {
+		if (decode.printed)
+			putchar('\n');
+		decode.printed = true;
+		table_note(rows, "%s: %s, id %u, flags 0x%04x, %zu bytes", where,
+			   reader.flags & DNS_FLAG_RESPONSE ? "response" : "query",
+			   reader.id, reader.flags, len);
+		table_header(rows, "SECTION NAME TYPE TTL FLAG DATA");
 	}
-}
 
-/* RFC 3597, 5 */
-static void put_bytes(struct output *out, const struct dns_record *record)
-{
-	char *hex = xcalloc(record->len + 1, 2);
-
-	for (size_t i = 0; i < record->len; i++)
-		snprintf(hex + 2 * i, sizeof("ff"), "%02x", record->data[i]);
-	fprintf(out->data, " \\# %u", record->len);
-	put_text(out, "hex", hex);
-	free(hex);
-}
-
-static void put_data(struct output *out, const struct dns_record *record)
-{
-	struct dns_cursor data = { .base = record->data, .end = record->len };
-
-	switch (record->type) {
-	case DNS_TYPE_A:
-	case DNS_TYPE_AAAA:
-		put_address(out, record);
-		break;
-	case DNS_TYPE_CNAME:
-	case DNS_TYPE_NS:
-	case DNS_TYPE_PTR:
-		put_name(out, "target", record->data);
-		break;
-	case DNS_TYPE_SRV:
-		put_srv(out, dns_record_srv(record->data));
-		break;
-	case DNS_TYPE_HINFO:
-	case DNS_TYPE_TXT:
-		put_strings(out, data);
-		break;
-	case DNS_TYPE_SOA:
-		put_soa(out, data);
-		break;
-	case DNS_TYPE_NSEC:
-		put_nsec(out, data);
-		break;
-	default:
-		put_bytes(out, record);
-	}
-}
-
-static void add_record(json_object *records, struct table *table,
-		       const struct dns_record *record, bool readable)
-{
-	struct output out = { .json = json_add_object(records, NULL) };
-	char name[DNS_NAME_TEXT_SIZE] = "", type[sizeof("TYPE65535")];
-	bool question = record->section == DNS_QUESTION;
-	const char *top_bit = question ? "unicast" : "flush";
-	char *data = NULL;
-	size_t len;
-
-	out.data = open_memstream(&data, &len);
-	if (!out.data)
-		log_die(EXIT_FAILURE, "out of memory");
-
-	json_add_string(out.json, "section", sections[record->section]);
-	json_add_string(out.json, "name", readable ? format_name(name, record->name) : NULL);
-	json_add_string(out.json, "type", type_name(type, record->type));
-	json_add_int(out.json, "class", record->class);
-	json_add_bool(out.json, top_bit, record->flush);
-	if (!question)
-		json_add_int(out.json, "ttl", record->ttl);
-	if (!readable)
-		put_text(&out, "error", "unreadable, skipped");
-	else if (!question)
-		put_data(&out, record);
-	fclose(out.data);
-
-	if (table) {
-		table_cell(table, "%s", sections[record->section]);
-		table_cell(table, "%s", name);
-		table_cell(table, "%s", type_name(type, record->type));
-		if (question)
-			table_cell(table, "-");
-		else
-			table_cell(table, "%u", record->ttl);
-		table_cell(table, "%s", record->flush ? top_bit : "");
-		table_cell(table, "%s", len ? data + 1 : "");
-		table_end_row(table);
-	}
-	free(data);
-}
-
-static bool is_capture(const uint8_t *bytes)
-{
-	static const char *const magic[] = {
-		"\xd4\xc3\xb2\xa1", "\xa1\xb2\xc3\xd4", "\x4d\x3c\xb2\xa1", "\x0a\x0d\x0d\x0a"
-	};
-
-	for (size_t i = 0; i < ARRAY_SIZE(magic); i++)
-		if (!memcmp(bytes, magic[i], 4))
-			return true;
-	return false;
+	while ((result = dns_reader_step(&reader, &record)) == DNS_READ_OK ||
+	       result == DNS_READ_SKIPPED)
+		decode_record(records, rows, &record, result == DNS_READ_OK);
+	table_print(&table);
+	return result == DNS_READ_BROKEN ?
+	       "breaks off before the last record that its header counts" : NULL;
 }
 
 static bool is_text(const uint8_t *bytes)
@@ -257,95 +90,82 @@ static bool is_text(const uint8_t *bytes)
 	return true;
 }
 
-/* These return what went wrong, or NULL. Without @print they only fill @json. */
-static const char *decode_message(json_object *json, const char *path,
-				  const uint8_t *bytes, size_t len, bool print)
+static const char *decode_payload(json_object *json, FILE *file)
 {
-	struct dns_reader reader;
-	struct dns_record record;
-	struct table table = {};
-	json_object *records;
-	enum dns_read result;
+	uint8_t bytes[UINT16_MAX + 1];
+	size_t len = fread(bytes, 1, sizeof(bytes), file);
 
+	if (ferror(file))
+		return strerror(errno);
 	if (len > UINT16_MAX)
-		return "is larger than any DNS message";
-	if (!dns_reader_init(&reader, bytes, len))
-		return "is shorter than the header of a DNS message";
-	if (is_capture(bytes))
-		return "is a packet capture; export the UDP payload of one packet";
-	if (is_text(bytes))
+		return "is larger than any DNS message, and is neither pcap nor pcapng";
+	if (len >= DNS_HEADER_SIZE && is_text(bytes))
 		return "is text, not a raw DNS message; 'xxd -r -p' converts hexadecimal";
-
-	json_add_int(json, "id", reader.id);
-	json_add_bool(json, "response", reader.flags & DNS_FLAG_RESPONSE);
-	json_add_bool(json, "truncated", reader.flags & DNS_FLAG_TRUNCATED);
-	json_add_int(json, "flags", reader.flags);
-	records = json_add_array(json, "records");
-	if (print) {
-		table_note(&table, "%s: %s, id %u, flags 0x%04x, %zu bytes", path,
-			   reader.flags & DNS_FLAG_RESPONSE ? "response" : "query",
-			   reader.id, reader.flags, len);
-		table_header(&table, "SECTION NAME TYPE TTL FLAG DATA");
-	}
-
-	while ((result = dns_reader_step(&reader, &record)) == DNS_READ_OK ||
-	       result == DNS_READ_SKIPPED)
-		add_record(records, print ? &table : NULL, &record, result == DNS_READ_OK);
-	table_print(&table);
-	return result == DNS_READ_BROKEN ?
-	       "breaks off before the last record that its header counts" : NULL;
+	return decode_message(json, decode.path, bytes, len);
 }
 
-static const char *decode_file(json_object *json, const char *path, bool print)
+/* RFC 3339, in UTC. */
+static char *format_time(struct timeval time)
 {
-	FILE *file = strcmp(path, "-") != 0 ? fopen(path, "re") : stdin;
-	uint8_t bytes[UINT16_MAX + 1];
-	size_t len;
-	int err;
+	char seconds[64];
+	struct tm parts = {};
 
-	if (!file)
-		return strerror(errno);
-	len = fread(bytes, 1, sizeof(bytes), file);
-	err = ferror(file) ? errno : 0;
-	if (file != stdin)
+	gmtime_r(&time.tv_sec, &parts);
+	strftime(seconds, sizeof(seconds), "%FT%T", &parts);
+	return xasprintf("%s.%06ldZ", seconds, (long)time.tv_usec);
+}
+
+static void decode_captured(const struct capture_message *message, void *data)
+{
+	char source[INET6_ADDRSTRLEN], destination[INET6_ADDRSTRLEN];
+	const struct frame_flow *flow = message->flow;
+	char *time = format_time(message->time), *where;
+	json_object *json = begin();
+	const char *error;
+
+	json_add_int(json, "packet", (int64_t)message->packet);
+	json_add_string(json, "time", time);
+	json_add_string(json, "source", dnssd_addr_format(source, &flow->source));
+	json_add_int(json, "source_port", flow->source_port);
+	json_add_string(json, "destination", dnssd_addr_format(destination, &flow->destination));
+	json_add_int(json, "destination_port", flow->destination_port);
+
+	where = xasprintf("%s, packet %zu at %s from %s port %u", decode.path, message->packet,
+			  time, source, flow->source_port);
+	error = decode_message(json, where, message->bytes, message->len);
+	end(json, where, message->cut ? "was cut short when it was captured" : error);
+	free(where);
+	free(time);
+}
+
+static void decode_file(const char *path)
+{
+	FILE *file = strcmp(path, "-") != 0 ? fopen(path, "re") : fdopen(dup(STDIN_FILENO), "r");
+	const char *error = file ? NULL : strerror(errno);
+	json_object *json;
+
+	decode.path = path;
+	if (file && !capture_is(file)) {
+		json = begin();
+		end(json, path, decode_payload(json, file));
 		fclose(file);
-	return err ? strerror(err) : decode_message(json, path, bytes, len, print);
+		return;
+	}
+	error = error ?: capture_read(file, decode_captured, NULL);
+	if (error)
+		end(begin(), path, error);
 }
 
 int cmd_decode(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{ "json", no_argument, NULL, 'j' },
-		{}
-	};
-	int status = EXIT_SUCCESS;
-	json_object *messages;
-	bool json = false;
-
-	while (cli_option(argc, argv, options, usage) != -1)
-		json = true;
+	if (cli_only_json(argc, argv, usage))
+		decode.messages = json_object_new_array();
 	if (optind == argc)
 		cli_usage_error("a file is missing");
 
-	messages = json_object_new_array();
-	for (int i = optind; i < argc; i++) {
-		json_object *message = json_add_object(messages, NULL);
-		const char *error;
-
-		if (!json && i > optind)
-			putchar('\n');
-		json_add_string(message, "file", argv[i]);
-		error = decode_file(message, argv[i], !json);
-		json_add_string(message, "error", error);
-		if (error) {
-			fflush(stdout);
-			log_error("%s: %s", argv[i], error);
-			status = EXIT_FAILURE;
-		}
-	}
-	if (json)
-		json_print(messages);
-	else
-		json_object_put(messages);
-	return status;
+	for (int i = optind; i < argc; i++)
+		decode_file(argv[i]);
+	if (decode.messages)
+		json_print(decode.messages);
+	return decode.status;
 }

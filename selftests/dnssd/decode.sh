@@ -44,9 +44,65 @@ test_what_is_no_whole_message_is_named()
 	: >empty
 
 	expect_status 1 nvme-autodisc decode short capture hex empty missing
-	expect_match "$OUTPUT" "192.0.2.1.*short: breaks off.*capture: is a packet capture"
+	expect_match "$OUTPUT" "192.0.2.1.*short: breaks off.*capture: is a capture that cannot be read"
 	expect_match "$OUTPUT" "hex: is text.*empty: is shorter.*missing: No such file"
 	expect_status 2 nvme-autodisc decode
+}
+
+# capture_start FILE OPTION...
+capture_start()
+{
+	spawn "$1" tcpdump -Z root --immediate-mode -U -w "$TMP/$1" "${@:2}"
+	wait_for file_has "$TMP/$1.log" listening
+}
+
+# captured FILE FILTER EXPECTED: jq makes this of what decode finds so far.
+captured()
+{
+	nvme-autodisc decode --json - <"$TMP/$1" 2>/dev/null | jq -r "$2" >"$TMP/found.log"
+	[[ $(paste -sd, "$TMP/found.log") == "$3" ]]
+}
+
+test_captures_give_each_message_with_its_time_and_source()
+{
+	local file time strings
+	local answers='.[] | select(.response and .records[0].type == "TXT") |
+		"\(.source) \(.source_port) \(.records[1].strings | length)"'
+
+	link_add
+	strings=$(printf '%0200d ' {1..15})
+	zone_write <<<"big TXT $strings"
+	named_start 'max-udp-size 4096; minimal-responses yes;'
+	capture_start ethernet -i host0
+	capture_start any -i any
+	capture_start short -i host0 -s 200 udp
+	# In three fragments in each family, and then over TCP.
+	dig +bufsize=4096 @198.18.0.2 "big.$DOMAIN" TXT >/dev/null
+	dig +bufsize=4096 @2001:db8::2 "big.$DOMAIN" TXT >/dev/null
+	dig +tcp @198.18.0.2 "big.$DOMAIN" TXT >/dev/null
+	dig +tcp @198.18.0.2 "ns.$DOMAIN" A >/dev/null
+	for file in ethernet any; do
+		wait_for captured "$file" "$answers" "198.18.0.2 53 15,2001:db8::2 53 15,198.18.0.2 53 15"
+	done
+
+	time=$(TZ=UTC tcpdump -tttt -nr "$TMP/ethernet" -c 1 port 53 2>/dev/null | cut -c-26)
+	expect_status 0 nvme-autodisc decode "$TMP/ethernet"
+	expect_match "$OUTPUT" "^$TMP/ethernet, packet [0-9]+ at ${time/ /T}Z from 198.18.0.1 port [0-9]+: query"
+	expect_status 1 nvme-autodisc decode "$TMP/short"
+	expect_match "$OUTPUT" "short: has only pieces of 2 of its DNS messages"
+	expect_status 1 nvme-autodisc decode <(head -c -1 "$TMP/ethernet")
+	expect_match "$OUTPUT" "big.$DOMAIN +TXT .*: cannot be read past packet"
+}
+
+test_libpcap_is_needed_for_captures_alone()
+{
+	local library=(/usr/lib/*/libpcap.so.0.8)
+
+	mount --bind /dev/null "${library[0]}"
+	defer umount "${library[0]}"
+	expect_status 0 nvme-autodisc decode - < <(printf %b "$HEADER$ADDRESS$ADDRESS")
+	expect_status 1 nvme-autodisc decode - < <(printf '\xd4\xc3\xb2\xa1')
+	expect_match "$OUTPUT" 'libpcap is not installed'
 }
 
 run_tests "$@"
