@@ -20,6 +20,8 @@
 #define PATIENCE_LOOKUPS	4
 /* With --watch, changes that come together are shown together. */
 #define REDRAW_MS	300
+#define PROBE_MS	3000
+#define PROBE_MAX_MS	3600000
 
 #define CLEAR_SCREEN	"\033[H\033[J"
 
@@ -40,6 +42,9 @@ static const char usage[] =
 "      --dnssec required     take only validated answers, and no mDNS\n"
 "      --require CONDITION   on a TXT value: 'mem>=8192', 'caps~inference'\n"
 "      --select best         list only the best instance\n"
+"      --probe               try them in order, and reject those that fail until\n"
+"                            one answers: NMOS by HTTP, others by connecting\n"
+"      --probe-timeout SECONDS  the same, with so long for each address (3)\n"
 "      --development         NMOS: also take a pri of 100 and over\n"
 "      --configured          start from the daemon's settings\n"
 "      --config FILE         the same, from FILE\n"
@@ -49,11 +54,15 @@ static const char usage[] =
 enum {
 	OPTION_DEVELOPMENT = 256,
 	OPTION_CONFIGURED,
+	OPTION_PROBE,
+	OPTION_PROBE_TIMEOUT,
 };
 
 static struct {
 	bool json, watch, timed;
 	uint64_t timeout;
+	uint64_t probe_timeout;	/* 0 for no probe */
+	char *answer;
 	struct service service;
 	struct discovery_config config;
 	struct discovery *discovery;
@@ -94,14 +103,14 @@ static void print(const struct browse_list *list, json_object *json)
 		loop_exit(EXIT_FAILURE);
 }
 
-/* Prints the listing unless it is the last one again. Returns the exit code. */
-static int show(bool final)
+/* The caller frees list.usable. */
+static struct browse_list take_list(bool final)
 {
 	struct browse_list list = {
 		.profile = browse.config.profile,
 		.browser = discovery_browser(browse.discovery),
+		.answer = browse.answer,
 	};
-	json_object *json;
 	size_t count;
 
 	list.usable = discovery_ranked(browse.discovery, &count);
@@ -111,6 +120,15 @@ static int show(bool final)
 	for (size_t i = list.n_usable; i < count; i++)
 		if (final || list.usable[i]->state == OFFER_REJECTED)
 			list.rejected[list.n_rejected++] = list.usable[i];
+	return list;
+}
+
+/* Prints the listing unless it is the last one again. Returns the exit code. */
+static int show(bool final)
+{
+	struct browse_list list = take_list(final);
+	json_object *json;
+
 	if (browse.config.select_best && list.n_usable)
 		list.n_usable = 1;
 
@@ -132,6 +150,14 @@ static void on_redraw(struct loop_timer *timer)
 
 static void on_deadline(struct loop_timer *timer)
 {
+	if (browse.probe_timeout) {
+		struct browse_list list = take_list(true);
+
+		/* The loop stands still now, and Ctrl-C should not. */
+		loop_unblock_signals();
+		browse.answer = browse_probe(&list, browse.probe_timeout);
+		free(list.usable);
+	}
 	loop_exit(show(true));
 }
 
@@ -175,6 +201,15 @@ static int load_settings(struct config *config, const struct config_flags *flags
 	return err ?: settings_finish(&config->settings);
 }
 
+static uint64_t parse_probe_timeout(const char *text)
+{
+	uint64_t ms = cli_parse_seconds("--probe-timeout", text);
+
+	if (!ms || ms > PROBE_MAX_MS)
+		cli_usage_error("--probe-timeout takes from 0.001 to 3600 seconds");
+	return ms;
+}
+
 static void parse_arguments(int argc, char **argv, struct config *config)
 {
 	static const struct option own[] = {
@@ -183,6 +218,8 @@ static void parse_arguments(int argc, char **argv, struct config *config)
 		{ "timeout", required_argument, NULL, 't' },
 		{ "development", no_argument, NULL, OPTION_DEVELOPMENT },
 		{ "configured", no_argument, NULL, OPTION_CONFIGURED },
+		{ "probe", no_argument, NULL, OPTION_PROBE },
+		{ "probe-timeout", required_argument, NULL, OPTION_PROBE_TIMEOUT },
 		{}
 	};
 	struct option *options = config_options(own);
@@ -198,6 +235,10 @@ static void parse_arguments(int argc, char **argv, struct config *config)
 		configured |= option == OPTION_CONFIGURED;
 		if (option == 't')
 			browse.timeout = cli_parse_seconds("--timeout", optarg);
+		if (option == OPTION_PROBE && !browse.probe_timeout)
+			browse.probe_timeout = PROBE_MS;
+		if (option == OPTION_PROBE_TIMEOUT)
+			browse.probe_timeout = parse_probe_timeout(optarg);
 		config_take_option(&flags, option, optarg);
 	}
 	free(options);
@@ -207,6 +248,10 @@ static void parse_arguments(int argc, char **argv, struct config *config)
 	if (!service_parse(&browse.service, argv[optind] ?: "nvme"))
 		cli_usage_error("\"%s\" is not a service such as nvme or _http._tcp (a domain goes in --domain)",
 				argv[optind]);
+	if (browse.probe_timeout && browse.watch)
+		cli_usage_error("--probe makes one listing, so it cannot go with --watch");
+	if (browse.probe_timeout)
+		browse_probe_prepare(&browse.service.profile);
 	if (load_settings(config, &flags, configured))
 		exit(EXIT_USAGE);
 	free(flags.keys);
@@ -258,5 +303,6 @@ int cmd_browse(int argc, char **argv)
 		discovery_free(browse.discovery);
 	config_free(&config);
 	free(browse.shown);
+	free(browse.answer);
 	return status;
 }

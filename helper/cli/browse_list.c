@@ -152,6 +152,13 @@ static void add_offer(json_object *array, const struct browse_list *list,
 		json_add_string(json, "role", row.role);
 	}
 	add_txt(json, list->profile, row.txt);
+	if (list->profile->api) {
+		char *url = browse_url(list, offer);
+
+		json_add_string(json, "url", url);
+		free(url);
+	}
+	json_add_string(json, "probe", offer == list->usable[0] ? list->answer : NULL);
 	json_add_string(json, "reason", offer->reason);
 }
 
@@ -195,8 +202,10 @@ static void txt_cell(struct table *table, const struct row *row)
 	table_cell(table, "%s", cell);
 }
 
-static void add_usable(struct table *table, const struct row *row, size_t rank)
+static void add_usable(struct table *table, const struct browse_list *list,
+		       const struct row *row, size_t rank)
 {
+	char *url = browse_url(list, row->offer);
 	char *addr = format_addr(row, &row->offer->addrs[0]);
 
 	table_cell(table, "%zu", rank);
@@ -206,8 +215,13 @@ static void add_usable(struct table *table, const struct row *row, size_t rank)
 	else
 		table_cell(table, "%s", addr);
 	table_cell(table, "%u", row->offer->port);
+	if (url)
+		table_cell(table, "%s", url);
 	txt_cell(table, row);
 	table_end_row(table);
+	if (rank == 1 && list->answer)
+		table_note(table, "      probed: %s", list->answer);
+	free(url);
 	free(addr);
 }
 
@@ -217,10 +231,11 @@ void browse_list_print(const struct browse_list *list)
 	struct row row;
 
 	if (list->n_usable)
-		table_header(&table, "RANK INSTANCE VIA ADDRESS PORT TXT");
+		table_header(&table, list->profile->api ? "RANK INSTANCE VIA ADDRESS PORT URL TXT" :
+							  "RANK INSTANCE VIA ADDRESS PORT TXT");
 	for (size_t i = 0; i < list->n_usable; i++) {
 		read_row(&row, list, list->usable[i]);
-		add_usable(&table, &row, i + 1);
+		add_usable(&table, list, &row, i + 1);
 	}
 	table_print(&table);
 

@@ -79,23 +79,27 @@ static char *read_nmos(struct profile_reading *reading)
 
 const struct profile profile_nmos_node = {
 	NMOS("_nmos-node._tcp"),
+	.api = "node",
 	.keys = KEYS(false, false),
 	.implied = "api_auth=false",
 };
 
 const struct profile profile_nmos_register = {
 	NMOS("_nmos-register._tcp", "_nmos-registration._tcp"),
+	.api = "registration",
 	.keys = KEYS(false, true),
 	.implied = "api_auth=false",
 };
 
 const struct profile profile_nmos_query = {
 	NMOS("_nmos-query._tcp"),
+	.api = "query",
 	.keys = KEYS(false, true),
 	.implied = "api_auth=false",
 };
 
 const struct profile profile_nmos_netctrl = {
 	NMOS("_nmos-netctrl._tcp"),
+	.api = "netctrl",
 	.keys = KEYS(true, true),
 };

@@ -44,6 +44,8 @@ struct profile {
 	bool comma_form;
 	/* For filters: a pair that goes without saying. */
 	const char *implied;
+	/* NMOS: the name of the API in its URL. */
+	const char *api;
 	/* Checks what the keys cannot say. Returns a reason on the heap, or NULL. */
 	char *(*read)(struct profile_reading *reading);
 };

@@ -173,4 +173,35 @@ test_server_may_have_a_name_that_resolves_late_and_the_key_comments()
 	wait_for answers "array.$TYPE.$ZONE." dns "$TYPE" PTR
 }
 
+multicast_seen() { [[ $(nft list table inet count) != *'packets 0 '* ]]; }
+
+test_with_mdns_off_neither_end_multicasts()
+{
+	local api=('[service api]' 'type = _nmos-query._tcp' 'port = 80' 'check-listening = no'
+		   'txt = api_proto=http api_ver=v1.2 pri=1' "${ARRAY[@]}" 'role = push')
+
+	defer nft delete table inet count
+	nft -f - <<-EOF
+		table inet count {
+			counter mdns {}
+			chain in { type filter hook ingress device host0 priority 0; udp dport 5353 counter name mdns; }
+			chain out { type filter hook output priority 0; udp dport 5353 counter name mdns; }
+		}
+	EOF
+	bind_start
+	resolver_set
+	announce_start "${UPDATE[@]}" "${api[@]}"
+	wait_for said 'registered "api"'
+	expect_status 0 nvme-autodisc browse nmos-query --mode dns --domain "$ZONE"
+	expect_status 3 nvme-autodisc browse nmos-node --mode dns --domain "$ZONE" --timeout 1
+	not multicast_seen
+
+	# The counter does see each of them.
+	expect_status 3 nvme-autodisc browse nmos-node --mode mdns --timeout 0.2
+	multicast_seen
+	nft reset counters table inet count >/dev/null
+	announce_reload "${api[@]}"
+	wait_for multicast_seen
+}
+
 run_tests "$@"

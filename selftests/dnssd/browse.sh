@@ -155,4 +155,51 @@ test_cats_ties_go_to_the_lower_latency()
 	wait_for lists 0.25 1 20 20.5 100 900 unknown
 }
 
+test_nmos_apis_have_urls_with_the_version_that_would_be_spoken()
+{
+	local type
+
+	{
+		nmos registry register v1.2,v1.3 1
+		nmos secure registration v1.2 2 https '0 0 8443'
+		for type in node query netctrl; do
+			nmos "$type" "$type" v1.0 1
+		done
+	} | zone_write
+	named_start
+	browse nmos-register --require api_ver=v1.2
+	shows '[.instances[].url] | join(" ")' \
+		"http://198.18.0.2:80/x-nmos/registration/v1.2/ https://secure.$DOMAIN:8443/x-nmos/registration/v1.2/"
+	for type in node query netctrl; do
+		browse "nmos-$type"
+		shows '.instances[].url' "http://198.18.0.2:80/x-nmos/$type/v1.0/"
+	done
+	expect_status 1 nvme-autodisc browse nmos-node --probe
+	expect_match "$OUTPUT" 'needs libcurl'
+}
+
+test_cats_probe_falls_back_to_the_next_address_and_the_next_instance()
+{
+	zone_write <<-EOF
+		$(records idle 198.18.0.2 load=1 '0 0 9' _cats._tcp)
+		$(records busy 198.18.0.9 load=50 '0 0 53' _cats._tcp)
+		busy AAAA 2001:db8::2
+		$(records spare 198.18.0.2 load=90 '0 0 9' _cats._tcp)
+	EOF
+	named_start
+	browse cats --mode dns --probe-timeout 1
+	lists busy spare
+	shows '.instances[0] | "\(.addresses[0]) \(.probe)"' '2001:db8::2 connected'
+	rejects idle 'probing 198.18.0.2 port 9: Connection refused'
+	expect_status 3 nvme-autodisc browse cats --mode dns --probe --require load!=50
+}
+
+test_what_cannot_be_probed_is_refused()
+{
+	expect_status 2 nvme-autodisc browse --probe
+	expect_status 2 nvme-autodisc browse --probe _x._udp
+	expect_status 2 nvme-autodisc browse --probe --watch cats
+	expect_status 2 nvme-autodisc browse --probe-timeout 0 cats
+}
+
 run_tests "$@"
