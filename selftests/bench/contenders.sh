@@ -31,27 +31,49 @@ start()
 	local action
 
 	case $2 in
-	floor*)
+	*floor)
 		action=("${@:3}")
 		action=(write "${action[@]/#/transport=tcp,traddr=198.18.0.2,trsvcid=8009,nqn=$NQN:}")
 		;;
 	connect-all)	action=(run nvme connect-all -t tcp -a 198.18.0.2 -s 8009) ;;
 	avahi+nvme-cli)	action=(run "${AVAHI_CLI[@]}") ;;
+	nvme-discoverd)
+		# It has no mDNS. The others would read this file too, so stop removes it.
+		printf '%s\n' '[Discovery Controller]' \
+			'controller = transport=tcp;traddr=198.18.0.2;trsvcid=8009' \
+			>/etc/nvme/nvme-fabrics.conf
+		action=(run "${IN_SYSTEMD[@]}" nvme-discoverd)
+		;;
 	nvme-stas)	action=(run "${STAS[@]}") ;;
-	ours*)		modprobe nvme-autodisc && action=(run nvme-autodiscd) ;;
+	ours*|*-ours)	modprobe nvme-autodisc && action=(run nvme-autodiscd) ;;
 	esac
+	[[ $2 != no-modprobe-* ]] || echo >/proc/sys/kernel/modprobe
 	timed "$1" "$2" disks $(($# - 2)) "${action[@]}"
 	wait_for has_data "${!#}"
 }
 
-# stop GROUP: and wait out the second in which a responder will not repeat itself.
+# stop GROUP
 stop()
 {
 	kill -KILL -- "-$1" 2>/dev/null || :
 	wait_for gone "-$1"
+	if [[ -d /run/nvme/discoverd/units ]]; then
+		"${IN_SYSTEMD[@]}" systemctl stop 'nvme-discoverd-*'
+	fi
 	host_clean
-	rm -rf /run/nvme-autodisc /run/nvme /run/sta[fc]d
-	nap 1.2
+	echo /sbin/modprobe >/proc/sys/kernel/modprobe
+	rm -rf /run/nvme-autodisc /run/nvme /run/sta[fc]d /etc/nvme/nvme-fabrics.conf
+}
+
+# answer_for CONTENDER: of two responders, leave running the one that it names.
+answer_for()
+{
+	[[ $ANNOUNCE_PID ]] || return 0
+	if [[ $1 == *+announce ]]; then
+		kill -STOP "$AVAHI_PID" && kill -CONT "$ANNOUNCE_PID"
+	else
+		kill -STOP "$ANNOUNCE_PID" && kill -CONT "$AVAHI_PID"
+	fi
 }
 
 # race MEASURE ROUNDS 'CONTENDER...' NAME...
@@ -61,6 +83,10 @@ race()
 
 	for ((round = 0; round < $2; round++)); do
 		for contender in $3; do
+			answer_for "$contender"
+			# A responder does not repeat a multicast within a second.
+			[[ $contender == @(floor|connect-all|nvme-discoverd) ]] || nap 1
+			nap 0.2
 			start "$1" "$contender" "${@:4}"
 			stop "$GROUP"
 		done
@@ -71,8 +97,10 @@ race()
 avahi_host_start()
 {
 	mkdir -p /run/dbus
-	spawn dbus dbus-daemon --system --nofork --nopidfile
-	HELPERS=("$PID")
+	if [[ ! -S /run/dbus/system_bus_socket ]]; then
+		spawn dbus dbus-daemon --system --nofork --nopidfile
+		HELPERS=("$PID")
+	fi
 	wait_for test -S /run/dbus/system_bus_socket
 	spawn avahi-host avahi-daemon --no-chroot --no-rlimits
 	HELPERS+=("$PID")
@@ -82,8 +110,27 @@ avahi_host_start()
 stas_prepare()
 {
 	# nvmet does not implement "port local entries only".
-	printf '[Global]\npleo=disabled\n' >/etc/stas/stafd.conf
+	printf '[Global]\npleo=disabled\n' | tee /etc/@(stas|nvme)/stafd.conf >/dev/null
 	mkdir -p /run/udev/rules.d
 	spawn udev /usr/lib/systemd/systemd-udevd
 	wait_for test -S /run/udev/control
+}
+
+has_systemd()
+{
+	IN_SYSTEMD=(nsenter --target "$(pgrep -P "$1")" --pid --mount)
+	"${IN_SYSTEMD[@]}" systemctl is-active -q idle.target
+} 2>/dev/null
+
+# nvme-discoverd connects through units of systemd.
+discoverd_prepare()
+{
+	mkdir -p /run/systemd/system
+	printf '[Unit]\nDefaultDependencies=no\n' |
+		tee /run/systemd/system/{idle,sysinit,basic}.target >/dev/null
+	spawn systemd unshare --pid --cgroup --fork --mount-proc sh -ec '
+		mount -t cgroup2 cgroup /sys/fs/cgroup
+		container=bench exec /usr/lib/systemd/systemd --unit=idle.target --show-status=no'
+	wait_for has_systemd "$PID"
+	"${IN_SYSTEMD[@]}" systemctl start dbus.service
 }

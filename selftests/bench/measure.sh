@@ -73,23 +73,96 @@ changes()
 	done
 }
 
+# first_steps: one start of ours, by the tracepoints.
+first_steps()
+{
+	local step ms
+
+	: >"$TRACING/trace"
+	WARMING=1 start - ours a
+	grep -o '[0-9.]*: [ns].*' "$TRACING/trace" | awk '
+		function end(step) { spent[step] += $1 - since; since = $1 }
+		/exec: .*nvme-autodiscd/ && !since	{ since = $1; next }
+		!since || lives == 2			{ next }
+		/_endpoint:/ && !found++		{ end("start-and-find") }
+		/_ctrl:.*=connecting/			{ end("probe-and-trials") }
+		/exec: .*modprobe/			{ end("driver") }
+		/exit: comm=modprobe/			{ end("modprobe") }
+		/_ctrl:.*=live/				{ end("driver"); lives++ }
+		/_log:/					{ end("read-log") }
+		END { for (step in spent) print step, spent[step] * 1000 }' >"$TMP/steps"
+	while read -r step ms; do
+		sample first-steps "$step" "$ms"
+	done <"$TMP/steps"
+	stop "$GROUP"
+}
+
 part_first()
 {
+	local contenders="floor ours connect-all ours+announce no-modprobe-ours" round
+
 	offer a
-	WARMING=1 race first-disk 1 "floor connect-all ours" a
-	race first-disk $((3 * ROUNDS)) "floor connect-all ours" a
+	spawn_in_target announce nvmet-announce
+	wait_for file_has "$TMP/announce.log" advertising
+	nap 4
+	ANNOUNCE_PID=$(pgrep -x responder)
+	WARMING=1 race first-disk 1 "$contenders" a
+	race first-disk $((6 * ROUNDS)) "$contenders" a
+
+	answer_for ours
+	trace_start sched/sched_process_exec
+	echo 1 >"$TRACING/events/sched/sched_process_exit/enable"
+	for ((round = 0; round < 2 * ROUNDS; round++)); do
+		modprobe nvme-autodisc
+		echo 1 >"$TRACING/events/nvme_autodisc/enable"
+		first_steps
+	done
+	WARMING=1 start - ours a
+	members "$GROUP"
+	nap 3
+	sample idle-memory ours "$(pss "${PIDS[@]}")"
+}
+
+# beside MEASURE 'CONTENDER...': all with the services that any of them needs.
+beside()
+{
+	local contender working=()
+
+	export PATIENCE=40
 	avahi_host_start
-	WARMING=1 race first-disk 1 avahi+nvme-cli a
-	race first-disk "$ROUNDS" avahi+nvme-cli a
 	stas_prepare
-	WARMING=1 race first-disk 1 nvme-stas a
-	race first-disk "$ROUNDS" nvme-stas a
+	# One that fails spoils the part, but not the figures of the others.
+	for contender in $2; do
+		if (trap 'stop "$GROUP"' EXIT; WARMING=1 start - "$contender" a); then
+			working+=("$contender")
+		fi
+	done
+	race "$1" $((2 * ROUNDS)) "${working[*]}" a
+	expect_eq "${working[*]}" "$2"
+}
+
+part_peers()
+{
+	offer a
+	beside peers-disk "ours connect-all avahi+nvme-cli nvme-stas"
+}
+
+part_next()
+{
+	offer a
+	discoverd_prepare
+	beside next-disk "ours connect-all nvme-discoverd nvme-stas"
 }
 
 part_hundred()
 {
 	offer d{1..100}
-	race hundred-disks "$ROUNDS" "floor connect-all ours" d{1..100}
+	race hundred-disks "$ROUNDS" "floor connect-all ours no-modprobe-ours" d{1..100}
+}
+
+part_hundred-stas()
+{
+	offer d{1..100}
 	avahi_host_start
 	stas_prepare
 	stafd --version >/dev/null
@@ -110,8 +183,7 @@ part_profile()
 	stop "$GROUP"
 
 	race profile 1 floor d{1..100}
-	echo >/proc/sys/kernel/modprobe
-	start profile floor-no-modprobe d{1..100}
+	start profile no-modprobe-floor d{1..100}
 }
 
 part_change()
@@ -122,9 +194,6 @@ part_change()
 	offer a
 	WARMING=1 start - ours a
 	daemon=$GROUP
-	members "$daemon"
-	nap 3
-	sample idle-memory ours "$(pss "${PIDS[@]}")"
 	changes log-change ours ours
 	stop "$daemon"
 	rm "$NVMET/ports/1/subsystems/$NQN":ours*
@@ -250,6 +319,7 @@ part_instances()
 			members "$PID"
 			sample instances-memory $count "$(pss "${PIDS[@]}")"
 			stop "$PID"
+			nap 1
 		done
 	done
 }

@@ -21,7 +21,8 @@
 #include <linux/netlink.h>
 #include <sys/socket.h>
 
-#define PATIENCE	300
+/* In seconds, unless the environment has a PATIENCE. */
+#define PATIENCE	"300"
 
 static double stopwatch_now(void)
 {
@@ -81,7 +82,7 @@ int main(int argc, char **argv)
 		return 0;
 	}
 
-	alarm(PATIENCE);
+	alarm(strtoul(getenv("PATIENCE") ?: PATIENCE, NULL, 10));
 	for (long left = strtol(argv[2], NULL, 10); left;) {
 		char event[4096];
 		ssize_t size = recv(fd, event, sizeof(event), 0);
