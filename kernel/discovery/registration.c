@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Makes this host known to a direct or centralized discovery controller, with
- * the Discovery Information Management command of the NVMe Base Specification.
+ * the Discovery Information Management command (NVMe Base Specification 2.1,
+ * section 5.3.3).
  */
 
+#include <linux/ctype.h>
 #include <linux/slab.h>
 #include <linux/utsname.h>
 
@@ -15,6 +17,7 @@
 #define AD_DIM_ENTITY_HOST	1
 #define AD_DIM_KEY_BY_ADDRESS	0x5f	/* the only key type open to a host */
 #define AD_DIM_ATTR_HOSTID	1
+#define AD_DIM_UUID_NQN		"nqn.2014-08.org.nvmexpress:uuid:"
 
 /* The header, and one extended entry with one attribute. */
 struct ad_dim_data {
@@ -44,6 +47,19 @@ struct ad_dim_data {
 static_assert(offsetof(struct ad_dim_data, entry) == 1024);
 static_assert(sizeof(struct ad_dim_data) == 2076);
 
+/* Turns a C string into NVMe's: printable ASCII, padded with spaces. */
+static void ad_registration_pad(char *field, size_t size)
+{
+	size_t i;
+
+	for (i = 0; i < size; i++) {
+		if (!field[i])
+			field[i] = ' ';
+		else if (!isascii(field[i]) || !isprint(field[i]))
+			field[i] = '?';
+	}
+}
+
 static void ad_registration_fill(struct ad_dim_data *dim,
 				 const struct ad_identity *host,
 				 const struct ad_route *route)
@@ -55,9 +71,15 @@ static void ad_registration_fill(struct ad_dim_data *dim,
 	dim->entfmt = cpu_to_le16(AD_DIM_FORMAT_EXTENDED);
 	dim->etype = cpu_to_le16(AD_DIM_ENTITY_HOST);
 	dim->ektype = cpu_to_le16(AD_DIM_KEY_BY_ADDRESS);
-	strscpy(dim->eid, host->nqn, sizeof(dim->eid));
-	strscpy(dim->ename, uts->nodename, sizeof(dim->ename));
+	/* Unlike a host NQN, this has to be based on a UUID. */
+	if (strstarts(host->nqn, AD_DIM_UUID_NQN))
+		strscpy_pad(dim->eid, host->nqn, sizeof(dim->eid));
+	else
+		snprintf(dim->eid, sizeof(dim->eid), AD_DIM_UUID_NQN "%pUb", &host->id);
+	strscpy_pad(dim->ename, uts->nodename, sizeof(dim->ename));
+	ad_registration_pad(dim->ename, sizeof(dim->ename));
 	scnprintf(dim->ever, sizeof(dim->ever), "%s %s", uts->sysname, uts->release);
+	ad_registration_pad(dim->ever, sizeof(dim->ever));
 
 	dim->entry.trtype = route->transport == AD_TCP ? NVMF_TRTYPE_TCP :
 							 NVMF_TRTYPE_RDMA;
@@ -65,6 +87,12 @@ static void ad_registration_fill(struct ad_dim_data *dim,
 			    NVMF_ADDR_FAMILY_IP4 : NVMF_ADDR_FAMILY_IP6;
 	strscpy(dim->entry.subnqn, host->nqn, sizeof(dim->entry.subnqn));
 	ad_addr_print(dim->entry.traddr, &route->host_addr);
+	ad_registration_pad(dim->entry.traddr, sizeof(dim->entry.traddr));
+	if (route->transport == AD_RDMA) {
+		dim->entry.tsas.rdma.qptype = NVMF_RDMA_QPTYPE_CONNECTED;
+		dim->entry.tsas.rdma.prtype = NVMF_RDMA_PRTYPE_NOT_SPECIFIED;
+		dim->entry.tsas.rdma.cms = NVMF_RDMA_CMS_RDMA_CM;
+	}
 	dim->tel = cpu_to_le32(sizeof(*dim) - offsetof(struct ad_dim_data, entry));
 	dim->numexat = cpu_to_le16(1);
 

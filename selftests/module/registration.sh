@@ -20,8 +20,9 @@ test_host_registers_after_each_connect()
 {
 	local dim="dim task=0 sent=2076 tdl=2076 nument=1 entfmt=2 etype=1 ektype=0x5f"
 
-	dim+=" eid=$HOSTNQN trtype=3 adrfam=1 nqn=$HOSTNQN traddr=198.18.0.1"
-	dim+=" tel=1052 numexat=1 attr=1:$HOSTID"
+	dim+=" eid=nqn.2014-08.org.nvmexpress:uuid:$HOSTID"
+	dim+=" trtype=3 adrfam=1 nqn=$HOSTNQN traddr=198.18.0.1"
+	dim+=" tel=1052 numexat=1 attr=1:$HOSTID ename=$HOSTNAME ever=Linux [-+.a-z0-9]*"
 	scripted 8009 "dctype 2" "$(listed a)"
 	host_start
 	endpoint_add

@@ -51,6 +51,11 @@ def text(field):
     return field.split(b"\0")[0].decode()
 
 
+def padded(field):
+    """An ASCII string, in which a NUL would show."""
+    return repr(field.rstrip(b" "))[2:-1]
+
+
 def uuid_text(field):
     return "-".join(part.hex() for part in struct.unpack("4s2s2s2s6s", field))
 
@@ -260,8 +265,9 @@ class Host:
             f"entfmt={entfmt} etype={etype} ektype={ektype:#x}",
             f"eid={text(data[24:280])} trtype={data[1024]}",
             f"adrfam={data[1025]} nqn={text(data[1280:1536])}",
-            f"traddr={text(data[1536:1792])} tel={tel} numexat={numexat}",
-            f"attr={kind}:{uuid_text(data[2060:2060 + size])}")
+            f"traddr={padded(data[1536:1792])} tel={tel} numexat={numexat}",
+            f"attr={kind}:{uuid_text(data[2060:2060 + size])}",
+            f"ename={padded(data[280:536])} ever={padded(data[536:600])}")
         self.complete(cid, self.port.number("dim-status"))
 
 
