@@ -37,6 +37,7 @@ static const char usage[] =
 "  -t, --timeout SECONDS     listen for so long, not just until all have answered\n"
 "      --mode MODE           both, auto, mdns or dns (NMOS: auto; else both)\n"
 "      --domain DOMAIN       for unicast DNS (the search domains of resolv.conf)\n"
+"      --enumerate-domains   also browse the domains that those recommend\n"
 "      --interface GLOB      for mDNS (all)\n"
 "      --ip-family FAMILY    any, ipv4 or ipv6\n"
 "      --dnssec required     take only validated answers, and no mDNS\n"

@@ -180,6 +180,7 @@ struct discovery_config discovery_config_from(const struct settings_scope *setti
 			.mode = settings_get_number(settings, SETTING_MODE),
 			.domains = values[SETTING_DOMAIN].list.items,
 			.n_domains = values[SETTING_DOMAIN].list.count,
+			.enumerate = settings_get_number(settings, SETTING_ENUMERATE_DOMAINS),
 			.interfaces = values[SETTING_INTERFACE].list.items,
 			.n_interfaces = values[SETTING_INTERFACE].list.count,
 			.family = settings_get_number(settings, SETTING_IP_FAMILY),

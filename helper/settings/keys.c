@@ -74,6 +74,7 @@ static const char *check_dhchap(const char *text)
 const struct setting_key setting_keys[SETTING_COUNT] = {
 	[SETTING_MODE] = { "discovery", "mode", CHOICE("both|auto|mdns|dns", "both") },
 	[SETTING_DOMAIN] = { "discovery", "domain", LIST("DOMAIN", check_domain) },
+	[SETTING_ENUMERATE_DOMAINS] = { "discovery", "enumerate-domains", BOOL },
 	[SETTING_INTERFACE] = { "discovery", "interface", LIST("GLOB", ifname_check) },
 	[SETTING_IP_FAMILY] = { "discovery", "ip-family", CHOICE("any|ipv4|ipv6", "any") },
 	[SETTING_SELECT] = { "discovery", "select", CHOICE("all|best", "all") },

@@ -235,4 +235,18 @@ test_a_slow_server_is_waited_for_as_the_options_say()
 	expect_eq "$(<"$TMP/default") $(<"$TMP/patient")" "array array"
 }
 
+test_recommended_domains_are_browsed_when_asked_for()
+{
+	zone_write <<-EOF
+		b._dns-sd._udp PTR one.example.
+		lb._dns-sd._udp PTR two.example.
+	EOF
+	records one 198.18.0.2 'p=tcp pri=1' | zone_write one.example
+	records two 198.18.0.2 'p=tcp pri=2' | zone_write two.example
+	named_start
+	expect_status 3 nvme-autodisc browse --mode dns
+	nvme-autodisc browse --json --mode dns --enumerate-domains | jq -c . >"$TMP/listings"
+	lists one two
+}
+
 run_tests "$@"
