@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "announce/announcer.h"
+#include "announce/supervisor/supervisor.h"
 #include "announce/worker.h"
 #include "base/log.h"
 
@@ -21,10 +21,13 @@ static const char usage[] =
 
 static int main_work(const char *name)
 {
-	if (!strcmp(name, station_worker.name))
-		return worker_run(&station_worker);
-	if (!strcmp(name, registrar_worker.name))
-		return worker_run(&registrar_worker);
+	static const struct worker *const workers[] = {
+		&responder_worker, &registrar_worker, &cdc_worker,
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(workers); i++)
+		if (!strcmp(name, workers[i]->name))
+			return worker_run(workers[i]);
 	log_die(EXIT_USAGE, "--worker is for the program's own use");
 }
 
@@ -80,7 +83,7 @@ int main(int argc, char **argv)
 	if (!conf)
 		return EXIT_USAGE;
 	if (!check)
-		return announcer_run(conf, path);
+		return supervisor_run(conf, path);
 	conf_free(conf);
 	return EXIT_SUCCESS;
 }

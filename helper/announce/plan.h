@@ -3,20 +3,22 @@
 #ifndef ANNOUNCE_PLAN_H
 #define ANNOUNCE_PLAN_H
 
-#include "announce/records.h"
-#include "announce/tsig.h"
+#include "announce/peer.h"
+#include "announce/publish/nvmet.h"
+#include "announce/publish/records.h"
+#include "announce/publish/tsig.h"
 
-#define PLAN_RELAYS_MAX		8
+#define PLAN_PROXIES_MAX		8
 #define PLAN_DOMAIN_SIZE	RECORDS_DOMAIN_MAX
 
 /* A unicast domain whose discovery controllers are repeated over mDNS. */
-struct plan_relay {
+struct plan_proxy {
 	char domain[PLAN_DOMAIN_SIZE];
 	char interfaces[SERVICE_GLOBS_SIZE];
 };
 
 struct plan_update {
-	struct dnssd_addr server;	/* no length: DNS UPDATE is off */
+	char server[DNS_NAME_SIZE];	/* name or address. Empty: DNS UPDATE is off */
 	uint16_t port;
 	char zone[PLAN_DOMAIN_SIZE];
 	char domain[PLAN_DOMAIN_SIZE];
@@ -31,18 +33,30 @@ struct plan_options {
 	char domain[PLAN_DOMAIN_SIZE];	/* where else to look for peers */
 	uint32_t damping;		/* seconds */
 	bool mdns;
-	struct plan_relay relays[PLAN_RELAYS_MAX];
+	struct plan_proxy proxies[PLAN_PROXIES_MAX];
 	struct plan_update update;
+	bool cdc_registration;		/* it is not left to the hook */
+	struct peer cdc;		/* for a CDC client: its own */
+};
+
+/* What there is to tell others of. */
+struct plan_content {
+	struct service_list services;
+	struct nvmet_subsystem *subsystems;
+	size_t n_subsystems;
 };
 
 struct plan {
 	struct plan_options options;
-	struct service_list services;
+	struct plan_content content;
 };
+
+bool plan_content_equal(const struct plan_content *a, const struct plan_content *b);
+void plan_content_clear(struct plan_content *content);
 
 /* Never blocks. Returns 0 or -errno. */
 int plan_send(int channel, const struct plan_options *options,
-	      const struct service_list *services);
+	      const struct plan_content *content);
 /* Replaces @plan. Returns 0, -EPIPE once the supervisor hangs up, or -errno. */
 int plan_receive(int channel, struct plan *plan);
 

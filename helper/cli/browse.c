@@ -2,6 +2,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -15,8 +16,12 @@
 
 /* A network that never falls quiet does not keep a single listing waiting. */
 #define PATIENCE_MS	12000
+/* Nor do slow DNS servers. One after the other: PTR, SRV, the address, and a spare. */
+#define PATIENCE_LOOKUPS	4
 /* With --watch, changes that come together are shown together. */
 #define REDRAW_MS	300
+#define PROBE_MS	3000
+#define PROBE_MAX_MS	3600000
 
 #define CLEAR_SCREEN	"\033[H\033[J"
 
@@ -32,11 +37,15 @@ static const char usage[] =
 "  -t, --timeout SECONDS     listen for so long, not just until all have answered\n"
 "      --mode MODE           both, auto, mdns or dns (NMOS: auto; else both)\n"
 "      --domain DOMAIN       for unicast DNS (the search domains of resolv.conf)\n"
+"      --enumerate-domains   also browse the domains that those recommend\n"
 "      --interface GLOB      for mDNS (all)\n"
 "      --ip-family FAMILY    any, ipv4 or ipv6\n"
 "      --dnssec required     take only validated answers, and no mDNS\n"
 "      --require CONDITION   on a TXT value: 'mem>=8192', 'caps~inference'\n"
 "      --select best         list only the best instance\n"
+"      --probe               try them in order, and reject those that fail until\n"
+"                            one answers: NMOS by HTTP, others by connecting\n"
+"      --probe-timeout SECONDS  the same, with so long for each address (3)\n"
 "      --development         NMOS: also take a pri of 100 and over\n"
 "      --configured          start from the daemon's settings\n"
 "      --config FILE         the same, from FILE\n"
@@ -46,10 +55,15 @@ static const char usage[] =
 enum {
 	OPTION_DEVELOPMENT = 256,
 	OPTION_CONFIGURED,
+	OPTION_PROBE,
+	OPTION_PROBE_TIMEOUT,
 };
 
 static struct {
 	bool json, watch, timed;
+	uint64_t timeout;
+	uint64_t probe_timeout;	/* 0 for no probe */
+	char *answer;
 	struct service service;
 	struct discovery_config config;
 	struct discovery *discovery;
@@ -90,14 +104,14 @@ static void print(const struct browse_list *list, json_object *json)
 		loop_exit(EXIT_FAILURE);
 }
 
-/* Prints the listing unless it is the last one again. Returns the exit code. */
-static int show(bool final)
+/* The caller frees list.usable. */
+static struct browse_list take_list(bool final)
 {
 	struct browse_list list = {
 		.profile = browse.config.profile,
 		.browser = discovery_browser(browse.discovery),
+		.answer = browse.answer,
 	};
-	json_object *json;
 	size_t count;
 
 	list.usable = discovery_ranked(browse.discovery, &count);
@@ -107,6 +121,15 @@ static int show(bool final)
 	for (size_t i = list.n_usable; i < count; i++)
 		if (final || list.usable[i]->state == OFFER_REJECTED)
 			list.rejected[list.n_rejected++] = list.usable[i];
+	return list;
+}
+
+/* Prints the listing unless it is the last one again. Returns the exit code. */
+static int show(bool final)
+{
+	struct browse_list list = take_list(final);
+	json_object *json;
+
 	if (browse.config.select_best && list.n_usable)
 		list.n_usable = 1;
 
@@ -128,6 +151,14 @@ static void on_redraw(struct loop_timer *timer)
 
 static void on_deadline(struct loop_timer *timer)
 {
+	if (browse.probe_timeout) {
+		struct browse_list list = take_list(true);
+
+		/* The loop stands still now, and Ctrl-C should not. */
+		loop_unblock_signals();
+		browse.answer = browse_probe(&list, browse.probe_timeout);
+		free(list.usable);
+	}
 	loop_exit(show(true));
 }
 
@@ -171,6 +202,15 @@ static int load_settings(struct config *config, const struct config_flags *flags
 	return err ?: settings_finish(&config->settings);
 }
 
+static uint64_t parse_probe_timeout(const char *text)
+{
+	uint64_t ms = cli_parse_seconds("--probe-timeout", text);
+
+	if (!ms || ms > PROBE_MAX_MS)
+		cli_usage_error("--probe-timeout takes from 0.001 to 3600 seconds");
+	return ms;
+}
+
 static void parse_arguments(int argc, char **argv, struct config *config)
 {
 	static const struct option own[] = {
@@ -179,12 +219,13 @@ static void parse_arguments(int argc, char **argv, struct config *config)
 		{ "timeout", required_argument, NULL, 't' },
 		{ "development", no_argument, NULL, OPTION_DEVELOPMENT },
 		{ "configured", no_argument, NULL, OPTION_CONFIGURED },
+		{ "probe", no_argument, NULL, OPTION_PROBE },
+		{ "probe-timeout", required_argument, NULL, OPTION_PROBE_TIMEOUT },
 		{}
 	};
 	struct option *options = config_options(own);
 	bool development = false, configured = false;
 	struct config_flags flags = {};
-	uint64_t timeout = PATIENCE_MS;
 	int option;
 
 	while ((option = cli_option(argc, argv, options, usage)) != -1) {
@@ -194,7 +235,11 @@ static void parse_arguments(int argc, char **argv, struct config *config)
 		development |= option == OPTION_DEVELOPMENT;
 		configured |= option == OPTION_CONFIGURED;
 		if (option == 't')
-			timeout = cli_parse_seconds("--timeout", optarg);
+			browse.timeout = cli_parse_seconds("--timeout", optarg);
+		if (option == OPTION_PROBE && !browse.probe_timeout)
+			browse.probe_timeout = PROBE_MS;
+		if (option == OPTION_PROBE_TIMEOUT)
+			browse.probe_timeout = parse_probe_timeout(optarg);
 		config_take_option(&flags, option, optarg);
 	}
 	free(options);
@@ -204,6 +249,10 @@ static void parse_arguments(int argc, char **argv, struct config *config)
 	if (!service_parse(&browse.service, argv[optind] ?: "nvme"))
 		cli_usage_error("\"%s\" is not a service such as nvme or _http._tcp (a domain goes in --domain)",
 				argv[optind]);
+	if (browse.probe_timeout && browse.watch)
+		cli_usage_error("--probe makes one listing, so it cannot go with --watch");
+	if (browse.probe_timeout)
+		browse_probe_prepare(&browse.service.profile);
 	if (load_settings(config, &flags, configured))
 		exit(EXIT_USAGE);
 	free(flags.keys);
@@ -213,8 +262,17 @@ static void parse_arguments(int argc, char **argv, struct config *config)
 	browse.config.development = development;
 	if (!config->settings.global.values[SETTING_MODE].list.count)
 		browse.config.dnssd.mode = browse.service.profile.mode;
-	if (browse.timed || !browse.watch)
-		loop_timer_after(&browse.deadline, timeout);
+}
+
+static int run(void)
+{
+	uint64_t lookup = dnssd_browser_lookup_timeout(discovery_browser(browse.discovery));
+
+	if (browse.timed)
+		loop_timer_after(&browse.deadline, browse.timeout);
+	else if (!browse.watch)
+		loop_timer_after(&browse.deadline, MAX(PATIENCE_MS, PATIENCE_LOOKUPS * lookup));
+	return loop_run();
 }
 
 int cmd_browse(int argc, char **argv)
@@ -241,10 +299,11 @@ int cmd_browse(int argc, char **argv)
 	loop_signal(SIGTERM, on_signal);
 
 	browse.discovery = discovery_new(&browse.config, &ops, NULL);
-	status = browse.discovery ? loop_run() : EXIT_FAILURE;
+	status = browse.discovery ? run() : EXIT_FAILURE;
 	if (browse.discovery)
 		discovery_free(browse.discovery);
 	config_free(&config);
 	free(browse.shown);
+	free(browse.answer);
 	return status;
 }

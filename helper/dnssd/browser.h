@@ -36,12 +36,17 @@ void dnssd_browser_free(struct dnssd_browser *browser);
 struct dnssd_instance *dnssd_browser_find(const struct dnssd_browser *browser,
 					  const uint8_t *name, unsigned int ifindex);
 
-/* The instance does not work: ask again, and drop it if nobody answers. */
+/*
+ * The instance does not work: take its next SRV record if it has one, ask again,
+ * and drop it if nobody answers.
+ */
 void dnssd_browser_reconfirm(struct dnssd_browser *browser,
 			     struct dnssd_instance *instance);
 
 /* Whether the first questions, and those that followed, have had their time. */
 bool dnssd_browser_settled(const struct dnssd_browser *browser);
+/* How many milliseconds resolv.conf allows a DNS server for one answer. */
+uint64_t dnssd_browser_lookup_timeout(const struct dnssd_browser *browser);
 
 /* NULL if there is no such interface. */
 const char *dnssd_browser_ifname(const struct dnssd_browser *browser,

@@ -121,7 +121,7 @@ void dnssd_cache_remove_set(struct dnssd_engine *engine, struct dnssd_set *set)
 	engine->n_sets--;
 }
 
-/* Only a set of PTR records is ever large, so those go by their instance. */
+/* Only a list of instances is ever large, so its records go by their instance. */
 struct dnssd_record *dnssd_cache_match(const struct dnssd_engine *engine,
 				       const struct dnssd_set *set,
 				       const struct dns_record *wire)
@@ -129,7 +129,7 @@ struct dnssd_record *dnssd_cache_match(const struct dnssd_engine *engine,
 	struct dnssd_instance *instance;
 	struct dnssd_record *record;
 
-	if (set->type == DNS_TYPE_PTR) {
+	if (dnssd_set_lists_instances(set)) {
 		instance = dnssd_instance_find(engine, set->scope, wire->data);
 		record = instance ? instance->pointers : NULL;
 		while (record && record->set != set)
@@ -145,14 +145,16 @@ struct dnssd_record *dnssd_cache_match(const struct dnssd_engine *engine,
 static bool admits(struct dnssd_engine *engine, const struct dnssd_set *set,
 		   const struct dns_record *wire)
 {
-	if (set->type == DNS_TYPE_PTR) {
+	if (dnssd_set_lists_instances(set)) {
 		unsigned int service = container_of(set, struct dnssd_browse, ptr)->service;
 
 		/* A new instance can always make room: by going itself. */
 		return dnssd_engine_is_instance(&engine->services[service], wire->data);
 	}
-	if (dnssd_cache_is_over(engine) && !engine->tier_sizes[DNSSD_INCOMPLETE] &&
-	    !engine->tier_sizes[DNSSD_COMPLETE]) {
+	/* Domains that are in use do not make room for more. */
+	if ((set->type == DNS_TYPE_PTR && set->count == DNSSD_SET_MAX) ||
+	    (dnssd_cache_is_over(engine) && !engine->tier_sizes[DNSSD_INCOMPLETE] &&
+	     !engine->tier_sizes[DNSSD_COMPLETE])) {
 		engine->counters.refused++;
 		return false;
 	}
@@ -173,7 +175,7 @@ static struct dnssd_record *add(struct dnssd_engine *engine, struct dnssd_set *s
 	set->count++;
 	engine->counters.records++;
 
-	if (set->type == DNS_TYPE_PTR) {
+	if (dnssd_set_lists_instances(set)) {
 		instance = dnssd_instance_find(engine, set->scope, wire->data) ?:
 			   dnssd_instance_new(engine, set->scope, wire->data);
 		record->instance = instance;
@@ -192,9 +194,8 @@ struct dnssd_record *dnssd_cache_store(struct dnssd_engine *engine,
 				       const struct dns_record *wire)
 {
 	struct dnssd_record *record = dnssd_cache_match(engine, set, wire);
-	bool singular = set->type == DNS_TYPE_SRV || set->type == DNS_TYPE_TXT;
 	/* Hearing one of several again makes it the current one. */
-	bool news = !record || (singular && set->count > 1);
+	bool news = !record || (set->type == DNS_TYPE_TXT && set->count > 1);
 
 	if (!record) {
 		if (!admits(engine, set, wire))
@@ -208,6 +209,9 @@ struct dnssd_record *dnssd_cache_store(struct dnssd_engine *engine,
 		dnssd_instance_update(record->instance);
 	else if (news)
 		dnssd_instance_set_changed(engine, set);
+	/* Its alternatives may follow, so the instance stays with its host for now. */
+	else if (set->type == DNS_TYPE_SRV && set->count > 1)
+		dnssd_instance_touch(container_of(set, struct dnssd_instance, srv));
 	return record;
 }
 
@@ -246,12 +250,12 @@ static bool outranks(const struct dnssd_record *a, const struct dnssd_record *b)
 
 	if (a->serial != b->serial)
 		return a->serial > b->serial;
-	/* Within a message order must not matter. For SRV this is by priority. */
+	/* Within a message order must not matter. */
 	order = memcmp(a->data, b->data, a->len < b->len ? a->len : b->len);
 	return order ? order < 0 : a->len > b->len;
 }
 
-/* Of several SRV or TXT records, the one that counts: the last heard. */
+/* Of several TXT records, the one that counts: the last heard. */
 const struct dnssd_record *dnssd_cache_current(const struct dnssd_set *set)
 {
 	struct dnssd_record *record, *best = NULL;

@@ -9,7 +9,7 @@
 #include "base/loop.h"
 #include "dnssd/packet.h"
 
-/* Embed it, zeroed but for the first two members. */
+/* Embed it, zeroed but for the first three members. */
 struct dnssd_socket {
 	/* Must not close the socket. */
 	void (*receive)(struct dnssd_socket *sock,
@@ -19,6 +19,8 @@ struct dnssd_socket {
 	 * one socket only, so another stack on this host may go without.
 	 */
 	bool unicast;
+	/* Use a port of its own and join no group. Responders then reply to it alone. */
+	bool one_shot;
 
 	bool open;
 	unsigned int ifindex;
@@ -31,11 +33,10 @@ int dnssd_socket_open(struct dnssd_socket *sock, unsigned int ifindex,
 		      enum dnssd_family family);
 /* To the group, which includes the other sockets of this host. */
 int dnssd_socket_send(struct dnssd_socket *sock, const void *bytes, size_t len);
-int dnssd_socket_send_to(struct dnssd_socket *sock, const void *bytes,
-			 size_t len, const struct dnssd_addr *addr, uint16_t port);/* The same from this address of ours. With NULL or zeroes the kernel chooses. */
-int dnssd_socket_send_from(struct dnssd_socket *sock, const void *bytes, size_t len,
-			   const struct dnssd_addr *addr, uint16_t port,
-			   const struct dnssd_addr *from);
+/* To one host, from this address of ours. With NULL the kernel chooses. */
+int dnssd_socket_send_to(struct dnssd_socket *sock, const void *bytes, size_t len,
+			 const struct dnssd_addr *addr, uint16_t port,
+			 const struct dnssd_addr *from);
 
 /* Does nothing unless it is open. */
 void dnssd_socket_close(struct dnssd_socket *sock);

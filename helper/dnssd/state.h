@@ -25,6 +25,10 @@ struct dnssd_scope {
 	struct list browses;
 	struct list instances;
 	struct list due;		/* sets to ask about in this run */
+	struct dnssd_one_shot {
+		uint64_t until;		/* replies are taken */
+		uint16_t id;
+	} one_shots[DNSSD_IPV6 + 1];
 };
 
 struct dnssd_set {
@@ -53,6 +57,7 @@ struct dnssd_set {
 
 enum dnssd_health {
 	DNSSD_FRESH,
+	DNSSD_PROVISIONAL,		/* from a one-shot reply, until it is multicast */
 	DNSSD_DOUBTED,			/* goes soon unless it is heard again */
 	DNSSD_WITHDRAWN,		/* by a goodbye or a cache flush */
 };
@@ -63,6 +68,7 @@ struct dnssd_record {
 	struct dnssd_instance *instance;	/* of a PTR record */
 	struct dnssd_record *sibling;		/* another PTR to that instance */
 	uint64_t serial;		/* of the message that last had it */
+	uint64_t rests_until;		/* of an SRV record that was passed over */
 
 	/* Multicast. Unicast records last until an answer leaves them out. */
 	struct dnssd_timer timer;
@@ -78,10 +84,13 @@ struct dnssd_record {
 	uint8_t data[];
 };
 
+/* In place of a service: its PTR records name domains, and not instances. */
+#define DNSSD_DOMAINS	DNSSD_SERVICES_MAX
+
 struct dnssd_browse {
 	struct list entry;
 	struct dnssd_set ptr;
-	unsigned int service;
+	unsigned int service;		/* or DNSSD_DOMAINS */
 	bool stale;
 	uint8_t name[];
 };
@@ -165,6 +174,9 @@ struct dnssd_engine {
 	unsigned int next_stray;
 
 	struct dnssd_scope unicast;
+	uint8_t (*domains)[DNS_NAME_SIZE];	/* those that were given */
+	size_t n_domains;
+	bool enumerate, domains_changed;
 	unsigned int lookups;
 	const char *problem;		/* the last that was reported */
 };
@@ -172,6 +184,12 @@ struct dnssd_engine {
 static inline bool dnssd_set_is_unicast(const struct dnssd_set *set)
 {
 	return !set->scope->link.ifindex;
+}
+
+static inline bool dnssd_set_lists_instances(const struct dnssd_set *set)
+{
+	return set->type == DNS_TYPE_PTR &&
+	       container_of(set, struct dnssd_browse, ptr)->service != DNSSD_DOMAINS;
 }
 
 /* cache.c: sets and records */
@@ -211,6 +229,7 @@ struct dnssd_instance *dnssd_instance_new(struct dnssd_engine *engine,
 					  const uint8_t *name);
 void dnssd_instance_free(struct dnssd_instance *instance);
 void dnssd_instance_update(struct dnssd_instance *instance);
+void dnssd_instance_touch(struct dnssd_instance *instance);
 void dnssd_instance_set_changed(struct dnssd_engine *engine, struct dnssd_set *set);
 void dnssd_instance_report(struct dnssd_engine *engine);
 bool dnssd_instance_evict(struct dnssd_engine *engine);
@@ -219,6 +238,10 @@ struct dnssd_set *dnssd_instance_other_family(struct dnssd_set *set);
 #define DNSSD_INSTANCE_SETS	4
 size_t dnssd_instance_sets(struct dnssd_instance *instance,
 			   struct dnssd_set *sets[DNSSD_INSTANCE_SETS]);
+
+/* srv.c: the choice among targets */
+const struct dnssd_record *dnssd_srv_current(const struct dnssd_instance *instance);
+bool dnssd_srv_pass_over(struct dnssd_instance *instance);
 
 /* schedule.c: when to ask */
 void dnssd_schedule_start(struct dnssd_engine *engine, struct dnssd_set *set,
@@ -240,6 +263,22 @@ void dnssd_query_observe(struct dnssd_engine *engine, struct dnssd_scope *scope,
 void dnssd_response_read(struct dnssd_engine *engine, struct dnssd_scope *scope,
 			 struct dns_reader *reader, enum dnssd_family family);
 void dnssd_response_claim_strays(struct dnssd_engine *engine, struct dnssd_set *set);
+bool dnssd_response_is_useful(const struct dnssd_engine *engine,
+			      const struct dns_record *wire);
+struct dnssd_set *dnssd_response_new_set(struct dnssd_engine *engine,
+					 struct dnssd_scope *scope,
+					 const struct dns_record *wire);
+
+/* oneshot.c */
+void dnssd_one_shot_ask(struct dnssd_engine *engine, struct dnssd_scope *scope);
+void dnssd_one_shot_read(struct dnssd_engine *engine, struct dnssd_scope *scope,
+			 const struct dnssd_packet *packet);
+void dnssd_one_shot_give_way(struct dnssd_engine *engine, struct dnssd_set *set);
+
+/* domain.c: where to browse */
+void dnssd_domain_browse_local(struct dnssd_engine *engine, struct dnssd_scope *scope);
+void dnssd_domain_free_browse(struct dnssd_engine *engine, struct dnssd_browse *browse);
+void dnssd_domain_update(struct dnssd_engine *engine);
 
 /* unicast.c */
 void dnssd_unicast_ask(struct dnssd_engine *engine);

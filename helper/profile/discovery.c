@@ -79,7 +79,7 @@ static struct offer *get_offer(struct discovery *discovery,
 	offer = xcalloc(1, sizeof(*offer));
 	offer->name = xstrdup(dns_name_format(text, name));
 	offer->instance = instance;
-	offer->luck = rank_draw(&discovery->random);
+	offer->luck = dnssd_random_luck(&discovery->random);
 	list_append(&discovery->offers, &offer->entry);
 	*dnssd_instance_data(instance) = offer;
 	return offer;
@@ -180,6 +180,7 @@ struct discovery_config discovery_config_from(const struct settings_scope *setti
 			.mode = settings_get_number(settings, SETTING_MODE),
 			.domains = values[SETTING_DOMAIN].list.items,
 			.n_domains = values[SETTING_DOMAIN].list.count,
+			.enumerate = settings_get_number(settings, SETTING_ENUMERATE_DOMAINS),
 			.interfaces = values[SETTING_INTERFACE].list.items,
 			.n_interfaces = values[SETTING_INTERFACE].list.count,
 			.family = settings_get_number(settings, SETTING_IP_FAMILY),

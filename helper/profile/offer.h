@@ -30,6 +30,7 @@ struct offer_rank {
 	uint16_t srv_priority;
 	int64_t load;
 	int64_t cost;
+	double latency;		/* INFINITY if it is not advertised */
 	uint16_t weight;
 };
 
@@ -53,7 +54,7 @@ struct offer {
 	/* The rest belongs to profile/. */
 	struct dnssd_instance *instance;
 	struct list entry;
-	uint32_t luck;
+	uint32_t luck;		/* drawn once, so that an order holds */
 	uint64_t invalid_until;
 	unsigned int failures;
 	uint64_t reported;	/* a hash of the reason, until it is usable again */

@@ -44,6 +44,8 @@ struct profile {
 	bool comma_form;
 	/* For filters: a pair that goes without saying. */
 	const char *implied;
+	/* NMOS: the name of the API in its URL. */
+	const char *api;
 	/* Checks what the keys cannot say. Returns a reason on the heap, or NULL. */
 	char *(*read)(struct profile_reading *reading);
 };
@@ -52,6 +54,9 @@ extern const struct profile profile_nvme, profile_nvme_cdc, profile_nvme_ddcpull
 extern const struct profile profile_nmos_node, profile_nmos_register,
 			    profile_nmos_query, profile_nmos_netctrl;
 extern const struct profile profile_cats;
+
+/* The profile that lists this type, and where it does. NULL if none knows it. */
+const struct profile *profile_of_type(const char *type, size_t *index);
 
 /* Holds any TXT record, and one more string. */
 #define PROFILE_TXT_SIZE	(UINT16_MAX + 1 + DNS_TXT_STRING_MAX)
@@ -71,7 +76,7 @@ void profile_read(const struct discovery_config *config,
 /* Frees what that allocated. */
 void profile_release(struct offer *offer);
 
-/* For read(): ranks by pri, prio, load, cost and avail, and the SRV record. */
+/* For read(): ranks by pri, prio, load, cost, lat and avail, and the SRV record. */
 char *profile_read_rank(struct profile_reading *reading);
 /* For read(): the reason 'KEY=VALUE @what'. */
 char *profile_complain(const char *key, struct dns_text value, const char *what);

@@ -188,4 +188,65 @@ test_dnssec_refuses_an_answer_that_nobody_validated()
 	expect_match "$OUTPUT" "not validated by DNSSEC"
 }
 
+test_of_several_targets_the_best_that_has_an_address_is_used()
+{
+	zone_write <<-EOF
+		$(records array 198.18.0.2 p=tcp '3 0 8003')
+		array._nvme-disc._tcp SRV 2 0 8002 ns
+		array._nvme-disc._tcp SRV 1 0 8001 nowhere
+	EOF
+	named_start
+	nvme-autodisc browse --json --mode dns | jq -c . >"$TMP/listings"
+	shows '.instances[] | "\(.host) \(.port)"' "ns.$DOMAIN 8002"
+}
+
+# found [VARIABLE=VALUE...]: the instances of one unicast listing.
+found() { env "$@" nvme-autodisc browse --json --mode dns | jq -r '.instances[].instance'; }
+
+test_the_domain_comes_from_the_host_name_or_from_localdomain()
+{
+	records second 198.18.0.2 | zone_write second.example
+	named_start
+	expect_eq "$(found LOCALDOMAIN=second.example)" second
+
+	resolv_conf "nameserver 198.18.0.2" "options use-vc"
+	set_knob /proc/sys/kernel/hostname "guest.$DOMAIN"
+	expect_eq "$(found)" array
+	expect_eq "$(found LOCALDOMAIN=)" ''
+}
+
+test_a_slow_server_is_waited_for_as_the_options_say()
+{
+	local default patient
+
+	named_start
+	spawn slow socat -t 5 UDP4-RECVFROM:53,bind=127.0.0.1,fork \
+		'SYSTEM:sleep 1.3; socat -t 0.2 - UDP4\:198.18.0.2\:53'
+	resolv_conf "nameserver 127.0.0.1" "search $DOMAIN"
+	wait_for file_has /proc/net/udp ' 0100007F:0035 '
+
+	found >"$TMP/default" &
+	default=$!
+	found RES_OPTIONS='timeout:5 attempts:1' >"$TMP/patient" &
+	patient=$!
+	RES_OPTIONS=timeout:1 expect_status 3 nvme-autodisc browse --mode dns
+	expect_match "$OUTPUT" "no DNS server answers"
+	wait "$default" "$patient"
+	expect_eq "$(<"$TMP/default") $(<"$TMP/patient")" "array array"
+}
+
+test_recommended_domains_are_browsed_when_asked_for()
+{
+	zone_write <<-EOF
+		b._dns-sd._udp PTR one.example.
+		lb._dns-sd._udp PTR two.example.
+	EOF
+	records one 198.18.0.2 'p=tcp pri=1' | zone_write one.example
+	records two 198.18.0.2 'p=tcp pri=2' | zone_write two.example
+	named_start
+	expect_status 3 nvme-autodisc browse --mode dns
+	nvme-autodisc browse --json --mode dns --enumerate-domains | jq -c . >"$TMP/listings"
+	lists one two
+}
+
 run_tests "$@"

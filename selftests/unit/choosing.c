@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Ranking, and "select = best". */
+#include "dnssd/random.h"
 #include "profile/rank.h"
 #include "profile/select.h"
 #include "support/message.h"
@@ -44,15 +45,16 @@ static void fail_now(struct offer *offer)
 static void each_criterion_outweighs_all_that_follow(void **state)
 {
 	static const struct offer order[] = {
-		{ .rank = { false, 2, 9, 9, 9, 9, 0 } },
-		{ .rank = { false, 1, 1, 9, 9, 9, 0 } },
-		{ .rank = { false, 1, 2, 1, 9, 9, 0 } },
-		{ .rank = { false, 1, 2, 2, 1, 9, 0 } },
-		{ .rank = { false, 1, 2, 2, 2, 1, 0 } },
-		{ .rank = { false, 1, 2, 2, 2, 2, 999 } },
-		{ .rank = { false, 1, 2, 2, OFFER_UNSET, 0, 0 } },
-		{ .rank = { false, 1, OFFER_UNSET, 0, 0, 0, 0 } },
-		{ .rank = { true, 9, 0, 0, 0, 0, 0 } },
+		{ .rank = { false, 2, 9, 9, 9, 9, 9, 0 } },
+		{ .rank = { false, 1, 1, 9, 9, 9, 9, 0 } },
+		{ .rank = { false, 1, 2, 1, 9, 9, 9, 0 } },
+		{ .rank = { false, 1, 2, 2, 1, 9, 9, 0 } },
+		{ .rank = { false, 1, 2, 2, 2, 1, 9, 0 } },
+		{ .rank = { false, 1, 2, 2, 2, 2, 0.5, 0 }, .luck = 9 },
+		{ .rank = { false, 1, 2, 2, 2, 2, 0.6, 999 }, .luck = 1 },
+		{ .rank = { false, 1, 2, 2, OFFER_UNSET, 0, 0, 0 } },
+		{ .rank = { false, 1, OFFER_UNSET, 0, 0, 0, 0, 0 } },
+		{ .rank = { true, 9, 0, 0, 0, 0, 0, 0 } },
 	};
 
 	for (int i = 0; i < (int)ARRAY_SIZE(order); i++)
@@ -70,7 +72,7 @@ static void assert_shares(const uint16_t weights[3], const int per_mille[3])
 
 		for (size_t i = 0; i < 3; i++) {
 			offers[i] = (struct offer) { .rank.weight = weights[i] };
-			offers[i].luck = rank_draw(&random);
+			offers[i].luck = dnssd_random_luck(&random);
 			if (rank_compare(&offers[i], &offers[best]) < 0)
 				best = i;
 		}
