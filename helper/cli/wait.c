@@ -20,6 +20,8 @@
 #include "settings/config.h"
 
 #define PROGRESS_INTERVAL_MS	1000
+/* For this long, what every start goes through is not worded as a fault. */
+#define PROGRESS_PATIENCE	20	/* intervals */
 
 static const char usage[] =
 	"Usage: nvme-autodisc wait [OPTION]... [NQN]...\n"
@@ -205,11 +207,39 @@ static bool wait_has_reported(const char *message)
 	return false;
 }
 
+static const char *wait_stage(const struct problem *problem)
+{
+	static const struct {
+		const char *code, *stage;
+	} stages[] = {
+		{ "no-module", "the daemon is starting" },
+		{ "no-daemon", "the daemon is starting" },
+		{ "no-policy", "the daemon is starting" },
+		{ "no-listener", "the daemon is starting" },
+		{ "no-link", "the network is coming up" },
+		{ "no-address", "the network is coming up" },
+		{ "nothing-advertised", "asking for targets" },
+		{ "unreachable", "looking for a way to the target" },
+		{ "connecting", "connecting to the target" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(stages); i++)
+		if (!strcmp(problem->code, stages[i].code))
+			return stages[i].stage;
+	return problem->message;
+}
+
 static void wait_report_progress(struct loop_timer *timer)
 {
-	struct diagnosis diagnosis = {};
+	struct diagnosis found = {}, diagnosis = {};
+	static unsigned long intervals;
+	bool early = ++intervals < PROGRESS_PATIENCE;
 
-	wait_diagnose(&diagnosis);
+	wait_diagnose(&found);
+	for (size_t i = 0; i < found.count; i++)
+		diagnose_add(&diagnosis, found.problems[i].code, "%s",
+			     early ? wait_stage(&found.problems[i]) : found.problems[i].message);
+	diagnose_free(&found);
 	for (size_t i = 0; i < diagnosis.count; i++)
 		if (!wait_has_reported(diagnosis.problems[i].message))
 			log_info("waiting: %s", diagnosis.problems[i].message);

@@ -23,8 +23,8 @@ class Rescue(lab.Lab):
             lab.DHCP + " autodisc.subnet=192.0.2.0/25 rd.retry=3 "
             "SYSTEMD_SULOGIN_FORCE=1", unplugged=(0, 1))
 
-    def test_console_says_no_link(self):
-        self.host.expect(f"looking for {NQN}.*no link")
+    def test_console_says_that_it_waits_for_the_network(self):
+        self.host.expect(f"looking for {NQN}.*the network is coming up")
 
     def test_reason_is_repeated_before_the_shell_where_status_works(self):
         self.host.expect(self.giving_up +
