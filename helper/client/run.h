@@ -21,6 +21,7 @@
 #define RUN_DISCOVERY	RUN_DIR "/discovery"	/* the listener's settings */
 #define RUN_COUNTERS	RUN_DIR "/counters"	/* its struct dnssd_counters */
 #define RUN_KEYS	RUN_DIR "/keys-imported"
+#define RUN_PROTECTED	RUN_DIR "/protected"	/* a folder, while root is */
 #define RUN_CONTROLLERS	RUN_DIR "/controllers"	/* nvmeN, holding its cookie */
 
 /* Replaces the file in one step, readable by all. Logs a failure. */

@@ -10,6 +10,7 @@
 #include "base/sandbox.h"
 #include "client/module.h"
 #include "daemon/listener.h"
+#include "daemon/protect.h"
 #include "dnssd/browser.h"
 #include "profile/discovery.h"
 #include "settings/settings.h"
@@ -199,6 +200,7 @@ int listener_main(int argc, char **argv)
 	closefrom(LISTENER_COUNTERS_FD);
 	prctl(PR_SET_NAME, program_invocation_short_name, 0, 0, 0);
 	listener_configure(argc, argv);
+	protect_process();
 
 	/* Each interface takes two sockets. */
 	if (!getrlimit(RLIMIT_NOFILE, &files)) {

@@ -7,6 +7,7 @@
 #include "base/log.h"
 #include "daemon/listener.h"
 #include "daemon/lookup.h"
+#include "daemon/protect.h"
 #include "daemon/supervisor.h"
 
 static void __noreturn main_help(void)
@@ -14,7 +15,9 @@ static void __noreturn main_help(void)
 	puts("Usage: nvme-autodiscd [OPTION]...\n"
 	     "Finds NVMe-oF storage and has the kernel connect it. SIGHUP reloads.\n\n"
 	     "  -v, --verbose      log each service that comes or goes\n"
-	     "  -V, --version      print the version");
+	     "  -V, --version      print the version\n"
+	     "      --protect-root, --unprotect-root\n"
+	     "                     alone: prepare for outages of the root disk, or undo that");
 	config_print_options();
 	exit(EXIT_SUCCESS);
 }
@@ -67,6 +70,10 @@ int main(int argc, char **argv)
 		return listener_main(argc, argv);
 	if (argc == 3 && !strcmp(argv[1], LOOKUP_FLAG))
 		return lookup_main(argv[2]);
+	if (argc == 2 && !strcmp(argv[1], PROTECT_FLAG))
+		return protect_main();
+	if (argc == 2 && !strcmp(argv[1], UNPROTECT_FLAG))
+		return unprotect_main();
 
 	main_fill_standard_files();
 	main_parse(argc, argv, &flags);

@@ -1,16 +1,23 @@
 # SPDX-License-Identifier: GPL-2.0
 $(eval $(call program,nvme-autodiscd,daemon,libmnl libseccomp json-c))
 
-# The stub has no C library, and so takes none of the usual flags.
-STUB := $(O)/helper/daemon/stub/stub
+# The daemon carries two static programs, which take none of the usual flags.
+STUB	:= $(O)/helper/daemon/stub/stub
+FRONT	:= $(O)/helper/daemon/front/front
+SMALL	:= -Os -s -static -fno-stack-protector -fno-asynchronous-unwind-tables \
+	   -Wl,--build-id=none,-z,noseparate-code
+BARE	:= $(filter x86_64-% aarch64-%,$(filter-out %x32,$(shell $(CC) -dumpmachine)))
 
 $(STUB): helper/daemon/stub/stub.c
 	@mkdir -p $(@D)
-	$(CC) -Os -s -static -nostdlib -fno-stack-protector \
-		-fno-asynchronous-unwind-tables -o $@ $< \
-		-Wl,-e,stub_start,--build-id=none,-z,noseparate-code
+	$(CC) $(SMALL) -nostdlib -o $@ $< -Wl,-e,stub_start
 
-$(STUB)-image.o: helper/daemon/stub/image.S $(STUB)
-	$(CC) $(CFLAGS) -DSTUB='"$(STUB)"' -c -o $@ $<
+$(FRONT): helper/daemon/front/front.c $(if $(BARE),helper/daemon/front/bare.c) \
+	  helper/daemon/front/front.h helper/client/run.h
+	@mkdir -p $(@D)
+	$(CC) $(SMALL) $(if $(BARE),-nostdlib -fno-builtin) -Ihelper -o $@ $(filter %.c,$^)
 
-$(O)/nvme-autodiscd: $(STUB)-image.o
+$(STUB)-image.o $(FRONT)-image.o: %-image.o: helper/daemon/image.S %
+	$(CC) $(CFLAGS) -DFILE='"$*"' -DSTART=$(*F)_image -DEND=$(*F)_image_end -c -o $@ $<
+
+$(O)/nvme-autodiscd: $(STUB)-image.o $(FRONT)-image.o

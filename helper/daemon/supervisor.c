@@ -18,6 +18,7 @@
 #include "base/notify.h"
 #include "client/holds.h"
 #include "client/run.h"
+#include "daemon/addresses.h"
 #include "daemon/child.h"
 #include "daemon/endpoints.h"
 #include "daemon/exclusions.h"
@@ -25,6 +26,7 @@
 #include "settings/keyring.h"
 #include "daemon/lend.h"
 #include "daemon/policy.h"
+#include "daemon/protect.h"
 #include "daemon/record.h"
 #include "daemon/supervisor.h"
 #include "daemon/warnings.h"
@@ -278,6 +280,8 @@ static int supervisor_serve(uint64_t started)
 	/* First, since mDNS has waits that the rest can overlap. */
 	child_init(&module, started);
 	child_configure(&config.settings);
+	if (protect_process())
+		addresses_guard();
 
 	if (supervisor_find_module())
 		return EXIT_FAILURE;

@@ -49,7 +49,7 @@ install-settings:
 install-system:
 	$(call put_all,644,$(PKG)/systemd/*.service helper/announce/*.service,$(systemddir)/system)
 	$(call put_all,755,$(PKG)/systemd/*-generator,$(systemddir)/system-generators)
-	$(call put_all,755,$(PKG)/systemd/keep-network,$(pkglibdir))
+	$(call put_all,755,$(PKG)/systemd/keep-network $(PKG)/systemd/prepare-network-manager,$(pkglibdir))
 	$(call put,644,$(PKG)/udev/69-nvme-autodisc.rules.in,$(udevdir)/rules.d/69-nvme-autodisc.rules)
 	$(foreach program,$(notdir $(PROGRAMS)),\
 		$(call put,644,$(PKG)/completion.bash,$(completiondir)/$(program)))

@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What the kernel runs in place of modprobe; see protect.c. It answers for a
+ * transport that is loaded already, and leaves all else to the real one.
+ */
+#include <string.h>
+#include <unistd.h>
+
+#include "daemon/front/front.h"
+
+static bool front_is_loaded(const char *module)
+{
+	if (!strcmp(module, "nvme-tcp"))
+		return !access("/sys/module/nvme_tcp", F_OK);
+	if (!strcmp(module, "nvme-rdma"))
+		return !access("/sys/module/nvme_rdma", F_OK);
+	return false;
+}
+
+/* The kernel says "modprobe -q -- MODULE". */
+int main(int argc, char **argv, char **envp)
+{
+	if (argc > 1 && front_is_loaded(argv[argc - 1]))
+		return EXIT_SUCCESS;
+	execve(FRONT_REAL, argv, envp);
+	return EXIT_FAILURE;
+}
