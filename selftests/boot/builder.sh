@@ -68,10 +68,13 @@ make_image()
 {
 	case $1 in
 	dracut)
-		dracut --force --no-hostonly --omit nvmf "${@:3}" "$2" "$RELEASE"
+		dracut --force --no-hostonly --omit "nvmf network-manager" "${@:3}" "$2" "$RELEASE"
 		;;
 	dracut+nvmf)
-		dracut --force --no-hostonly --add nvmf "${@:3}" "$2" "$RELEASE"
+		dracut --force --no-hostonly --add nvmf --omit network-manager "${@:3}" "$2" "$RELEASE"
+		;;
+	dracut+nm)
+		dracut --force --no-hostonly --omit "nvmf systemd-networkd" "${@:3}" "$2" "$RELEASE"
 		;;
 	initramfs-tools)
 		mkinitramfs "${@:3}" -o "$2" "$RELEASE"

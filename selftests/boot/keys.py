@@ -13,6 +13,7 @@ def encode(prefix: str, key: bytes) -> str:
 
 
 DHCHAP_SECRET = encode("DHHC-1:00", bytes(range(32)))
+NEXT_SECRET = encode("DHHC-1:00", bytes(range(64, 96)))
 TLS_KEY = encode("NVMeTLSkey-1:01", bytes(range(32, 64)))
 TLS_KEYS = "\n".join(
     f"NVMe0R01 {HOSTNQN} {nqn} {TLS_KEY}"

@@ -17,7 +17,7 @@ import time
 import traceback
 import unittest
 from pathlib import Path
-from typing import Any, NoReturn, Sequence
+from typing import Any, Iterator, NoReturn, Sequence
 
 import builder
 from harness import lock, util
@@ -74,10 +74,10 @@ class Target(Machine):
             echo 1 >namespaces/1/enable
             for link in lo eth0 eth1; do ip link set $link up; done""")
 
-    def serve_dhcp(self, options: str = "--port=0") -> None:
+    def serve_dhcp(self, options: str = "--port=0", lease: str = "1h") -> None:
         for link, address in enumerate(ADDRESSES):
             self.run(f"ip address add {address}/24 dev eth{link}")
-            options += f" --dhcp-range={address}00,{address}50,1h"
+            options += f" --dhcp-range={address}00,{address}50,{lease}"
         self.run(f"dnsmasq --no-resolv --no-ping --user=root {options}")
 
     def add_port(self, number: int, address: str, port: int = 8009,
@@ -89,6 +89,10 @@ class Target(Machine):
             echo {port} >addr_trsvcid
             {'echo tls1.3 >addr_tsas' if tls else ''}
             ln -s {SUBSYSTEM} subsystems/""")
+
+    def edit_root(self, script: str) -> None:
+        """Change the host's system, before it boots."""
+        self.run(f"mount /dev/vdb /mnt; (cd /mnt; {script}); umount /mnt")
 
     def announce(self) -> None:
         self.run("nvmet-announce >/run/announce.log 2>&1 &")
@@ -123,6 +127,21 @@ class Host(Machine):
         log = self.run("dmesg")
         return (log.count(f'new ctrl: NQN "{NQN}"') -
                 len(re.findall(f"anchor of {NQN} at .*: live$", log, re.M)))
+
+    def forget_files(self) -> None:
+        """Empty the caches. Only reclaim takes the pages that are mapped."""
+        self.run("""sync; echo 1G 2>&- >/sys/fs/cgroup/memory.reclaim || :
+            echo 3 >/proc/sys/vm/drop_caches""")
+
+    def disk_errors(self) -> list[str]:
+        """Not those of one path, nvmeXcYnZ: the request takes another."""
+        return re.findall(r".*(?:I/O error.* nvme\d+n|EXT4-fs error).*",
+                          self.run("dmesg"))
+
+    def mounted_at(self) -> float:
+        """Seconds from the kernel's start until root was mounted."""
+        line = self.run("dmesg | grep -m 1 'EXT4-fs (nvme.*mounted filesystem'")
+        return float(line[1:line.index("]")])
 
     def root_subsystem(self) -> str:
         return self.run(
@@ -169,6 +188,16 @@ class Lab(unittest.TestCase):
         Lab.machines.append(cls.target)
         cls.target.set_up()
         cls.arrange()
+
+    @classmethod
+    @contextlib.contextmanager
+    def running(cls) -> Iterator[None]:
+        """The scene, for a script that is no test."""
+        try:
+            cls.setUpClass()
+            yield
+        finally:
+            cls.doClassCleanups()
 
     @classmethod
     def boot(cls, parameters: str, image: Path | None = None,

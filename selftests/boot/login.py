@@ -9,6 +9,7 @@ A boot takes two minutes under emulation, so all but one are left to --full.
 """
 
 import os
+import re
 
 import builder
 import lab
@@ -31,6 +32,13 @@ class Session(lab.Lab):
 
     def test_root_is_the_discovered_subsystem(self):
         self.assertEqual(self.host.root_subsystem(), NQN)
+
+    def test_console_shows_progress_only(self):
+        lines = re.findall("nvme-autodisc: (.*)",
+                           self.host.text.partition("login: ")[0])
+        lab.comment("\n".join(lines))
+        self.assertEqual(lines[0], f"looking for {NQN}")
+        self.assertNotRegex("\n".join(lines), r"\b(no|not|nothing|cannot)\b")
 
     def test_daemon_of_the_system_takes_over(self):
         unit = self.host.run(
@@ -63,15 +71,15 @@ class Session(lab.Lab):
     def test_root_outlives_a_target_that_refuses_it_at_first(self):
         host, port = self.host, f"{NVMET}/ports/1/subsystems"
         host.until("nvme-autodisc status | grep -E 'anchor nvme|delayed'")
-        # The new controller runs modprobe, which has to be in memory by then.
-        host.run("echo 7 >/proc/sys/kernel/printk; modprobe -q nvme-tcp || :")
+        host.run("echo 7 >/proc/sys/kernel/printk")
+        host.forget_files()
         self.target.run(f"""mkdir {SUBSYSTEM}-other
             ln -s {SUBSYSTEM}-other {port}; rm {port}/{NQN}""")
         host.expect("Removing controller")
         self.target.run(f"ln -s {SUBSYSTEM} {port}")
         host.run("echo 1 >/proc/sys/kernel/printk; echo kept >/kept; sync")
         host.until("nvme-autodisc status | grep ' 1 of 1 live '")
-        self.assertNotRegex(host.run("dmesg"), "I/O error|EXT4-fs error")
+        self.assertEqual(host.disk_errors(), [])
 
     def test_reboot_with_dirty_data_leaves_a_clean_file_system(self):
         self.host.run("head -c 4M /dev/urandom >/run/dirty")

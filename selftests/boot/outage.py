@@ -16,9 +16,7 @@ class Running(lab.Lab):
 
     @classmethod
     def arrange(cls):
-        cls.target.run(
-            f"mount /dev/vdb /mnt; echo {OTHER_NQN} >/mnt/etc/nvme/hostnqn; "
-            "umount /mnt")
+        cls.target.edit_root(f"echo {OTHER_NQN} >etc/nvme/hostnqn")
         cls.target.serve()
         cls.boot(lab.DHCP + " autodisc.reconnect-delay=1").log_in()
         cls.host.run("systemctl start nvme-autodisc")
