@@ -12,6 +12,7 @@ from typing import Sequence
 
 import builder
 from harness.guest import SHORTCUTS, accelerator
+from harness.util import Word
 
 PATIENCE = int(os.environ.get("PATIENCE", 240))  # seconds
 PARAMETERS = ("console=ttyS0 quiet panic_on_warn=1 no_timer_check tsc=reliable "
@@ -20,9 +21,14 @@ DMI_UUID = "8009d15c-0000-4000-8000-0000000000b0"
 
 
 class Machine:
-    def __init__(self, name: str, folder: Path, image: Path, parameters: str,
-                 devices: Sequence[str], unplugged: Sequence[int] = (),
-                 kernel: Path | None = None) -> None:
+    def __init__(self, name: str, folder: Path, image: Path | None,
+                 parameters: str, devices: Sequence[str],
+                 unplugged: Sequence[int] = (), kernel: Path | None = None,
+                 uuid: str = DMI_UUID) -> None:
+        """Without an image, it is left to the firmware to find a kernel."""
+        direct: list[Word] = [
+            "-kernel", kernel or builder.kernel(), "-initrd", image,
+            "-append", f"{parameters} {PARAMETERS}"] if image else []
         self.name = name
         self.text = ""
         self.seen = self.commands = 0
@@ -33,9 +39,7 @@ class Machine:
             command = [
                 "qemu-system-x86_64", "-nodefaults", "-display", "none", "-S",
                 "-no-reboot", "-nic", "none", "-smp", "1", "-m", "1024",
-                *accelerator(), "-uuid", DMI_UUID,
-                "-kernel", kernel or builder.kernel(), "-initrd", image,
-                "-append", f"{parameters} {PARAMETERS}", "-serial", "stdio",
+                *accelerator(), "-uuid", uuid, *direct, "-serial", "stdio",
                 "-chardev", f"socket,id=monitor,fd={theirs.fileno()}",
                 "-mon", "monitor", *devices]
             self.process = subprocess.Popen(
@@ -99,9 +103,12 @@ class Machine:
                   "PATH=/usr/sbin:/usr/bin")
         self.run("echo 1 >/proc/sys/kernel/printk")
 
-    def log_in(self) -> None:
+    def log_in(self, password: str = "") -> None:
         self.expect("login: ")
         self.type("root")
+        if password:
+            self.expect("Password: ")
+            self.type(password)
         self.await_shell()
 
     def run(self, script: str, seconds: float = PATIENCE) -> str:
