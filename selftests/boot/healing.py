@@ -73,6 +73,7 @@ class Healing(lab.Lab):
         lab.comment(f"front {front} bytes, locked {locked} KiB, PSS {pss} KiB")
         self.assertEqual([size > 0 for size in locked], [True, True])
         self.assertLess(front, 4096)
+        self.assertLess(pss, 2048)
 
     def test_other_modules_still_load_on_demand(self):
         self.assertEqual(self.host.run("sysctl -n kernel.modprobe"), FRONT)
