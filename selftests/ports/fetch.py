@@ -24,6 +24,8 @@ ROOTS = {"tools": HERE / "tools.packages", "selinux": HERE / "selinux.packages",
 ARCHES = ["arm64", "i386", "ppc64el", "s390x"]
 LIBS = ["libcmocka0", "libcmocka-dev", "libjson-c5", "libjson-c-dev", "libmnl0",
         "libmnl-dev", "libseccomp2", "libseccomp-dev", "libldns-dev"]
+# Loaded at run time, if at all.
+HEADERS = ["libcurl4-openssl-dev", "libpcap0.8-dev"]
 GUEST = ["bash", "coreutils", "dash", "grep", "libc-bin", "sed", "util-linux"]
 # Older ones do not understand the newest kernel's headers.
 SPARSE_SUITE = "forky"
@@ -60,6 +62,8 @@ def unpack_arm64(layer: Path, folder: Path) -> None:
             archive.unpack_with_dependencies(packages, folder / name)
             link_to_usr(folder / name)
             shutil.rmtree(folder / name / "usr/share/doc")
+        for package in HEADERS:
+            archive.unpack(package, folder / "libs")
         unpack_kernel(archive, "arm64", folder)
         headers = archive.dependency("linux-headers-arm64", "linux-headers-")
         for package in headers, archive.dependency(headers, "linux-headers-"):

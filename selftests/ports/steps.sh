@@ -114,8 +114,8 @@ boot()
 build_with_musl()
 {
 	mkdir -p /tmp/include/openssl /tmp/lib
-	ln -s /usr/include/{linux,asm-generic,libmnl,json-c,ldns,seccomp*.h} \
-		/usr/include/x86_64-linux-gnu/asm /tmp/include
+	ln -s /usr/include/{linux,asm-generic,libmnl,json-c,ldns,pcap,seccomp*.h} \
+		/usr/include/x86_64-linux-gnu/{asm,curl} /tmp/include
 	ln -s /usr/include/{,x86_64-linux-gnu/}openssl/* /tmp/include/openssl
 	ln -s /usr/lib/x86_64-linux-gnu/lib{mnl,seccomp,json-c,ldns}.so /tmp/lib
 	make -s -j"$(nproc)" -C /source programs O=/out/build WERROR=1 CC=musl-gcc \

@@ -16,7 +16,9 @@ BuildRequires:  gcc
 BuildRequires:  make
 BuildRequires:  pkgconfig(json-c)
 BuildRequires:  pkgconfig(ldns)
+BuildRequires:  pkgconfig(libcurl)
 BuildRequires:  pkgconfig(libmnl)
+BuildRequires:  pkgconfig(libpcap)
 BuildRequires:  pkgconfig(libseccomp)
 BuildRequires:  python3-docutils
 %if %{with selinux}
