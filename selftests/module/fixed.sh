@@ -171,6 +171,7 @@ test_concat_is_given_or_nothing_is_connected()
 
 	tls_prepare
 	tlshd_start
+	echo ffdhe2048 >"$NVMET/hosts/$HOSTNQN/dhchap_dhgroup"
 	port_add 1 "$TARGET" 4420
 	echo tls1.3 >"$NVMET/ports/1/addr_tsas"
 	echo 'not required' >"$NVMET/ports/1/addr_treq"
