@@ -128,10 +128,8 @@ static int main_run(int argc, char **argv)
 	if (argc < 2)
 		cli_usage_error("a command is missing");
 	if (argc == 3 && !strcmp(argv[1], "help") && strcmp(argv[2], "help") != 0) {
-		static char flag[] = "--help";
-
 		argv[1] = argv[2];
-		argv[2] = flag;
+		argv[2] = (char *)"--help";
 	}
 	if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h") ||
 	    !strcmp(argv[1], "help"))

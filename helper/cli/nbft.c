@@ -167,7 +167,9 @@ static int nbft_read_files(struct config *config, char **paths)
 	int err = 0;
 
 	for (; *paths; paths++) {
-		if (nbft_table_read(&table, &(struct text){ .path = *paths, .foreign = true }))
+		const struct text origin = { .path = *paths, .foreign = true };
+
+		if (nbft_table_read(&table, &origin))
 			err = -EINVAL;
 		else
 			*array_append(config->tables, config->table_count) = table;

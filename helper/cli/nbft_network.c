@@ -31,8 +31,8 @@ static struct nlmsghdr *network_start(void *buffer, uint16_t type, uint16_t flag
 /* What is there already is no error. */
 static int network_send(struct nlmsghdr *message, const char *interface, const char *what)
 {
-	struct mnl_socket *socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
 	NETLINK_BUFFER(reply);
+	struct mnl_socket *socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
 	ssize_t len = -1;
 	int err = 0;
 

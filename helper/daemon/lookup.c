@@ -49,7 +49,7 @@ static void lookup_give_up(struct loop_timer *timer)
 bool lookup_start(struct lookup *lookup, const char *name)
 {
 	char flag[] = LOOKUP_FLAG;
-	char *argv[] = { program_invocation_short_name, flag, (char *)name, NULL };
+	char *const argv[] = { program_invocation_short_name, flag, (char *)name, NULL };
 	posix_spawn_file_actions_t actions;
 	int ends[2], err;
 

@@ -69,10 +69,9 @@ static const struct option *discovery_conf_find(int val)
 /* As nvme-cli does, parts an option from its value at the "=". */
 static void discovery_conf_split(char *text, struct line *line)
 {
-	static char command[] = "discover";
 	char *word, *value;
 
-	*array_append(line->argv, line->argc) = command;
+	*array_append(line->argv, line->argc) = (char *)"discover";
 	while ((word = text_word(&text, " \t"))) {
 		value = *word == '-' ? strchr(word, '=') : NULL;
 		/* The "=" may also be the padding of a secret, as in -SDHHC-1:... */

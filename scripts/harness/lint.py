@@ -49,6 +49,9 @@ def checkpatch(name: str) -> None:
         options = ["--strict", "--no-signoff", "--ignore=UNKNOWN_COMMIT_ID"]
     elif name == "kernel/tests/exports.c":
         options = ["--file", "--ignore=EXPORT_SYMBOL"]
+    elif name.startswith("kernel/compat/"):
+        # Its stand-ins have the shape of the real thing, and do less.
+        options = ["--file", "--ignore=MACRO_ARG_UNUSED,FLEXIBLE_ARRAY"]
     elif name.startswith(("kernel/", "uapi/")):
         options = ["--file"]
     elif name == "selftests/lib/client.h":

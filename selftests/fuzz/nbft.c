@@ -5,9 +5,9 @@
 
 #include "settings/config.h"
 
-#define CHECKSUM	9
-
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+#define CHECKSUM	9
 
 static void mend_checksum(uint8_t *bytes, size_t size)
 {

@@ -123,7 +123,7 @@ dkms remove %{dkms_module} --all || :
 
 %files
 %license COPYING
-%doc Documentation/*.rst
+%doc Documentation/*.rst Documentation/examples
 %dir %{_sysconfdir}/nvme
 %dir %{_sysconfdir}/nvme/autodisc.conf.d
 %config(noreplace) %{_sysconfdir}/nvme/autodisc.conf
