@@ -86,6 +86,7 @@ class Soak:
             for event in lasting:
                 self.end(event)
             self.play(lab, this)
+            lab.avahi.restart_if_stuck()
             if (recovery := promises.wait_for_io()) is not None:
                 self.recoveries.append(recovery)
             promises.wait_for_rest(lasting + this)

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import keys
 from model import ARRAYS, FIXED_PORT, HOSTNQN, NQN, Model, Port
-from system import TMP, Process, in_target, run, spawn, wait_for
+from system import (SLOWDOWN, TMP, Process, comes_true, finish, in_target, run,
+                    spawn, wait_for)
 
 NVMET = Path("/sys/kernel/config/nvmet")
 SCRIPTED = Path(__file__).resolve().parents[1] / "module/scripted.py"
@@ -116,14 +117,19 @@ class Avahi:
     def __init__(self) -> None:
         self.folder = TMP / "avahi"
         self.folder.mkdir()
-        self.version = 0
+        self.version = self.logged = 0
         (TMP / "avahi.conf").write_text(
             "[server]\nhost-name=target\nenable-dbus=no\nuse-ipv6=no\n"
             "[publish]\npublish-aaaa-on-ipv4=no\npublish-workstation=no\n")
         self.advertise("array")
         self.start()
 
+    def log(self) -> str:
+        path = TMP / "avahi.log"
+        return path.read_text() if path.exists() else ""
+
     def start(self) -> None:
+        self.logged = len(self.log())
         with in_target():
             self.process: Process = spawn(
                 "avahi", "unshare", "--mount", "sh", "-ec",
@@ -134,6 +140,8 @@ class Avahi:
 
     def advertise(self, name: str, port: int = ARRAYS["advertised"],
                   nqn: str = DISCOVERY_NQN, transport: str = "tcp") -> None:
+        if name == "array":
+            self.logged = len(self.log())
         new = TMP / "service"
         new.write_text(
             f"<service-group><name>{name}</name><service><port>{port}</port>"
@@ -147,3 +155,17 @@ class Avahi:
 
     def withdraw(self, name: str) -> None:
         (self.folder / f"{name}.service").unlink()
+
+    def restart_if_stuck(self) -> None:
+        """If a link goes while Avahi probes on it, the probing never ends."""
+        def is_established() -> bool:
+            return ("/array.service) successfully established"
+                    in self.log()[self.logged:])
+
+        if (self.process.poll() is None and
+                (self.folder / "array.service").exists() and
+                not comes_true(is_established, 5 * SLOWDOWN)):
+            print("## Avahi is stuck, and is restarted", flush=True)
+            self.process.kill()
+            finish("Avahi to die", self.process)
+            self.start()
