@@ -107,11 +107,10 @@ static bool discovery_conf_parse(const struct line *line, struct options *option
 		const char *word = line->argv[optind - 1];
 		bool after_flag = option && !option->has_arg;
 
-		option = discovery_conf_find(val);
-		if (val == ':' || (option && option->has_arg && *optarg == '-' &&
-				   !isdigit((unsigned char)optarg[1])))
-			return !text_error(text, "--%s needs a value",
-					   (option ?: discovery_conf_find(optopt))->name);
+		option = discovery_conf_find(val == ':' ? optopt : val);
+		if (option && option->has_arg &&
+		    (val == ':' || (*optarg == '-' && !isdigit((unsigned char)optarg[1]))))
+			return !text_error(text, "--%s needs a value", option->name);
 		if (val == '?')
 			options_add(options, word + strspn(word, "-"), "yes", text);
 		else if (option && !(option->val & IGNORED))

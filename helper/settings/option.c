@@ -147,11 +147,12 @@ static bool options_set_tls_key(const struct options *options, struct settings_s
 {
 	const struct given_option *identity = options_find(options, KEY_IDENTITY);
 	const struct given_option *key = options_find(options, "tls-key");
-	bool spelt_out = key && secret_hide(key->value) != key->value;
 	struct text origin;
+	bool spelt_out;
 
 	if (key && !strcmp(key->value, "0"))
 		key = NULL;
+	spelt_out = key && secret_hide(key->value) != key->value;
 	if (!key && !identity)
 		return true;
 	origin = option_origin(key ?: identity);
