@@ -221,6 +221,7 @@ static const char *wait_stage(const struct problem *problem)
 		{ "nothing-advertised", "asking for targets" },
 		{ "unreachable", "looking for a way to the target" },
 		{ "connecting", "connecting to the target" },
+		{ "no-namespace", "connecting to the target" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(stages); i++)
