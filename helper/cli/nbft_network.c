@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Speaks rtnetlink itself, since an initramfs may have no ip(8). It only ever adds. */
+/* Sets up the adapters of a boot table. It only ever adds. */
+#include <errno.h>
 #include <linux/if_link.h>
-#include <linux/rtnetlink.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "base/log.h"
 #include "cli/nbft_network.h"
-#include "client/netlink.h"
+#include "client/rtnetlink.h"
 
 const char *nbft_network_mac(const struct nbft_adapter *adapter)
 {
@@ -19,50 +19,31 @@ const char *nbft_network_mac(const struct nbft_adapter *adapter)
 	return text;
 }
 
-static struct nlmsghdr *network_start(void *buffer, uint16_t type, uint16_t flags)
-{
-	struct nlmsghdr *message = mnl_nlmsg_put_header(buffer);
-
-	message->nlmsg_type = type;
-	message->nlmsg_flags = NLM_F_REQUEST | NLM_F_ACK | flags;
-	return message;
-}
-
 /* What is there already is no error. */
-static int network_send(struct nlmsghdr *message, const char *interface, const char *what)
+static int network_report(int err, const char *interface, const char *what)
 {
-	NETLINK_BUFFER(reply);
-	struct mnl_socket *socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
-	ssize_t len = -1;
-	int err = 0;
-
-	if (socket && mnl_socket_sendto(socket, message, message->nlmsg_len) > 0)
-		len = mnl_socket_recvfrom(socket, reply, sizeof(reply));
-	if ((len < 0 || mnl_cb_run(reply, len, 0, 0, NULL, NULL) < 0) && errno != EEXIST) {
-		err = -errno;
-		log_error("%s: cannot %s: %m", interface, what);
-	}
-	if (socket)
-		mnl_socket_close(socket);
+	if (!err || err == -EEXIST)
+		return 0;
+	log_error("%s: cannot %s: %s", interface, what, strerror(-err));
 	return err;
 }
 
 static int network_raise(const char *interface)
 {
 	NETLINK_BUFFER(buffer);
-	struct nlmsghdr *message = network_start(buffer, RTM_SETLINK, 0);
+	struct nlmsghdr *message = rtnetlink_start(buffer, RTM_SETLINK, 0);
 	struct ifinfomsg *link = mnl_nlmsg_put_extra_header(message, sizeof(*link));
 
 	link->ifi_flags = IFF_UP;
 	link->ifi_change = IFF_UP;
 	mnl_attr_put_strz(message, IFLA_IFNAME, interface);
-	return network_send(message, interface, "bring it up");
+	return network_report(rtnetlink_request(message), interface, "bring it up");
 }
 
 static int network_add_vlan(const char *parent, const char *name, uint16_t vlan)
 {
 	NETLINK_BUFFER(buffer);
-	struct nlmsghdr *message = network_start(buffer, RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL);
+	struct nlmsghdr *message = rtnetlink_start(buffer, RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL);
 	struct nlattr *info, *data;
 
 	mnl_nlmsg_put_extra_header(message, sizeof(struct ifinfomsg));
@@ -74,27 +55,20 @@ static int network_add_vlan(const char *parent, const char *name, uint16_t vlan)
 	mnl_attr_put_u16(message, IFLA_VLAN_ID, vlan);
 	mnl_attr_nest_end(message, data);
 	mnl_attr_nest_end(message, info);
-	return network_send(message, name, "make this VLAN") ?: network_raise(name);
-}
-
-static uint8_t network_family(const struct address *address)
-{
-	return address->len == 4 ? AF_INET : AF_INET6;
+	return network_report(rtnetlink_request(message), name, "make this VLAN") ?:
+	       network_raise(name);
 }
 
 static int network_add_address(const char *interface, const struct nbft_adapter *adapter)
 {
-	NETLINK_BUFFER(buffer);
-	struct nlmsghdr *message = network_start(buffer, RTM_NEWADDR, NLM_F_CREATE | NLM_F_EXCL);
-	struct ifaddrmsg *address = mnl_nlmsg_put_extra_header(message, sizeof(*address));
+	const struct rtnetlink_address address = {
+		.ifindex = if_nametoindex(interface),
+		.address = adapter->address,
+		.prefix = adapter->prefix,
+		.seconds = RTNETLINK_FOREVER,
+	};
 
-	address->ifa_family = network_family(&adapter->address);
-	address->ifa_prefixlen = adapter->prefix;
-	address->ifa_index = if_nametoindex(interface);
-	/* The firmware has just loaded the kernel from this address. */
-	address->ifa_flags = IFA_F_NODAD;
-	netlink_put_address(message, IFA_LOCAL, &adapter->address);
-	return network_send(message, interface, "add its address");
+	return network_report(rtnetlink_add_address(&address), interface, "add its address");
 }
 
 /* Without a destination, the default route. */
@@ -102,10 +76,11 @@ static int network_add_route(const char *interface, const struct nbft_adapter *a
 			     const struct address *destination)
 {
 	NETLINK_BUFFER(buffer);
-	struct nlmsghdr *message = network_start(buffer, RTM_NEWROUTE, NLM_F_CREATE | NLM_F_APPEND);
+	struct nlmsghdr *message = rtnetlink_start(buffer, RTM_NEWROUTE,
+						   NLM_F_CREATE | NLM_F_APPEND);
 	struct rtmsg *route = mnl_nlmsg_put_extra_header(message, sizeof(*route));
 
-	route->rtm_family = network_family(&adapter->gateway);
+	route->rtm_family = rtnetlink_family(&adapter->gateway);
 	route->rtm_table = RT_TABLE_MAIN;
 	route->rtm_protocol = RTPROT_BOOT;
 	route->rtm_type = RTN_UNICAST;
@@ -116,7 +91,7 @@ static int network_add_route(const char *interface, const struct nbft_adapter *a
 	netlink_put_address(message, RTA_GATEWAY, &adapter->gateway);
 	mnl_attr_put_u32(message, RTA_OIF, if_nametoindex(interface));
 	mnl_attr_put_u32(message, RTA_PRIORITY, adapter->metric);
-	return network_send(message, interface, "add a route");
+	return network_report(rtnetlink_request(message), interface, "add a route");
 }
 
 static bool network_needs_gateway(const struct nbft_adapter *adapter, const struct address *target)

@@ -4,31 +4,26 @@
  * reads and writes files. If the root disk was behind that link, it never gets
  * further. So an address that a live controller uses is put back for long enough.
  */
-#include <arpa/inet.h>
 #include <errno.h>
 #include <glob.h>
-#include <libmnl/libmnl.h>
-#include <linux/rtnetlink.h>
 #include <string.h>
 
 #include "base/log.h"
 #include "base/loop.h"
+#include "client/rtnetlink.h"
 #include "daemon/addresses.h"
 
 /* For the manager to finish clearing, and well within the keep-alive time. */
 #define RESTORE_DELAY_MS	500
 #define RESTORE_LIFETIME_S	60
-#define FOREVER			UINT32_MAX
 
 struct deleted {
 	struct loop_timer timer;
-	struct ifaddrmsg header;
-	unsigned char bytes[sizeof(struct in6_addr)];
-	size_t len;
-	char text[INET6_ADDRSTRLEN];
+	struct rtnetlink_address address;
+	char text[ADDRESS_TEXT_SIZE];
 };
 
-static struct mnl_socket *requests, *events;
+static struct mnl_socket *events;
 
 /* The driver shows the source only while the controller is connected. */
 static bool addresses_in_use(const char *text)
@@ -50,52 +45,35 @@ static bool addresses_in_use(const char *text)
 	return used;
 }
 
-static int addresses_add(const struct deleted *address)
-{
-	/* A link-local address is nobody's to take back. */
-	uint32_t seconds = address->header.ifa_scope == RT_SCOPE_LINK ? FOREVER :
-									RESTORE_LIFETIME_S;
-	struct ifa_cacheinfo lifetime = { .ifa_prefered = seconds, .ifa_valid = seconds };
-	uint32_t buffer[256];
-	struct nlmsghdr *request = mnl_nlmsg_put_header(buffer);
-	struct ifaddrmsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
-	ssize_t len;
-
-	request->nlmsg_type = RTM_NEWADDR;
-	request->nlmsg_flags = NLM_F_REQUEST | NLM_F_ACK | NLM_F_CREATE | NLM_F_EXCL;
-	*header = address->header;
-	header->ifa_flags = header->ifa_family == AF_INET6 ? IFA_F_NODAD : 0;
-	mnl_attr_put(request, IFA_LOCAL, address->len, address->bytes);
-	mnl_attr_put(request, IFA_CACHEINFO, sizeof(lifetime), &lifetime);
-
-	if (mnl_socket_sendto(requests, request, request->nlmsg_len) < 0)
-		return -errno;
-	len = mnl_socket_recvfrom(requests, buffer, sizeof(buffer));
-	return len < 0 || mnl_cb_run(buffer, len, 0, 0, NULL, NULL) < 0 ? -errno : 0;
-}
-
 static void addresses_restore(struct loop_timer *timer)
 {
-	struct deleted *address = container_of(timer, struct deleted, timer);
-	int err = addresses_add(address);
+	struct deleted *deleted = container_of(timer, struct deleted, timer);
+	int err = rtnetlink_add_address(&deleted->address);
 
 	if (!err)
 		log_limited(LOG_NOTICE, "put back the address %s, which a controller uses",
-			    address->text);
+			    deleted->text);
 	else if (err != -EEXIST && err != -ENODEV)
 		log_limited(LOG_WARNING, "cannot put back the address %s, which a controller uses: %s",
-			    address->text, strerror(-err));
-	free(address);
+			    deleted->text, strerror(-err));
+	free(deleted);
 }
 
 /* False for one whose time ran out, since it may be another host's by now. */
-static bool addresses_parse(const struct nlmsghdr *message, struct deleted *address)
+static bool addresses_parse(const struct nlmsghdr *message, struct rtnetlink_address *parsed)
 {
+	const struct ifaddrmsg *header = mnl_nlmsg_get_payload(message);
+	struct address *address = &parsed->address;
 	const struct nlattr *attr;
 	bool expired = false;
 
-	address->header = *(struct ifaddrmsg *)mnl_nlmsg_get_payload(message);
-	mnl_attr_for_each(attr, message, sizeof(address->header)) {
+	parsed->ifindex = header->ifa_index;
+	parsed->prefix = header->ifa_prefixlen;
+	parsed->scope = header->ifa_scope;
+	/* A link-local address is nobody's to take back. */
+	parsed->seconds = parsed->scope == RT_SCOPE_LINK ? RTNETLINK_FOREVER : RESTORE_LIFETIME_S;
+
+	mnl_attr_for_each(attr, message, sizeof(*header)) {
 		const void *value = mnl_attr_get_payload(attr);
 		size_t len = mnl_attr_get_payload_len(attr);
 		int type = mnl_attr_get_type(attr);
@@ -109,18 +87,18 @@ static bool addresses_parse(const struct nlmsghdr *message, struct deleted *addr
 			address->len = len;
 		}
 	}
-	return !expired && inet_ntop(address->header.ifa_family, address->bytes,
-				     address->text, sizeof(address->text));
+	return !expired;
 }
 
 static int addresses_event(const struct nlmsghdr *message, void *unused)
 {
-	struct deleted address = { .timer.expired = addresses_restore }, *pending;
+	struct deleted deleted = { .timer.expired = addresses_restore }, *pending;
 
-	if (message->nlmsg_type == RTM_DELADDR && addresses_parse(message, &address) &&
-	    addresses_in_use(address.text)) {
+	if (message->nlmsg_type == RTM_DELADDR && addresses_parse(message, &deleted.address) &&
+	    address_format(&deleted.address.address, 0, deleted.text) &&
+	    addresses_in_use(deleted.text)) {
 		pending = xcalloc(1, sizeof(*pending));
-		*pending = address;
+		*pending = deleted;
 		loop_timer_after(&pending->timer, RESTORE_DELAY_MS);
 	}
 	return MNL_CB_OK;
@@ -139,9 +117,8 @@ void addresses_guard(void)
 {
 	static struct loop_watch watch = { .ready = addresses_read };
 
-	requests = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
 	events = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC | SOCK_NONBLOCK);
-	if (!requests || !events ||
+	if (!events ||
 	    mnl_socket_bind(events, RTMGRP_IPV4_IFADDR | RTMGRP_IPV6_IFADDR, MNL_SOCKET_AUTOPID) ||
 	    loop_watch_add(&watch, mnl_socket_get_fd(events), EPOLLIN))
 		log_warn("cannot watch the addresses under the root disk: %m");

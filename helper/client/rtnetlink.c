@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+
+#include "client/rtnetlink.h"
+
+struct nlmsghdr *rtnetlink_start(void *buffer, uint16_t type, uint16_t flags)
+{
+	struct nlmsghdr *request = mnl_nlmsg_put_header(buffer);
+
+	request->nlmsg_type = type;
+	request->nlmsg_flags = NLM_F_REQUEST | NLM_F_ACK | flags;
+	return request;
+}
+
+int rtnetlink_request(struct nlmsghdr *request)
+{
+	struct mnl_socket *socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
+	NETLINK_BUFFER(reply);
+	ssize_t len = -1;
+	int err;
+
+	if (!socket)
+		return -errno;
+	if (mnl_socket_sendto(socket, request, request->nlmsg_len) > 0)
+		len = mnl_socket_recvfrom(socket, reply, sizeof(reply));
+	err = len < 0 || mnl_cb_run(reply, len, 0, 0, NULL, NULL) < 0 ? -errno : 0;
+	mnl_socket_close(socket);
+	return err;
+}
+
+uint8_t rtnetlink_family(const struct address *address)
+{
+	return address->len == 4 ? AF_INET : AF_INET6;
+}
+
+int rtnetlink_add_address(const struct rtnetlink_address *address)
+{
+	struct ifa_cacheinfo lifetime = {
+		.ifa_prefered = address->seconds, .ifa_valid = address->seconds,
+	};
+	NETLINK_BUFFER(buffer);
+	struct nlmsghdr *request = rtnetlink_start(buffer, RTM_NEWADDR, NLM_F_CREATE | NLM_F_EXCL);
+	struct ifaddrmsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
+
+	header->ifa_family = rtnetlink_family(&address->address);
+	header->ifa_prefixlen = address->prefix;
+	header->ifa_flags = header->ifa_family == AF_INET6 ? IFA_F_NODAD : 0;
+	header->ifa_scope = address->scope;
+	header->ifa_index = address->ifindex;
+	netlink_put_address(request, IFA_LOCAL, &address->address);
+	mnl_attr_put(request, IFA_CACHEINFO, sizeof(lifetime), &lifetime);
+	return rtnetlink_request(request);
+}
