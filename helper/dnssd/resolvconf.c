@@ -115,13 +115,15 @@ void dnssd_resolvconf_parse(struct dnssd_resolvconf *conf, struct text *text)
 }
 
 static bool mark(struct dnssd_resolvconf_watch *watch, const char *path,
-		 uint32_t events)
+		 uint32_t events, const char *awaited)
 {
 	int id = inotify_add_watch(watch->inotify.fd, path, events);
 
-	if (id >= 0)
-		watch->marks[watch->n_marks++] = id;
-	return id >= 0;
+	if (id < 0)
+		return false;
+	watch->marks[watch->n_marks].id = id;
+	str_copy(watch->marks[watch->n_marks++].awaited, awaited, NAME_MAX + 1);
+	return true;
 }
 
 /* Watches the folder of @path or, while that is missing, the nearest above. */
@@ -132,7 +134,7 @@ static bool mark_folder(struct dnssd_resolvconf_watch *watch, const char *path)
 	str_copy(folder, path, sizeof(folder));
 	while ((slash = strrchr(folder, '/'))) {
 		*slash = '\0';
-		if (mark(watch, *folder ? folder : "/", FOLDER_EVENTS))
+		if (mark(watch, *folder ? folder : "/", FOLDER_EVENTS, slash + 1))
 			return true;
 	}
 	return false;
@@ -155,7 +157,7 @@ static bool follow_symlink(char path[PATH_MAX])
 static bool is_marked(const struct dnssd_resolvconf_watch *watch, int id)
 {
 	for (size_t i = 0; i < watch->n_marks; i++)
-		if (watch->marks[i] == id)
+		if (watch->marks[i].id == id)
 			return true;
 	return false;
 }
@@ -168,13 +170,14 @@ static bool mark_all(struct dnssd_resolvconf_watch *watch)
 	char path[PATH_MAX];
 	bool watched;
 
-	memcpy(old, watch->marks, sizeof(old));
+	for (size_t i = 0; i < n_old; i++)
+		old[i] = watch->marks[i].id;
 	watch->n_marks = 0;
 	str_copy(path, watch->path, sizeof(path));
 	do {
 		watched = mark_folder(watch, path);
 	} while (watched && watch->n_marks < DNSSD_SYMLINKS_MAX && follow_symlink(path));
-	mark(watch, watch->path, IN_CLOSE_WRITE);
+	mark(watch, watch->path, IN_CLOSE_WRITE, "");
 
 	for (size_t i = 0; i < n_old; i++)
 		if (!is_marked(watch, old[i]))
@@ -207,15 +210,29 @@ static void reload(struct loop_timer *timer)
 	}
 }
 
+/* Not for the rest of /etc: a needless read may wait for a root disk that is away. */
+static bool is_awaited(const struct dnssd_resolvconf_watch *watch,
+		       const struct inotify_event *event)
+{
+	for (size_t i = 0; event->len && i < watch->n_marks; i++)
+		if (!strcmp(watch->marks[i].awaited, event->name))
+			return true;
+	return !event->len;
+}
+
 static void on_ready(struct loop_watch *inotify, uint32_t events)
 {
+	const struct inotify_event *event;
 	struct dnssd_resolvconf_watch *watch;
-	char buffer[4096];
+	uint32_t buffer[1024];
+	ssize_t len = read(inotify->fd, buffer, sizeof(buffer));
 
 	watch = container_of(inotify, struct dnssd_resolvconf_watch, inotify);
-	if (read(inotify->fd, buffer, sizeof(buffer)) > 0 &&
-	    !loop_timer_armed(&watch->timer))
-		loop_timer_after(&watch->timer, SETTLE_MS);
+	for (ssize_t at = 0; at < len; at += sizeof(*event) + event->len) {
+		event = (const struct inotify_event *)((char *)buffer + at);
+		if (is_awaited(watch, event) && !loop_timer_armed(&watch->timer))
+			loop_timer_after(&watch->timer, SETTLE_MS);
+	}
 }
 
 void dnssd_resolvconf_open(struct dnssd_resolvconf_watch *watch)

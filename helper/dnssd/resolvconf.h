@@ -3,6 +3,7 @@
 #ifndef DNSSD_RESOLVCONF_H
 #define DNSSD_RESOLVCONF_H
 
+#include <limits.h>
 #include <net/if.h>
 
 #include "base/loop.h"
@@ -43,7 +44,10 @@ struct dnssd_resolvconf_watch {
 
 	struct loop_watch inotify;
 	struct loop_timer timer;
-	int marks[DNSSD_SYMLINKS_MAX + 1];
+	struct {
+		int id;
+		char awaited[NAME_MAX + 1];	/* in a folder */
+	} marks[DNSSD_SYMLINKS_MAX + 1];
 	size_t n_marks;
 };
 
