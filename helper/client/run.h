@@ -21,7 +21,8 @@
 #define RUN_DISCOVERY	RUN_DIR "/discovery"	/* the listener's settings */
 #define RUN_COUNTERS	RUN_DIR "/counters"	/* its struct dnssd_counters */
 #define RUN_KEYS	RUN_DIR "/keys-imported"
-#define RUN_PROTECTED	RUN_DIR "/protected"	/* a folder, while root is */
+#define RUN_INITRAMFS	RUN_DIR "/initramfs"	/* a folder, if that ran the daemon */
+#define RUN_MODPROBE	RUN_DIR "/modprobe"	/* a ramfs; see daemon/modprobe.c */
 #define RUN_CONTROLLERS	RUN_DIR "/controllers"	/* nvmeN, holding its cookie */
 
 /* Replaces the file in one step, readable by all. Logs a failure. */

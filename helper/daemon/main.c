@@ -7,7 +7,7 @@
 #include "base/log.h"
 #include "daemon/listener.h"
 #include "daemon/lookup.h"
-#include "daemon/protect.h"
+#include "daemon/modprobe.h"
 #include "daemon/supervisor.h"
 
 static void __noreturn main_help(void)
@@ -16,8 +16,8 @@ static void __noreturn main_help(void)
 	     "Finds NVMe-oF storage and has the kernel connect it. SIGHUP reloads.\n\n"
 	     "  -v, --verbose      log each service that comes or goes\n"
 	     "  -V, --version      print the version\n"
-	     "      --protect-root, --unprotect-root\n"
-	     "                     alone: prepare for outages of the root disk, or undo that");
+	     "      --shortcut-modprobe, --restore-modprobe\n"
+	     "                     alone: answer the driver's modprobe from memory, or undo that");
 	config_print_options();
 	exit(EXIT_SUCCESS);
 }
@@ -70,10 +70,10 @@ int main(int argc, char **argv)
 		return listener_main(argc, argv);
 	if (argc == 3 && !strcmp(argv[1], LOOKUP_FLAG))
 		return lookup_main(argv[2]);
-	if (argc == 2 && !strcmp(argv[1], PROTECT_FLAG))
-		return protect_main();
-	if (argc == 2 && !strcmp(argv[1], UNPROTECT_FLAG))
-		return unprotect_main();
+	if (argc == 2 && !strcmp(argv[1], MODPROBE_SHORTCUT_FLAG))
+		return modprobe_shortcut_main();
+	if (argc == 2 && !strcmp(argv[1], MODPROBE_RESTORE_FLAG))
+		return modprobe_restore_main();
 
 	main_fill_standard_files();
 	main_parse(argc, argv, &flags);

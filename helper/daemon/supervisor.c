@@ -282,7 +282,7 @@ static int supervisor_serve(uint64_t started)
 	/* First, since mDNS has waits that the rest can overlap. */
 	child_init(&module, started);
 	child_configure(&config.settings);
-	if (protect_process())
+	if (!config.initramfs && protect_process())
 		addresses_guard();
 
 	if (supervisor_find_module())

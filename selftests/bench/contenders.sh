@@ -31,11 +31,11 @@ start()
 	local action
 
 	case $2 in
-	*floor)
+	floor*)
 		action=("${@:3}")
 		action=(write "${action[@]/#/transport=tcp,traddr=198.18.0.2,trsvcid=8009,nqn=$NQN:}")
 		;;
-	connect-all)	action=(run nvme connect-all -t tcp -a 198.18.0.2 -s 8009) ;;
+	connect-all*)	action=(run nvme connect-all -t tcp -a 198.18.0.2 -s 8009) ;;
 	avahi+nvme-cli)	action=(run "${AVAHI_CLI[@]}") ;;
 	nvme-discoverd)
 		# It has no mDNS. The others would read this file too, so stop removes it.
@@ -45,9 +45,10 @@ start()
 		action=(run "${IN_SYSTEMD[@]}" nvme-discoverd)
 		;;
 	nvme-stas)	action=(run "${STAS[@]}") ;;
-	ours*|*-ours)	modprobe nvme-autodisc && action=(run nvme-autodiscd) ;;
+	ours*)		modprobe nvme-autodisc && action=(run nvme-autodiscd) ;;
 	esac
-	[[ $2 != no-modprobe-* ]] || echo >/proc/sys/kernel/modprobe
+	# Our unit does this once for each boot. The others get it only for comparison.
+	[[ $2 != @(ours|ours+*|*-shortcut) ]] || nvme-autodiscd --shortcut-modprobe
 	timed "$1" "$2" disks $(($# - 2)) "${action[@]}"
 	wait_for has_data "${!#}"
 }
@@ -61,7 +62,7 @@ stop()
 		"${IN_SYSTEMD[@]}" systemctl stop 'nvme-discoverd-*'
 	fi
 	host_clean
-	echo /sbin/modprobe >/proc/sys/kernel/modprobe
+	nvme-autodiscd --restore-modprobe
 	rm -rf /run/nvme-autodisc /run/nvme /run/sta[fc]d /etc/nvme/nvme-fabrics.conf
 }
 
@@ -85,7 +86,7 @@ race()
 		for contender in $3; do
 			answer_for "$contender"
 			# A responder does not repeat a multicast within a second.
-			[[ $contender == @(floor|connect-all|nvme-discoverd) ]] || nap 1
+			[[ $contender == @(floor*|connect-all*|nvme-discoverd) ]] || nap 1
 			nap 0.2
 			start "$1" "$contender" "${@:4}"
 			stop "$GROUP"

@@ -99,8 +99,9 @@ first_steps()
 
 part_first()
 {
-	local contenders="floor ours connect-all ours+announce no-modprobe-ours" round
+	local contenders="floor ours connect-all ours+announce ours-plain" round
 
+	contenders+=" connect-all-shortcut"
 	offer a
 	spawn_in_target announce nvmet-announce
 	wait_for file_has "$TMP/announce.log" advertising
@@ -157,7 +158,8 @@ part_next()
 part_hundred()
 {
 	offer d{1..100}
-	race hundred-disks "$ROUNDS" "floor connect-all ours no-modprobe-ours" d{1..100}
+	race hundred-disks "$ROUNDS" "floor connect-all ours ours-plain connect-all-shortcut" \
+		d{1..100}
 }
 
 part_hundred-stas()
@@ -183,7 +185,7 @@ part_profile()
 	stop "$GROUP"
 
 	race profile 1 floor d{1..100}
-	start profile no-modprobe-floor d{1..100}
+	start profile floor-shortcut d{1..100}
 }
 
 part_change()
@@ -271,6 +273,7 @@ part_recovery()
 	nvme connect-all -t tcp -a 198.18.0.2 -s 8009 >/dev/null
 	subsys_add ours other
 	port_link 1 ours
+	nvme-autodiscd --shortcut-modprobe
 	daemon_start --subsystem="$NQN:ours"
 	wait_for has_data ours
 	exec {held}<"$DISK"
@@ -338,6 +341,7 @@ part_entries()
 		done
 		port_link 1 "${names[@]}"
 		modprobe nvme-autodisc
+		nvme-autodiscd --shortcut-modprobe
 		timed entries-time $count controllers $((count + 1)) run \
 			nvme-autodiscd --nr-io-queues=1 --queue-size=16 \
 			--keep-alive-tmo=3600

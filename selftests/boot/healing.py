@@ -12,7 +12,7 @@ import lab
 from keys import DHCHAP_SECRET, DHCHAP_SETTINGS, NEXT_SECRET, SETTINGS
 from lab import HOSTNQN, NQN, NVMET, SUBSYSTEM
 
-FRONT = "/run/nvme-autodisc/protected/modprobe"
+FRONT = "/run/nvme-autodisc/modprobe/modprobe"
 HOST = f"{NVMET}/hosts/{HOSTNQN}"
 PORT = f"{NVMET}/ports/2/subsystems"
 READ = "md5sum /usr/bin/perl"
@@ -110,7 +110,7 @@ class Healing(lab.Lab):
 
     def test_stopping_undoes_it_all(self):
         self.host.run("systemctl stop nvme-autodisc")
-        self.host.until("test ! -e /run/nvme-autodisc/protected")
+        self.host.until("test ! -e /run/nvme-autodisc/modprobe")
         self.assertEqual(self.host.run("sysctl -n kernel.modprobe"),
                          "/sbin/modprobe")
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What the kernel runs in place of modprobe; see protect.c. It answers for a
+ * What the kernel runs in place of modprobe; see modprobe.c. It answers for a
  * transport that is loaded already, and leaves all else to the real one.
  */
 #include <string.h>

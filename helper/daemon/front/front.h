@@ -4,9 +4,9 @@
 
 #include "client/run.h"
 
-#define FRONT_PATH	RUN_PROTECTED "/modprobe"
+#define FRONT_PATH	RUN_MODPROBE "/modprobe"
 /* A link to the program that kernel.modprobe named before. */
-#define FRONT_REAL	RUN_PROTECTED "/real"
+#define FRONT_REAL	RUN_MODPROBE "/real"
 
 /* In the daemon: the front's executable. */
 extern const char front_image[], front_image_end[];
