@@ -119,12 +119,7 @@ test_tcp_port_is_disabled_while_its_log_is_read()
 
 test_rdma_port_is_disabled_while_its_log_is_read()
 {
-	modprobe -a rdma_rxe nvmet-rdma nvme-rdma || skip "no rdma_rxe or NVMe over RDMA"
-	link_add 0
-	rdma link add rxe0 type rxe netdev host0
-	subsys_add a
-	port_add 1 198.18.0.1 4420 rdma
-	ln -s "$NVMET/subsystems/$NQN:a" "$NVMET/ports/1/subsystems/"
+	rdma_target_add rxe a
 	echo "transport=rdma,traddr=198.18.0.1,nqn=$DISCOVERY_NQN" >/dev/nvme-fabrics
 
 	disable_port_under_readers

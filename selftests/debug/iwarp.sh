@@ -10,13 +10,7 @@
 
 test_advertised_iwarp_target_becomes_disk()
 {
-	require rdma
-	modprobe -a siw nvmet-rdma || skip "no siw or nvmet-rdma"
-	link_add 0
-	rdma link add siw0 type siw netdev host0
-	subsys_add a
-	port_add 1 198.18.0.1 4420 rdma
-	ln -s "$NVMET/subsystems/$NQN:a" "$NVMET/ports/1/subsystems/"
+	rdma_target_add siw a
 
 	echo "198.18.0.1 siw.local" >"$TMP/hosts"
 	mount --bind "$TMP/hosts" /etc/avahi/hosts

@@ -79,6 +79,20 @@ target_add()
 	port_link 1 "$@"
 }
 
+# rdma_target_add rxe|siw NAME: link 0 with that software device, and the subsystem
+# on port 1, 198.18.0.1:4420. That is the host's own address, since nvmet-rdma listens
+# in the initial namespace only.
+rdma_target_add()
+{
+	require rdma
+	modprobe -a "${1/rxe/rdma_rxe}" nvmet-rdma nvme-rdma || skip "no $1 or NVMe over RDMA"
+	link_add 0
+	rdma link add "${1}0" type "$1" netdev host0
+	subsys_add "$2"
+	port_add 1 198.18.0.1 4420 rdma
+	ln -s "$NVMET/subsystems/$NQN:$2" "$NVMET/ports/1/subsystems/"
+}
+
 nvmet_clean()
 {
 	local links=("$NVMET"/{ports/*/subsystems,subsystems/*/allowed_hosts}/*)

@@ -8,18 +8,7 @@
 # shellcheck source=selftests/module/common.sh
 . "${0%/*}/common.sh"
 
-# rxe and nvmet-rdma work in the initial namespace only, so the target's port is
-# on the host's own address. The advertisement still comes over the link.
-setup()
-{
-	require rdma
-	modprobe -a rdma_rxe nvmet-rdma nvme-rdma || skip "no rdma_rxe or NVMe over RDMA"
-	link_add 0
-	rdma link add rxe0 type rxe netdev host0
-	subsys_add a
-	port_add 1 198.18.0.1 4420 rdma
-	ln -s "$NVMET/subsystems/$NQN:a" "$NVMET/ports/1/subsystems/"
-}
+setup() { rdma_target_add rxe a; }
 
 rdma_endpoint_add() { endpoint_add "$1" 4420 --transport rdma --interface host0; }
 
