@@ -23,6 +23,9 @@ import builder
 from harness import lock, util
 from machine import DMI_UUID, PATIENCE, Machine
 
+sys.path.append(str(builder.HERE.parent / "daemon"))
+import nbft_table  # noqa: E402
+
 NQN = "nqn.2026-12.org.example:root"
 HOSTNQN = f"nqn.2014-08.org.nvmexpress:uuid:{DMI_UUID}"
 ADDRESSES = ["192.0.2.1", "198.51.100.1"]
@@ -202,12 +205,17 @@ class Lab(unittest.TestCase):
     @classmethod
     def boot(cls, parameters: str, image: Path | None = None,
              unplugged: Sequence[int] = (1,),
-             kernel: Path | None = None, devices: Sequence[str] = ()) -> Host:
+             kernel: Path | None = None, table: Any = None) -> Host:
+        """`table` describes the firmware's boot table, if there is one."""
+        devices = links(server=False)
+        if table:
+            (cls.folder / "nbft").write_bytes(nbft_table.make(table))
+            devices += ["-acpitable", "file=nbft"]
         if len(Lab.machines) > 1:
             Lab.machines.pop().close()
         cls.host = Host("host", cls.folder, image or
                         builder.image(cls.generator), parameters,
-                        [*links(server=False), *devices], unplugged, kernel)
+                        devices, unplugged, kernel)
         Lab.machines.append(cls.host)
         return cls.host
 

@@ -5,10 +5,12 @@
 # timeout: 3000
 """Each network manager, with ip= and without: root stays, and leases go on."""
 
+import builder
 import lab
 from lab import NQN
 
 LOG = "/run/dhcp.log"
+MAC, LEASE = "52:54:00:00:00:02", "192.0.2.109"
 NO_NETWORKD = (" systemd.mask=systemd-networkd.service"
                " systemd.mask=systemd-networkd.socket")
 
@@ -17,7 +19,7 @@ class Managed(lab.Lab):
     generator = "initramfs-tools"
     parameters = lab.DHCP
     address = "192.0.2.1"
-    interfaces = None
+    interfaces = table = None
 
     @classmethod
     def arrange(cls):
@@ -26,11 +28,13 @@ class Managed(lab.Lab):
                 f"echo '{cls.interfaces}' >etc/network/interfaces")
         # Two minutes is dnsmasq's shortest lease. Clients renew it after T1.
         cls.target.serve_dhcp(
-            f"--port=0 --log-facility={LOG} --dhcp-option=option:T1,4", "2m")
+            f"--port=0 --log-facility={LOG} --dhcp-option=option:T1,4 "
+            f"--dhcp-host={MAC},{LEASE}", "2m")
         cls.target.add_port(1, cls.address)
         cls.target.announce()
         only = "" if cls.unit == "systemd-networkd" else NO_NETWORKD
-        cls.boot(f"{cls.parameters}{only} systemd.wants={cls.unit}.service")
+        cls.boot(f"{cls.parameters}{only} systemd.wants={cls.unit}.service",
+                 table=cls.table)
         cls.host.log_in()
         cls.host.run(f"systemctl start {cls.unit} nvme-autodisc")
 
@@ -99,6 +103,15 @@ class NetworkManagerInDracut(NetworkManager):
     generator = "dracut+nm"
 
 
+class NetworkManagerAfterFirmware(NetworkManager):
+    parameters = f"root=UUID={builder.UUID}"
+    table = {
+        "host": {"nqn": lab.HOSTNQN, "id": lab.DMI_UUID},
+        "adapter": [{"mac": MAC, "address": f"{LEASE}/24", "dhcp": True}],
+        "namespace": [{"address": "192.0.2.1", "port": "8009", "nqn": NQN}],
+    }
+
+
 class NetworkdWithoutIp(WithoutIp, Networkd):
     pass
 
@@ -112,4 +125,5 @@ class NetworkManagerWithoutIp(WithoutIp, NetworkManager):
 
 
 lab.main(NetworkManager, NetworkManagerWithoutIp, NetworkManagerInDracut,
-         Networkd, NetworkdWithoutIp, Ifupdown, IfupdownWithoutIp)
+         NetworkManagerAfterFirmware, Networkd, NetworkdWithoutIp, Ifupdown,
+         IfupdownWithoutIp)

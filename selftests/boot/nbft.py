@@ -5,14 +5,9 @@
 # timeout: 3000
 """Booting with only root=, from the firmware's boot table."""
 
-import sys
-
 import builder
 import lab
 from lab import ADDRESSES, NQN
-
-sys.path.append(str(builder.HERE.parent / "daemon"))
-import nbft_table  # noqa: E402
 
 HOST = {"nqn": "nqn.2026-12.org.example:firmware",
         "id": "8009d15c-0000-4000-8000-0000000000f1"}
@@ -38,9 +33,7 @@ class Table(lab.Lab):
             ip address add {ADDRESSES[1]}/24 dev eth1""")
         for link, address in enumerate(ADDRESSES):
             cls.target.add_port(link + 1, address, 4420)
-        (cls.folder / "nbft").write_bytes(nbft_table.make(TABLE))
-        cls.boot(f"root=UUID={builder.UUID}",
-                 devices=["-acpitable", "file=nbft"]).log_in()
+        cls.boot(f"root=UUID={builder.UUID}", table=TABLE).log_in()
         cls.host.until("systemctl is-active nvme-autodisc")
 
     def test_root_is_connected_once_as_the_tables_host(self):

@@ -134,6 +134,7 @@ class Walkthrough(lab.Lab):
 
     def test_target_listens_on_both_families(self):
         uuid = HOSTS[0][1]
+        self.server.run("modprobe nvme-tcp")
         for address in "192.0.2.1", "::1":
             self.assertIn(
                 f"{lab.NQN}-1", self.server.run(

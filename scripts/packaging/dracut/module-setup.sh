@@ -51,7 +51,7 @@ install()
 	inst_script /usr/lib/nvme-autodisc/keep-network /sbin/nvme-autodisc-keep-network
 	inst_simple /usr/lib/nvme-autodisc/90-nvme-autodisc-links.rules \
 		/etc/udev/rules.d/90-nvme-autodisc-links.rules
-	inst_multiple cat grep mkdir mv sleep
+	inst_multiple cat grep mkdir mv rm sleep
 	if autodisc_wants_tls; then
 		inst_binary "$(command -v tlshd)" /sbin/@tlshd
 	fi
