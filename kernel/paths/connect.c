@@ -127,6 +127,13 @@ static bool ad_connect_needs_trial(const struct ad_path *path)
 	       (!route->tls || IS_ENABLED(CONFIG_NVME_TCP_TLS));
 }
 
+/* A target that has no room for a second controller costs one failure this way. */
+static bool ad_connect_may_hurry(const struct ad_path *path)
+{
+	return !path->worked && !path->backoff.failures &&
+	       (!path->subsys || list_empty(&path->subsys->ctrls));
+}
+
 static bool ad_connect_start_trial(struct ad_path *path)
 {
 	static const struct ad_status no_memory = {
@@ -141,7 +148,7 @@ static bool ad_connect_start_trial(struct ad_path *path)
 	if (path->subsys)
 		taken.nr = ad_subsys_stale_ids(path->subsys, taken.ids, AD_TRIAL_MAX_IDS);
 	path->trial = ad_trial_new(&o, &taken, min(patience, AD_TRIAL_PATIENCE_MAX),
-				   &path->step);
+				   ad_connect_may_hurry(path), &path->step);
 	path->trial_started = jiffies;
 	if (!path->trial)
 		ad_connect_fail(path, &no_memory, 0);

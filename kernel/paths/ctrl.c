@@ -6,6 +6,7 @@
 
 #include "counters.h"
 #include "paths/connect.h"
+#include "paths/retire.h"
 #include "paths/subsys.h"
 
 /* A controller that lasted this long starts its back-off afresh. */
@@ -74,6 +75,11 @@ static void ad_ctrl_lost(struct ad_path *path)
 {
 	struct ad_status status = { AD_STATE(FAILED), AD_REASON(LOST) };
 
+	if (path->ctrl->expiring) {
+		ad_retire_done(path);
+		ad_step_kick(&path->step);
+		return;
+	}
 	ad_count(AD_COUNT_CTRLS_LOST);
 	if (!ad_time_left(path->ctrl->attached_at, AD_CTRL_STABLE))
 		ad_backoff_reset(&path->backoff);

@@ -45,6 +45,7 @@ struct ad_ctrl {
 	bool secrets_differ;		/* and cannot be written */
 	enum nvme_autodisc_outdated outdated;
 	bool interrupted;		/* it has been down while outdated */
+	bool expiring;			/* the driver is to give it up: see retire.c */
 };
 
 struct ad_ctrl *ad_ctrl_by_instance(int instance);

@@ -84,7 +84,24 @@ static void ad_mend_timeouts(struct ad_path *path)
 		else if (t.ctrl_loss_tmo > 0)
 			t.ctrl_loss_tmo = 0;
 	}
+	ctrl->expiring = false;
 	ad_mend_write_timeouts(ctrl, &t);
+}
+
+/*
+ * Has the driver delete @ctrl when a reconnect next fails, unless that may be a
+ * long time off. ad_mend_advance() takes this back.
+ */
+bool ad_mend_expire(struct ad_ctrl *ctrl)
+{
+	struct ad_timeouts t = ctrl->timeouts;
+
+	if (t.reconnect_delay && t.reconnect_delay <= AD_RECONNECT_DELAY_SLOW) {
+		t.ctrl_loss_tmo = 0;
+		ctrl->expiring = true;
+		ad_mend_write_timeouts(ctrl, &t);
+	}
+	return ctrl->expiring && ctrl->timeouts.reconnect_delay;
 }
 
 /* On unloading: nobody would make the quick retries back off any more. */
@@ -93,6 +110,8 @@ void ad_mend_hand_back(struct ad_path *path)
 	struct ad_ctrl *ctrl = path->ctrl;
 	struct ad_timeouts t;
 
+	if (ctrl && ctrl->expiring)
+		ad_mend_timeouts(path);
 	if (!ctrl || !ctrl->owned || !path->generation || path->anchor ||
 	    path->params.reconnect_delay)
 		return;

@@ -5,6 +5,7 @@
 #include "fabrics/namespace.h"
 #include "link.h"
 #include "paths/disk.h"
+#include "paths/mend.h"
 #include "paths/retire.h"
 
 /* After the module is loaded, it takes a moment to learn what is wanted. */
@@ -154,18 +155,23 @@ static void ad_retire_ping(struct ad_handle *h)
 	ad_fabrics_command(h, &cmd, NULL, 0, AD_RETIRE_PING_MS);
 }
 
-static void ad_retire_count(const struct ad_path *path)
+/* The controller has gone, as it was meant to. */
+void ad_retire_done(struct ad_path *path)
 {
-	if (path->anchor)
-		return;
-	ad_count(AD_COUNT_CTRLS_DELETED);
-	if (path->successor_id)
-		ad_count(AD_COUNT_CTRLS_REPLACED);
+	static const struct ad_status idle = { AD_STATE(IDLE) };
+
+	if (!path->anchor) {
+		ad_count(AD_COUNT_CTRLS_DELETED);
+		if (path->successor_id)
+			ad_count(AD_COUNT_CTRLS_REPLACED);
+	}
+	ad_ctrl_detach(path);
+	ad_backoff_reset(&path->backoff);
+	ad_path_set_status(path, &idle);
 }
 
 static void ad_retire_job(struct ad_job *job)
 {
-	static const struct ad_status idle = { AD_STATE(IDLE) };
 	static const struct ad_status deleting = { AD_STATE(DELETING) };
 	struct ad_path *path = ad_path_of_job(job);
 	struct ad_status before = path->status;
@@ -189,14 +195,25 @@ static void ad_retire_job(struct ad_job *job)
 		ad_path_set_status(path, &before);
 		return;
 	}
-	ad_retire_count(path);
-	ad_ctrl_detach(path);
-	ad_backoff_reset(&path->backoff);
-	ad_path_set_status(path, &idle);
+	ad_retire_done(path);
+}
+
+/*
+ * A deletion waits for the reconnect in flight, for seconds if the target is silent.
+ * Meanwhile the driver takes the controller for a usable path: I/O spins on it, and
+ * what is on its way there at the end fails. When the driver gives up by itself,
+ * there is nothing to wait for.
+ */
+static bool ad_retire_is_for_driver(const struct ad_path *path)
+{
+	return path->subsys && !path->ctrl->live && !list_empty(&path->subsys->disks) &&
+	       !ad_hold_find(path->nqn) && ad_retire_has_heir(path);
 }
 
 unsigned long ad_retire_start(struct ad_path *path)
 {
+	if (ad_retire_is_for_driver(path) && ad_mend_expire(path->ctrl))
+		return AD_NEVER;
 	if (!ad_stopping && ad_backoff_left(&path->backoff))
 		return ad_backoff_left(&path->backoff);
 	ad_job_start(&path->job, ad_retire_job);

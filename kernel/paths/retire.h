@@ -6,5 +6,6 @@
 
 bool ad_retire_is_due(struct ad_path *path);
 unsigned long ad_retire_start(struct ad_path *path);
+void ad_retire_done(struct ad_path *path);
 
 #endif /* _AD_RETIRE_H */

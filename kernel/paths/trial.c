@@ -45,6 +45,7 @@ struct ad_trial {
 	struct ad_trial_ids taken;
 	struct delayed_work *step;
 	unsigned long patience;
+	bool hurry;
 
 	enum ad_trial_stage stage;
 	unsigned long stage_started, enabled_at;
@@ -198,7 +199,6 @@ static int ad_trial_send_identify(struct ad_trial *t)
 	return ad_trial_send(t, &pdu, 0, AD_TRIAL_IDENTIFY);
 }
 
-/* Waits for the target to close too: the driver may need the controller it frees. */
 static int ad_trial_hang_up(struct ad_trial *t)
 {
 	ad_socket_hang_up(t->socket);
@@ -309,7 +309,8 @@ static int ad_trial_step(struct ad_trial *t)
 			return ad_trial_hang_up(t);
 		return ret;
 	case AD_TRIAL_CLOSE:
-		if (ad_socket_is_closed(t->socket) ||
+		/* The driver may need the controller that the target frees. */
+		if (t->hurry || ad_socket_is_closed(t->socket) ||
 		    !ad_time_left(t->stage_started, AD_TRIAL_CLOSE_TIMEOUT))
 			return ad_trial_closed(t);
 		return -EINPROGRESS;
@@ -380,10 +381,11 @@ unsigned long ad_trial_advance(struct ad_trial *t, struct ad_status *outcome)
 	return 0;
 }
 
-/* @patience is for each answer. */
+/* @patience is for each answer. In a @hurry, it does not wait for the target to close. */
 struct ad_trial *ad_trial_new(const struct ad_options *o,
 			      const struct ad_trial_ids *taken,
-			      unsigned long patience, struct delayed_work *step)
+			      unsigned long patience, bool hurry,
+			      struct delayed_work *step)
 {
 	struct ad_trial *t = kzalloc_obj(*t);
 
@@ -397,6 +399,7 @@ struct ad_trial *ad_trial_new(const struct ad_options *o,
 	t->keyring = o->params->keyring;
 	t->taken = *taken;
 	t->patience = patience;
+	t->hurry = hurry;
 	t->step = step;
 	INIT_LIST_HEAD(&t->spares);
 	return t;

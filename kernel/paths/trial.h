@@ -18,7 +18,8 @@ struct ad_trial;
 
 struct ad_trial *ad_trial_new(const struct ad_options *options,
 			      const struct ad_trial_ids *taken,
-			      unsigned long patience, struct delayed_work *step);
+			      unsigned long patience, bool hurry,
+			      struct delayed_work *step);
 unsigned long ad_trial_advance(struct ad_trial *trial, struct ad_status *outcome);
 void ad_trial_free(struct ad_trial *trial);
 

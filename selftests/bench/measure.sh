@@ -82,7 +82,8 @@ first_steps()
 	WARMING=1 start - ours a
 	grep -o '[0-9.]*: [ns].*' "$TRACING/trace" | awk '
 		function end(step) { spent[step] += $1 - since; since = $1 }
-		/exec: .*nvme-autodiscd/ && !since	{ since = $1; next }
+		/exec: .*stopwatch/			{ armed = 1 }
+		/exec: .*autodiscd/ && armed && !since	{ since = $1; next }
 		!since || lives == 2			{ next }
 		/_endpoint:/ && !found++		{ end("start-and-find") }
 		/_ctrl:.*=connecting/			{ end("probe-and-trials") }

@@ -95,6 +95,8 @@ test_disk_of_nvme_cli_does_not_outlive_do_not_retry()
 
 test_io_resumes_at_a_new_address_although_the_old_ids_are_handed_out()
 {
+	local old
+
 	link_add 0
 	subsys_add a
 	pin_ids a
@@ -104,6 +106,8 @@ test_io_resumes_at_a_new_address_although_the_old_ids_are_handed_out()
 	avahi_start use-ipv6=no
 	default_host_start
 	kept_io_start a
+	ctrls a
+	old=${CTRLS[0]}
 
 	port_unlink 1 a
 	avahi_stop
@@ -114,6 +118,10 @@ test_io_resumes_at_a_new_address_although_the_old_ids_are_handed_out()
 	wait_for has_paths a traddr=198.18.0.3,
 	io_stop
 	not kernel_said 'Duplicate cntlid'
+	# I/O would have spun on a controller whose deletion waits for a reconnect.
+	wait_for kernel_said "$old: Removing ctrl"
+	kernel_said "$old: Failed reconnect.*$old: Removing controller"
+	status_is '.counters["controllers-replaced"] == 1'
 }
 
 # A port on :: that was read over IPv4, with only link-local addresses besides.
