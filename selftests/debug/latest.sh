@@ -29,10 +29,7 @@ test_exported_series_passes_checkpatch()
 	# Given a repository, checkpatch takes every file in it for source.
 	GIT_DIR=none "$SOURCE/scripts/checkpatch.pl" --strict --no-signoff --terse \
 		--no-summary --ignore=UNKNOWN_COMMIT_ID,FILE_PATH_CHANGES \
-		--root="$SOURCE" "${MAILS[@]}" >"$TMP/findings" || :
-	# That is a structure's member, which has no side effects.
-	expect_eq "$(cut -d ' ' -f 2- "$TMP/findings")" \
-		"CHECK: Macro argument reuse 'member' - possible side-effects?"
+		--root="$SOURCE" "${MAILS[@]}"
 }
 
 test_each_fix_applies_alone()
