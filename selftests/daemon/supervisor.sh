@@ -197,8 +197,8 @@ test_shortcut_spares_the_drivers_modprobe_and_no_other()
 	not rm -rf $RUN
 	daemon_ready
 	wait_for has_data a
-	not mount -t no-such none "$TMP"
-	file_has "$TMP/asked" fs-no-such
+	not mount -t absent none "$TMP"
+	file_has "$TMP/asked" fs-absent
 	not file_has "$TMP/asked" nvme-tcp
 
 	nvme-autodiscd --restore-modprobe
