@@ -14,8 +14,8 @@ struct nlmsghdr *rtnetlink_start(void *buffer, uint16_t type, uint16_t flags)
 
 int rtnetlink_request(struct nlmsghdr *request)
 {
-	struct mnl_socket *socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
 	NETLINK_BUFFER(reply);
+	struct mnl_socket *socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
 	ssize_t len = -1;
 	int err;
 
