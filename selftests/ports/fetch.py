@@ -72,13 +72,14 @@ def unpack_arm64(layer: Path, folder: Path) -> None:
 
 
 def unpack_other(arch: str, layer: Path, folder: Path) -> None:
-    """Enough for the unit tests. They compile with OpenSSL, and link none."""
+    """Enough for the unit tests. What they do not link is amd64's."""
     with foreign(arch) as archive, apt.archive(root.SUITE) as native:
         for package in LIBS:
             archive.unpack(package, folder / "libs")
         for package in "libc6", "libc6-dev", "linux-libc-dev":
             native.unpack(f"{package}-{arch}-cross", layer)
-        native.unpack("libssl-dev", folder / "libs")
+        for package in "libssl-dev", *HEADERS:
+            native.unpack(package, folder / "libs")
     include = folder / "libs/usr/include"
     shutil.copytree(include / "x86_64-linux-gnu", include, dirs_exist_ok=True)
     # That one runs on the kernel of amd64.
