@@ -21,6 +21,9 @@ BuildRequires:  pkgconfig(libmnl)
 BuildRequires:  pkgconfig(libpcap)
 BuildRequires:  pkgconfig(libseccomp)
 BuildRequires:  python3-docutils
+%ifnarch x86_64 aarch64
+BuildRequires:  glibc-static
+%endif
 %if %{with selinux}
 BuildRequires:  selinux-policy-devel
 %endif
