@@ -2,12 +2,12 @@
 #
 # Outside a kernel tree, with the stock back end. kernel/Makefile is for inside.
 
-sources		:= $(wildcard $(addprefix $(src)/kernel/, \
-		   *.c fabrics/*.c paths/*.c discovery/*.c netlink/*.c))
+sources		:= $(wildcard $(src)/kernel/*.c $(src)/kernel/*/*.c)
 compat		:= $(src)/kernel/compat
 
 obj-m		:= nvme-autodisc.o
-nvme-autodisc-y	:= $(patsubst $(src)/%.c,%.o,$(sort $(filter-out %/intree.c,$(sources))))
+nvme-autodisc-y	:= $(patsubst $(src)/%.c,%.o,$(sort \
+		   $(filter-out %/intree.c $(src)/kernel/tests/%,$(sources))))
 
 ccflags-y	:= -I$(src)/kernel -I$(src)/uapi -idirafter $(compat) \
 		   -I$(obj) -include $(compat)/compat.h

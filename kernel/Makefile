@@ -4,17 +4,21 @@ ccflags-y += -I$(src) -I$(srctree)/include/uapi/linux
 
 obj-$(CONFIG_NVME_AUTODISC) += nvme-autodisc.o
 
-nvme-autodisc-y := backoff.o counters.o hold.o link.o main.o params.o policy.o \
-		   route.o routing.o status.o step.o
-nvme-autodisc-y += $(addprefix fabrics/, intree.o namespace.o options.o psk.o \
-		   sysfs.o)
-nvme-autodisc-y += $(addprefix paths/, connect.o create.o ctrl.o disk.o \
-		   existing.o keep.o mend.o outdated.o path.o port.o probe.o \
-		   queue.o retire.o secrets.o socket.o subsys.o trial.o user.o)
-nvme-autodisc-y += $(addprefix discovery/, choose.o discovery.o endpoint.o \
-		   entry.o logpage.o referral.o registration.o)
-nvme-autodisc-y += $(addprefix netlink/, attrs.o control.o endpoint_attrs.o \
-		   netlink.o params_attrs.o policy_attrs.o report.o)
+nvme-autodisc-y := main.o
+
+nvme-autodisc-y += $(addprefix core/, route.o status.o step.o)
+
+nvme-autodisc-y += $(addprefix policy/, params.o policy.o routing.o)
+
+nvme-autodisc-y += $(addprefix fabrics/, intree.o namespace.o options.o psk.o sysfs.o)
+
+nvme-autodisc-y += $(addprefix connect/, port.o probe.o socket.o trial.o)
+
+nvme-autodisc-y += $(addprefix paths/, connect.o create.o ctrl.o disk.o existing.o keep.o mend.o outdated.o path.o queue.o retire.o secrets.o subsys.o user.o)
+
+nvme-autodisc-y += $(addprefix discovery/, choose.o discovery.o endpoint.o entry.o logpage.o referral.o registration.o)
+
+nvme-autodisc-y += $(addprefix netlink/, attrs.o control.o endpoint_attrs.o netlink.o params_attrs.o policy_attrs.o report.o)
 
 nvme-autodisc-$(if $(CONFIG_NVME_AUTODISC_KUNIT_TEST),y) += tests/exports.o fabrics/text.o
 obj-$(CONFIG_NVME_AUTODISC_KUNIT_TEST) += tests/

@@ -3,18 +3,18 @@
 
 #include <linux/module.h>
 
+#include "core/status.h"
 #include "discovery/discovery.h"
 #include "discovery/endpoint.h"
-#include "event.h"
-#include "hold.h"
-#include "link.h"
 #include "netlink/netlink.h"
 #include "netlink/report.h"
 #include "paths/queue.h"
 #include "paths/subsys.h"
+#include "policy/policy.h"
+#include "policy/routing.h"
 
 #define CREATE_TRACE_POINTS
-#include "trace.h"
+#include "core/trace.h"
 
 void (*ad_event_send)(enum ad_event event, const void *object) = ad_report_event;
 
@@ -87,8 +87,7 @@ static void __exit ad_exit(void)
 	ad_fabrics_exit();
 	ad_steps_exit();
 	ad_sysfs_exit();
-	ad_hold_exit();
-	ad_policy_free(ad_policy);
+	ad_policy_exit();
 }
 
 /* When built in, start after nvme-fabrics and the network stack. */

@@ -64,7 +64,11 @@ definitions:
   -
     name: protection
     type: enum
-    entries: [ none, anchor, delayed-removal ]
+    entries: [ none, anchor, delayed-removal, waiting-path ]
+  -
+    name: unprotected
+    type: enum
+    entries: [ "no", refused, no-anchor, sysfs ]
   -
     name: dctype
     type: enum
@@ -225,6 +229,7 @@ attribute-sets:
       - { name: obsolete, type: flag, doc: It no longer counts as a path. }
       - { name: successor-id, type: u32, doc: The controller that replaces it. }
       - { name: hostnqn, type: string }
+      - { name: waiting, type: flag, doc: The driver does not reconnect it. }
   -
     name: entry
     attributes:
@@ -252,6 +257,7 @@ attribute-sets:
       - { name: disk-status, type: nest, nested-attributes: status }
       - { name: force, type: flag }
       - { name: open-disk, type: string, multi-attr: true }
+      - { name: unprotected, type: u32, enum: unprotected }
 
 operations:
   list:
@@ -334,7 +340,7 @@ operations:
                         ifname, host-addr, tls, status, instance, cookie, owned,
                         users, dctype, registration, log-generation,
                         log-entries, subsys-id, outdated, obsolete,
-                        successor-id, hostnqn ]
+                        successor-id, hostnqn, waiting ]
     -
       name: entry-get
       doc: Dump the entries of all discovery logs.
@@ -375,16 +381,16 @@ operations:
       dump:
         reply:
           attributes: [ id, nqn, hostnqn, open, protection, disk-name,
-                        disk-nsid, disk-wwid, disk-status, open-disk ]
+                        disk-nsid, disk-wwid, disk-status, open-disk, unprotected ]
     -
       name: anchor-get
-      doc: Dump the controllers that keep open disks in being, and are no paths.
+      doc: Dump the second connections, which protect open disks with one path.
       attribute-set: ctrl
       dump:
         reply:
           attributes: [ id, transport, addr, port, nqn, ifindex, ifname,
                         host-addr, tls, status, instance, cookie, owned, users,
-                        subsys-id, outdated, hostnqn ]
+                        subsys-id, outdated, hostnqn, waiting ]
     -
       name: anchor-ntf
       doc: An anchor has changed.

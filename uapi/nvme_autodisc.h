@@ -98,8 +98,8 @@ enum {
 	/* dump: -> SUBSYS */
 	NVME_AUTODISC_CMD_SUBSYS_GET,
 	/*
-	 * dump: -> CTRL. An anchor is a controller that is no path: it keeps an
-	 * open disk in being while the driver deletes the other controllers.
+	 * dump: -> CTRL. An anchor is a second connection on a subsystem's only
+	 * path. It keeps an open disk if the driver deletes the other controller.
 	 */
 	NVME_AUTODISC_CMD_ANCHOR_GET,
 	/* As CTRL_NTF and CTRL_DEL_NTF, for anchors. */
@@ -230,8 +230,16 @@ enum nvme_autodisc_outdated {
 /* What keeps a subsystem's open disks if the driver deletes its controllers. */
 enum nvme_autodisc_protection {
 	NVME_AUTODISC_PROTECTION_NONE,
-	NVME_AUTODISC_PROTECTION_ANCHOR,
-	NVME_AUTODISC_PROTECTION_DELAYED_REMOVAL,
+	NVME_AUTODISC_PROTECTION_ANCHOR,		/* a second connection waits */
+	NVME_AUTODISC_PROTECTION_DELAYED_REMOVAL,	/* as an earlier module set it */
+	NVME_AUTODISC_PROTECTION_WAITING_PATH,		/* a CTRL with WAITING */
+};
+
+enum nvme_autodisc_unprotected {
+	NVME_AUTODISC_UNPROTECTED_NO,
+	NVME_AUTODISC_UNPROTECTED_REFUSED,	/* one path, and no second connection */
+	NVME_AUTODISC_UNPROTECTED_NO_ANCHOR,	/* one path, and PARAMS_ANCHOR is 0 */
+	NVME_AUTODISC_UNPROTECTED_SYSFS,	/* somebody has set reconnect_delay */
 };
 
 /* The Discovery Controller Type of Identify Controller. */
@@ -472,6 +480,8 @@ enum {
 	NVME_AUTODISC_A_CTRL_SUCCESSOR_ID,	/* u32: the CTRL that replaces it */
 	/* All: */
 	NVME_AUTODISC_A_CTRL_HOSTNQN,		/* string */
+	/* flag: the driver does not reconnect it, and so never gives it up */
+	NVME_AUTODISC_A_CTRL_WAITING,
 
 	__NVME_AUTODISC_A_CTRL_MAX,
 	NVME_AUTODISC_A_CTRL_MAX = (__NVME_AUTODISC_A_CTRL_MAX - 1)
@@ -508,6 +518,8 @@ enum {
 	NVME_AUTODISC_A_SUBSYS_DISK_STATUS,	/* STATUS, without a state */
 	NVME_AUTODISC_A_SUBSYS_FORCE,		/* flag, for SUBSYS_DISCONNECT */
 	NVME_AUTODISC_A_SUBSYS_OPEN_DISK,	/* repeated string: the first 16 */
+	/* u32: why an open disk has no protection, where it would need some */
+	NVME_AUTODISC_A_SUBSYS_UNPROTECTED,
 
 	__NVME_AUTODISC_A_SUBSYS_MAX,
 	NVME_AUTODISC_A_SUBSYS_MAX = (__NVME_AUTODISC_A_SUBSYS_MAX - 1)

@@ -7,9 +7,8 @@
 
 #include "discovery/choose.h"
 #include "discovery/discovery.h"
-#include "link.h"
 #include "paths/user.h"
-#include "routing.h"
+#include "policy/routing.h"
 
 /* Where only some interfaces are allowed, an endpoint without one is given one. */
 static enum nvme_autodisc_reason ad_choose_interface(struct ad_route *route,
@@ -90,8 +89,8 @@ static int ad_choose_current(const struct ad_endpoint *ep)
 {
 	unsigned int i;
 
-	for (i = 0; ep->user.path && i < ep->spec.nr_addrs; i++)
-		if (ad_choose_path_at(ep, i) == ep->user.path)
+	for (i = 0; ep->ref.path && i < ep->spec.nr_addrs; i++)
+		if (ad_choose_path_at(ep, i) == ep->ref.path)
 			return i;
 	return -1;
 }
@@ -99,7 +98,7 @@ static int ad_choose_current(const struct ad_endpoint *ep)
 /* Of a controller on an address that the endpoint no longer has. */
 static bool ad_choose_is_worth_keeping(const struct ad_endpoint *ep)
 {
-	const struct ad_path *path = ep->user.path;
+	const struct ad_path *path = ep->ref.path;
 	const struct ad_discovery *disc = ad_discovery_of(path);
 
 	if (!path || !(path->ctrl || (disc && disc->log)) || ad_path_refusal(path))
@@ -225,12 +224,12 @@ static int ad_choose_probe(struct ad_endpoint *ep, int current_addr,
 /* A withdrawn endpoint or a referral may no longer be needed. */
 static void ad_choose_tell_sharers(const struct ad_path *path)
 {
-	struct ad_user *user;
+	struct ad_path_ref *ref;
 
-	list_for_each_entry(user, &path->users, node) {
-		if (ad_endpoint_of(user)->withdrawn)
-			ad_step_kick(user->step);
-		if (ad_endpoint_is_referral(ad_endpoint_of(user)))
+	list_for_each_entry(ref, &path->refs, node) {
+		if (ad_endpoint_of(ref)->withdrawn)
+			ad_step_kick(ref->step);
+		if (ad_endpoint_is_referral(ad_endpoint_of(ref)))
 			ad_step_kick(&ad_discovery_reapply);
 	}
 }
@@ -246,12 +245,12 @@ static int ad_choose_move(struct ad_endpoint *ep, unsigned int i)
 	if (IS_ERR(path))
 		return PTR_ERR(path);
 
-	old = ep->user.path;
+	old = ep->ref.path;
 	if (old)
-		ep->former_addr = ep->user.route.addr;
+		ep->former_addr = ep->ref.route.addr;
 	if (want.discovery)
 		ad_choose_tell_sharers(path);
-	ad_user_join(&ep->user, path, want.route);
+	ad_path_ref_set(&ep->ref, path, want.route);
 	if (!want.discovery)
 		ad_path_supersede(old, path);
 	return 0;
@@ -260,20 +259,20 @@ static int ad_choose_move(struct ad_endpoint *ep, unsigned int i)
 /* Whoever gives an NQN by hand may not have said which kind it is. */
 static void ad_choose_guess_direct(struct ad_endpoint *ep)
 {
-	const struct ad_discovery *disc = ad_discovery_of(ep->user.path);
+	const struct ad_discovery *disc = ad_discovery_of(ep->ref.path);
 
 	if (ep->spec.source != NVME_AUTODISC_SOURCE_MANUAL || !disc || !disc->maybe_io ||
 	    strcmp(disc->path->nqn, ep->spec.nqn))
 		return;
-	ad_user_leave(&ep->user);
-	ep->user.direct = true;
+	ad_path_ref_clear(&ep->ref);
+	ep->ref.direct = true;
 }
 
 static unsigned long ad_choose_refuse(struct ad_endpoint *ep,
 				      struct ad_status *status,
 				      enum nvme_autodisc_reason reason)
 {
-	const struct ad_path *path = ep->user.path;
+	const struct ad_path *path = ep->ref.path;
 
 	/* The one address that is allowed may merely have expired from a cache. */
 	if (path && path->ctrl && reason != AD_REASON(LOCAL_TARGET) &&
@@ -290,7 +289,7 @@ static unsigned long ad_choose_refuse(struct ad_endpoint *ep,
 	}
 	if (reason == AD_REASON(NO_POLICY))
 		status->state = AD_STATE(IDLE);
-	ad_user_leave(&ep->user);
+	ad_path_ref_clear(&ep->ref);
 	return AD_NEVER;
 }
 
@@ -310,12 +309,12 @@ unsigned long ad_choose_address(struct ad_endpoint *ep, struct ad_status *status
 
 	current_addr = ad_choose_current(ep);
 	if (current_addr >= 0)
-		ad_user_join(&ep->user, ep->user.path, &ep->watches[current_addr].port->route);
+		ad_path_ref_set(&ep->ref, ep->ref.path, &ep->watches[current_addr].port->route);
 	else if (!ad_choose_is_worth_keeping(ep))
-		ad_user_leave(&ep->user);
+		ad_path_ref_clear(&ep->ref);
 
-	if (current_addr >= 0 && !ad_choose_is_failing(ep->user.path)) {
-		if (ad_choose_has_worked(ep->user.path))
+	if (current_addr >= 0 && !ad_choose_is_failing(ep->ref.path)) {
+		if (ad_choose_has_worked(ep->ref.path))
 			ad_backoff_reset(&ep->moves);
 	} else if (current_addr >= 0 && ad_backoff_left(&ep->moves)) {
 		delay = ad_backoff_left(&ep->moves);
@@ -332,8 +331,8 @@ unsigned long ad_choose_address(struct ad_endpoint *ep, struct ad_status *status
 			.retry_at = ad_backoff_end(&ep->moves),
 		};
 	}
-	if (ep->user.path)
-		ad_choose_mirror(ep->user.path, status);
+	if (ep->ref.path)
+		ad_choose_mirror(ep->ref.path, status);
 	return delay;
 }
 
@@ -347,8 +346,8 @@ void ad_choose_afresh(struct ad_endpoint *ep)
 			ad_port_retry(ep->watches[i].port);
 	ad_backoff_reset(&ep->moves);
 	ad_step_kick(&ep->step);
-	if (ep->user.path) {
-		ad_path_retry(ep->user.path);
+	if (ep->ref.path) {
+		ad_path_retry(ep->ref.path);
 		/* Its addresses tell which paths a wildcard entry stands for. */
 		ad_step_kick(&ad_discovery_reapply);
 	}

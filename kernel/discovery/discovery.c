@@ -3,13 +3,12 @@
 
 #include <linux/slab.h>
 
-#include "counters.h"
+#include "core/status.h"
+#include "core/trace.h"
 #include "discovery/endpoint.h"
 #include "discovery/entry.h"
 #include "discovery/registration.h"
-#include "link.h"
-#include "routing.h"
-#include "trace.h"
+#include "policy/routing.h"
 
 /* When it expires, the driver drops the connection. */
 #define AD_COMMAND_TIMEOUT_MS	10000
@@ -271,26 +270,26 @@ static void ad_discovery_update(struct ad_path *path)
 {
 	struct ad_discovery *disc = ad_discovery_of(path);
 	unsigned int hops = AD_MAX_HOPS;
-	const struct ad_user *user;
-	bool lapsed = true, named = false;
+	const struct ad_path_ref *ref;
+	bool stale = true, named = false;
 
 	/* Nothing is to be connected by it any more, least of all as a former host. */
-	if (!path->nr_users && disc->log) {
+	if (!path->nr_refs && disc->log) {
 		ad_discovery_drop_log(disc);
 		ad_discovery_start_over(disc);
 	}
-	list_for_each_entry(user, &path->users, node) {
-		hops = min(hops, ad_endpoint_of(user)->hops);
-		lapsed &= ad_endpoint_of(user)->dying;
-		named |= ad_endpoint_of(user)->spec.named;
+	list_for_each_entry(ref, &path->refs, node) {
+		hops = min(hops, ad_endpoint_of(ref)->hops);
+		stale &= ad_endpoint_of(ref)->dying;
+		named |= ad_endpoint_of(ref)->spec.named;
 	}
-	if (!path->nr_users || (hops == disc->hops && lapsed == disc->lapsed &&
+	if (!path->nr_refs || (hops == disc->hops && stale == disc->stale &&
 				named == disc->named && path->rule == disc->rule))
 		return;
 	disc->named = named;
 	disc->rule = path->rule;
 	disc->hops = hops;
-	disc->lapsed = lapsed;
+	disc->stale = stale;
 	ad_entry_apply_log(disc);
 }
 
@@ -335,7 +334,7 @@ void ad_discovery_reapply_all(void)
 	struct ad_discovery *disc;
 
 	list_for_each_entry(disc, &ad_discoveries, node)
-		if (disc->path->nr_users)
+		if (disc->path->nr_refs)
 			ad_entry_apply_log(disc);
 }
 

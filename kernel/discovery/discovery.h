@@ -13,7 +13,7 @@ struct ad_discovery {
 	/* The last good log. It outlasts the connection, and changes in a job. */
 	struct ad_log *log;
 	unsigned int hops;		/* referrals from the nearest endpoint */
-	bool lapsed;			/* all its endpoints are withdrawn and dead */
+	bool stale;			/* all its endpoints are withdrawn and dead */
 	bool named;			/* an administrator has named one of them */
 	u32 rule;			/* that the log was applied with */
 	bool maybe_io;			/* the driver took it for no discovery controller */

@@ -5,13 +5,12 @@
 #include <linux/jhash.h>
 #include <linux/slab.h>
 
-#include "counters.h"
+#include "core/status.h"
+#include "core/trace.h"
 #include "discovery/choose.h"
 #include "discovery/discovery.h"
-#include "event.h"
-#include "link.h"
 #include "paths/user.h"
-#include "trace.h"
+#include "policy/routing.h"
 
 ushort ad_forget_after_secs = 600;
 
@@ -65,7 +64,7 @@ struct ad_attempt ad_endpoint_describe(const struct ad_endpoint *ep,
 		.nqn = ep->spec.nqn,
 		.host = ep->spec.host.nqn[0] ? &ep->spec.host : &ad_policy->host,
 		.rule = ep->spec.rule,
-		.discovery = !ep->user.direct,
+		.discovery = !ep->ref.direct,
 	};
 }
 
@@ -86,7 +85,7 @@ static void ad_endpoint_set_status(struct ad_endpoint *ep,
 		ep->worked |= status->state == AD_STATE(LIVE);
 		trace_nvme_autodisc_endpoint(ep->id, status);
 		/* A path to a subsystem speaks for itself. */
-		if (news && !(ep->user.direct && ep->user.path))
+		if (news && !(ep->ref.direct && ep->ref.path))
 			ad_status_log(status, ep->name);
 		report = true;
 	}
@@ -98,12 +97,12 @@ static void ad_endpoint_set_status(struct ad_endpoint *ep,
 static bool ad_endpoint_is_succeeded(const struct ad_endpoint *ep)
 {
 	const struct ad_endpoint *other;
-	const struct ad_user *user;
+	const struct ad_path_ref *ref;
 
-	if (!ad_discovery_of(ep->user.path))
+	if (!ad_discovery_of(ep->ref.path))
 		return false;
-	list_for_each_entry(user, &ep->user.path->users, node) {
-		other = ad_endpoint_of(user);
+	list_for_each_entry(ref, &ep->ref.path->refs, node) {
+		other = ad_endpoint_of(ref);
 		if (!other->withdrawn && other->spec.source == ep->spec.source &&
 		    other->spec.route.ifindex == ep->spec.route.ifindex &&
 		    other->id > ep->id)
@@ -114,16 +113,16 @@ static bool ad_endpoint_is_succeeded(const struct ad_endpoint *ep)
 
 static bool ad_endpoint_is_alive(const struct ad_endpoint *ep)
 {
-	const struct ad_discovery *disc = ad_discovery_of(ep->user.path);
+	const struct ad_discovery *disc = ad_discovery_of(ep->ref.path);
 	const struct ad_path *path;
 	unsigned int i;
 
 	if (!disc)
-		return ep->user.path && ep->user.path->ctrl;
+		return ep->ref.path && ep->ref.path->ctrl;
 	if (disc->path->ctrl)
 		return true;
 	for (i = 0; disc->log && i < disc->log->nr_entries; i++) {
-		path = disc->log->entries[i].user.path;
+		path = disc->log->entries[i].ref.path;
 		if (path && path->ctrl && path->ctrl->live)
 			return true;
 	}
@@ -153,7 +152,7 @@ static unsigned long ad_endpoint_expire(struct ad_endpoint *ep)
 
 static void ad_endpoint_advance(struct ad_endpoint *ep)
 {
-	const struct ad_path *path = ep->user.path;
+	const struct ad_path *path = ep->ref.path;
 	struct ad_status status = ep->status;
 	unsigned long delay, left = AD_NEVER;
 	bool dying = ep->dying;
@@ -165,10 +164,10 @@ static void ad_endpoint_advance(struct ad_endpoint *ep)
 		ad_endpoint_forget(ep);
 		return;
 	}
-	if (dying != ep->dying && ep->user.path)
-		ad_step_kick(&ep->user.path->step);
+	if (dying != ep->dying && ep->ref.path)
+		ad_step_kick(&ep->ref.path->step);
 	ad_endpoint_set_status(ep, &status,
-			       path != ep->user.path || dying != ep->dying);
+			       path != ep->ref.path || dying != ep->dying);
 	ad_step_sleep(&ep->step, min(delay, left));
 }
 
@@ -208,9 +207,9 @@ void ad_endpoint_forget(struct ad_endpoint *ep)
 	list_for_each_entry(referral, &ep->referrals, node)
 		referral->ep = NULL;
 	/* A referral to its port has had no need of an endpoint so far. */
-	if (ep->user.path && !ad_endpoint_is_referral(ep))
+	if (ep->ref.path && !ad_endpoint_is_referral(ep))
 		ad_step_kick(&ad_discovery_reapply);
-	ad_user_leave(&ep->user);
+	ad_path_ref_clear(&ep->ref);
 	for (i = 0; i < ARRAY_SIZE(ep->watches); i++)
 		ad_port_unwatch(&ep->watches[i]);
 	hash_del(&ep->hash);
@@ -229,7 +228,7 @@ static int ad_endpoint_expendable(const struct ad_endpoint *ep)
 		return 0;
 	if (ep->worked)
 		return ep->dying;
-	if (ep->user.path && ep->user.path->ctrl)
+	if (ep->ref.path && ep->ref.path->ctrl)
 		return 0;
 	return 2 + !!ep->status.reason + ep->withdrawn;
 }
@@ -281,7 +280,7 @@ static struct ad_endpoint *ad_endpoint_new(const struct ad_endpoint_spec *spec)
 		return ERR_PTR(-ENOMEM);
 	}
 	INIT_LIST_HEAD(&ep->referrals);
-	ep->user.step = &ep->step;
+	ep->ref.step = &ep->step;
 	memcpy(ep->name, spec->name, size);
 	ad_step_init(&ep->step, ad_endpoint_step);
 	hash_add(ad_endpoints_by_name, &ep->hash, ad_endpoint_key(spec));
@@ -309,10 +308,10 @@ struct ad_endpoint *ad_endpoint_add(const struct ad_endpoint_spec *spec)
 	if (IS_ERR(ep) || ad_endpoint_is_as(ep, spec))
 		return ep;
 
-	if (ep->user.direct != spec->direct)
-		ad_user_leave(&ep->user);
-	ep->user.direct = spec->direct;
-	ad_user_set_rule(&ep->user, spec->rule);
+	if (ep->ref.direct != spec->direct)
+		ad_path_ref_clear(&ep->ref);
+	ep->ref.direct = spec->direct;
+	ad_path_ref_set_rule(&ep->ref, spec->rule);
 	ep->spec = *spec;
 	ep->spec.name = ep->name;
 	ep->withdrawn = false;
@@ -348,9 +347,9 @@ void ad_endpoint_policy_changed(void)
 
 	xa_for_each(&ad_endpoints, id, ep) {
 		/* It was a guess, and has not worked. */
-		if (ep->user.direct && !ep->spec.direct && !ep->worked) {
-			ad_user_leave(&ep->user);
-			ep->user.direct = false;
+		if (ep->ref.direct && !ep->spec.direct && !ep->worked) {
+			ad_path_ref_clear(&ep->ref);
+			ep->ref.direct = false;
 		}
 		ad_step_kick(&ep->step);
 	}

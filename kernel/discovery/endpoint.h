@@ -36,7 +36,7 @@ struct ad_endpoint {
 
 	/* One for each address; without a port if the policy refuses it. */
 	struct ad_watch watches[NVME_AUTODISC_MAX_ADDRS];
-	struct ad_user user;		/* of its controller */
+	struct ad_path_ref ref;		/* of its controller */
 	struct ad_backoff moves;	/* to another address */
 	struct in6_addr former_addr;	/* that it last moved from */
 	struct ad_status status;
@@ -50,7 +50,7 @@ struct ad_endpoint {
 	char name[];
 };
 
-#define ad_endpoint_of(ptr)	container_of(ptr, struct ad_endpoint, user)
+#define ad_endpoint_of(ptr)	container_of(ptr, struct ad_endpoint, ref)
 
 extern struct xarray ad_endpoints;	/* by id */
 extern ushort ad_forget_after_secs;

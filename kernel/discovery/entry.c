@@ -6,9 +6,8 @@
 #include "discovery/endpoint.h"
 #include "discovery/entry.h"
 #include "discovery/referral.h"
-#include "link.h"
 #include "paths/user.h"
-#include "routing.h"
+#include "policy/routing.h"
 
 static unsigned int ad_nr_entries;	/* in all logs */
 
@@ -92,12 +91,12 @@ static struct ad_path *ad_entry_find_at(const struct ad_discovery *disc,
 /* Live, and listed by no log under its own address. */
 static bool ad_entry_can_alias(const struct ad_path *path)
 {
-	const struct ad_user *user;
+	const struct ad_path_ref *ref;
 
 	if (!path || !path->ctrl || !path->ctrl->live || path->successor_id)
 		return false;
-	list_for_each_entry(user, &path->users, node)
-		if (user->step != &ad_discovery_reapply)
+	list_for_each_entry(ref, &path->refs, node)
+		if (ref->step != &ad_discovery_reapply)
 			return false;
 	return true;
 }
@@ -111,12 +110,12 @@ static struct ad_path *ad_entry_find_alias(const struct ad_discovery *disc,
 					   const struct ad_route *route)
 {
 	const struct ad_endpoint *ep;
-	const struct ad_user *user;
+	const struct ad_path_ref *ref;
 	struct ad_path *path;
 	unsigned int i;
 
-	list_for_each_entry(user, &disc->path->users, node) {
-		ep = ad_endpoint_of(user);
+	list_for_each_entry(ref, &disc->path->refs, node) {
+		ep = ad_endpoint_of(ref);
 		for (i = 0; i < ep->spec.nr_addrs; i++) {
 			path = ad_entry_find_at(disc, entry, route, &ep->spec.addrs[i]);
 			if (ad_entry_can_alias(path))
@@ -129,14 +128,14 @@ static struct ad_path *ad_entry_find_alias(const struct ad_discovery *disc,
 static void ad_entry_supersede_aliases(const struct ad_discovery *disc,
 				       const struct ad_entry *entry)
 {
-	const struct ad_path *path = entry->user.path;
-	const struct ad_route *route = &entry->user.route;
+	const struct ad_path *path = entry->ref.path;
+	const struct ad_route *route = &entry->ref.route;
 	const struct ad_endpoint *ep;
-	const struct ad_user *user;
+	const struct ad_path_ref *ref;
 	unsigned int i;
 
-	list_for_each_entry(user, &disc->path->users, node) {
-		ep = ad_endpoint_of(user);
+	list_for_each_entry(ref, &disc->path->refs, node) {
+		ep = ad_endpoint_of(ref);
 		ad_path_supersede(ad_entry_find_at(disc, entry, route, &ep->former_addr), path);
 		for (i = 0; i < ep->spec.nr_addrs; i++)
 			ad_path_supersede(ad_entry_find_at(disc, entry, route, &ep->spec.addrs[i]),
@@ -153,7 +152,7 @@ static bool ad_entry_is_connected(const struct ad_path *path)
 static void ad_entry_keep_connected(const struct ad_discovery *disc,
 				    struct ad_entry *entry, struct ad_route *route)
 {
-	struct ad_path *path = entry->user.path;
+	struct ad_path *path = entry->ref.path;
 
 	if (!ad_entry_is_connected(path))
 		path = ad_entry_find(disc, entry, route);
@@ -163,16 +162,16 @@ static void ad_entry_keep_connected(const struct ad_discovery *disc,
 		path = ad_entry_find(disc, entry, route);
 	}
 	if (!ad_entry_is_connected(path))
-		ad_user_leave(&entry->user);
-	else if (path != entry->user.path)
-		ad_user_join(&entry->user, path, ad_path_route(path));
+		ad_path_ref_clear(&entry->ref);
+	else if (path != entry->ref.path)
+		ad_path_ref_set(&entry->ref, path, ad_path_route(path));
 }
 
 static int ad_entry_want(const struct ad_discovery *disc, struct ad_entry *entry,
 			 const struct ad_route *route)
 {
 	struct ad_attempt want = ad_entry_describe(disc, entry, route);
-	struct ad_path *old = entry->user.path, *path = ad_path_find(&want);
+	struct ad_path *old = entry->ref.path, *path = ad_path_find(&want);
 	/* nvmet lists a wildcard as the address that it was asked at. */
 	bool wildcard = ipv6_addr_equal(&route->addr, &ad_path_route(disc->path)->addr);
 	struct ad_path *alias = NULL;
@@ -180,7 +179,7 @@ static int ad_entry_want(const struct ad_discovery *disc, struct ad_entry *entry
 	if (wildcard && !ad_entry_is_connected(path))
 		alias = ad_entry_find_alias(disc, entry, route);
 	/* An alias does only while it is live, and a later entry may yet list it. */
-	entry->user.step = alias ? &ad_discovery_reapply : NULL;
+	entry->ref.step = alias ? &ad_discovery_reapply : NULL;
 	if (alias && alias != old)
 		ad_step_kick(&ad_discovery_reapply);
 	if (alias) {
@@ -191,10 +190,10 @@ static int ad_entry_want(const struct ad_discovery *disc, struct ad_entry *entry
 		if (IS_ERR(path))
 			return PTR_ERR(path);
 		/* Making room may have cost the old one. */
-		old = entry->user.path;
+		old = entry->ref.path;
 	}
 
-	ad_user_join(&entry->user, path, route);
+	ad_path_ref_set(&entry->ref, path, route);
 	ad_path_supersede(old, path);
 	if (wildcard)
 		ad_entry_supersede_aliases(disc, entry);
@@ -212,7 +211,7 @@ static enum nvme_autodisc_reason ad_entry_apply_io(const struct ad_discovery *di
 	enum nvme_autodisc_reason reason;
 	int err;
 
-	ad_user_set_rule(&entry->user, disc->rule);
+	ad_path_ref_set_rule(&entry->ref, disc->rule);
 	/* A refusal says more than that there is no way. */
 	reason = ad_policy_check(&want) ?: no_way;
 	if (!reason && ad_policy->skip_local && !disc->named && ad_link_by_addr(&route->addr) > 0)
@@ -223,7 +222,7 @@ static enum nvme_autodisc_reason ad_entry_apply_io(const struct ad_discovery *di
 	}
 	if (reason)
 		ad_entry_keep_connected(disc, entry, route);
-	ad_user_set_lapsed(&entry->user, disc->lapsed);
+	ad_path_ref_set_stale(&entry->ref, disc->stale);
 	return reason;
 }
 
@@ -275,9 +274,9 @@ void ad_entry_release_log(struct ad_log *log, bool dropped)
 	if (!log)
 		return;
 	for (i = 0; i < log->nr_entries; i++) {
-		path = log->entries[i].user.path;
-		ad_user_leave(&log->entries[i].user);
-		if (path && !path->nr_users)
+		path = log->entries[i].ref.path;
+		ad_path_ref_clear(&log->entries[i].ref);
+		if (path && !path->nr_refs)
 			path->dropped = dropped;
 		ad_referral_drop(&log->entries[i].referral);
 	}
@@ -292,7 +291,7 @@ static void ad_entry_retry_paths(const struct ad_log *log)
 	unsigned int i;
 
 	for (i = 0; i < log->nr_entries; i++) {
-		path = log->entries[i].user.path;
+		path = log->entries[i].ref.path;
 		if (!path || path->ctrl)
 			continue;
 		ad_path_retry(path);

@@ -26,7 +26,7 @@ struct ad_entry {
 
 	/* What became of it. */
 	enum nvme_autodisc_reason skipped;
-	struct ad_user user;
+	struct ad_path_ref ref;
 	struct ad_referral referral;
 	u32 endpoint_id;
 };

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Log entries that name other discovery ports. All for one port share an endpoint. */
 
-#include "counters.h"
+#include "core/status.h"
 #include "discovery/endpoint.h"
 #include "discovery/entry.h"
 #include "discovery/referral.h"
-#include "event.h"
 
 /* An endpoint is as far away as its nearest referral, and goes with the last. */
 static void ad_referral_update_endpoint(struct ad_endpoint *ep)
@@ -24,8 +23,8 @@ static void ad_referral_update_endpoint(struct ad_endpoint *ep)
 	ep->hops = nearest->hops;
 	ep->parent_id = nearest->parent_id;
 	ad_event_send(AD_EVENT_ENDPOINT, ep);
-	if (ep->user.path)
-		ad_step_kick(&ep->user.path->step);
+	if (ep->ref.path)
+		ad_step_kick(&ep->ref.path->step);
 }
 
 void ad_referral_drop(struct ad_referral *referral)
@@ -44,10 +43,10 @@ void ad_referral_drop(struct ad_referral *referral)
 static bool ad_referral_is_self(const struct ad_discovery *disc,
 				const struct ad_route *route)
 {
-	const struct ad_user *user;
+	const struct ad_path_ref *ref;
 
-	list_for_each_entry(user, &disc->path->users, node)
-		if (ad_endpoint_has_port(ad_endpoint_of(user), route))
+	list_for_each_entry(ref, &disc->path->refs, node)
+		if (ad_endpoint_has_port(ad_endpoint_of(ref), route))
 			return true;
 	return false;
 }
@@ -56,12 +55,12 @@ static bool ad_referral_is_self(const struct ad_discovery *disc,
 static struct ad_endpoint *ad_referral_find_reader(const struct ad_attempt *want)
 {
 	const struct ad_path *path = ad_path_find(want);
-	struct ad_user *user;
+	struct ad_path_ref *ref;
 
 	if (path)
-		list_for_each_entry(user, &path->users, node)
-			if (!ad_endpoint_is_referral(ad_endpoint_of(user)))
-				return ad_endpoint_of(user);
+		list_for_each_entry(ref, &path->refs, node)
+			if (!ad_endpoint_is_referral(ad_endpoint_of(ref)))
+				return ad_endpoint_of(ref);
 	return NULL;
 }
 

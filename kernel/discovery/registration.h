@@ -3,7 +3,7 @@
 #define _AD_REGISTRATION_H
 
 #include "fabrics/fabrics.h"
-#include "policy.h"
+#include "policy/policy.h"
 
 /* Waits for the network. @route has the address that this host connects from. */
 enum nvme_autodisc_registration

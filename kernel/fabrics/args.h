@@ -2,7 +2,7 @@
 #ifndef _AD_ARGS_H
 #define _AD_ARGS_H
 
-#include "policy.h"
+#include "policy/policy.h"
 
 /* An address, and "%" with an interface. */
 #define AD_TRADDR_SIZE	(INET6_ADDRSTRLEN + IFNAMSIZ)

@@ -12,9 +12,9 @@
 
 #include "../../host/nvme.h"
 #include "../../host/fabrics.h"
+#include "core/step.h"
 #include "fabrics/args.h"
 #include "fabrics/intree.h"
-#include "step.h"
 
 const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_IN_TREE;
 /* Enough to hide the round trips, and few enough to be kind to a target. */

@@ -4,7 +4,7 @@
 
 #include "fabrics/args.h"
 #include "fabrics/psk.h"
-#include "policy.h"
+#include "policy/policy.h"
 
 /* The driver's own default, and how often it tries at the start of an outage. */
 #define AD_RECONNECT_DELAY_SLOW		10

@@ -2,7 +2,7 @@
 #ifndef _AD_PSK_H
 #define _AD_PSK_H
 
-#include "policy.h"
+#include "policy/policy.h"
 
 struct ad_handle;
 

@@ -5,8 +5,8 @@
 #include <linux/netlink.h>
 #include <net/sock.h>
 
+#include "core/step.h"
 #include "fabrics/uevent.h"
-#include "step.h"
 
 #define AD_UEVENT_KERNEL_GROUP	1
 #define AD_UEVENT_RCVBUF	SZ_1M

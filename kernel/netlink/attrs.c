@@ -3,8 +3,8 @@
 
 #include <linux/netdevice.h>
 
+#include "core/route.h"
 #include "netlink/attrs.h"
-#include "route.h"
 
 int ad_attrs_refuse(struct netlink_ext_ack *extack, const struct nlattr *attr,
 		    const char *why)

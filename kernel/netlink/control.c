@@ -5,12 +5,12 @@
 
 #include "discovery/discovery.h"
 #include "discovery/endpoint.h"
-#include "hold.h"
 #include "netlink/attrs.h"
 #include "netlink/netlink.h"
 #include "netlink/report.h"
 #include "paths/disk.h"
 #include "paths/existing.h"
+#include "policy/policy.h"
 
 const struct nla_policy ad_disconnect_attrs[AD_A(SUBSYS_FORCE) + 1] = {
 	[AD_A(SUBSYS_NQN)]	= AD_POLICY_NQN,
@@ -74,7 +74,7 @@ int ad_control_set_exclusions(struct sk_buff *skb, struct genl_info *info)
 			fput(watch);
 		return err;
 	}
-	ad_hold_set_watch(watch);
+	ad_exclusions_set_watch(watch);
 	ad_control_changed();
 	return 0;
 }
@@ -118,7 +118,7 @@ int ad_control_disconnect(struct sk_buff *skb, struct genl_info *info)
 		return err;
 	if (!force && ad_control_has_open_disk(nqn))
 		return ad_netlink_fail(info, -EBUSY, "one of its disks is open");
-	err = ad_hold_add(nqn, force);
+	err = ad_disconnected_add(nqn, force);
 	if (err == -ENOSPC)
 		return ad_netlink_fail(info, err, "1024 subsystems are disconnected already");
 	if (!err)
@@ -133,7 +133,7 @@ int ad_control_connect(struct sk_buff *skb, struct genl_info *info)
 
 	if (err)
 		return err;
-	if (ad_hold_del(nqn))
+	if (ad_disconnected_del(nqn))
 		return ad_netlink_fail(info, -ENOENT, "that subsystem is not disconnected");
 	ad_control_changed();
 	return 0;
@@ -145,7 +145,7 @@ int ad_control_set_pause(struct sk_buff *skb, struct genl_info *info)
 
 	if (err)
 		return err;
-	ad_hold_paused = info->attrs[AD_A(INFO_PAUSED)];
+	ad_paused = info->attrs[AD_A(INFO_PAUSED)];
 	ad_control_changed();
 	ad_report_info_event();
 	return 0;

@@ -3,8 +3,8 @@
 
 #include <linux/nvme.h>
 
-#include "netlink/attrs.h"
 #include "discovery/endpoint.h"
+#include "netlink/attrs.h"
 #include "netlink/netlink.h"
 
 #define AD_ENDPOINT_KEY_ATTRS						\

@@ -7,7 +7,7 @@
 #include <linux/sched/task.h>
 #include <net/sock.h>
 
-#include "counters.h"
+#include "core/status.h"
 #include "discovery/endpoint.h"
 #include "netlink/attrs.h"
 #include "netlink/netlink.h"

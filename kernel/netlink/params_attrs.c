@@ -5,7 +5,7 @@
 
 #include "netlink/attrs.h"
 #include "netlink/netlink.h"
-#include "policy.h"
+#include "policy/policy.h"
 
 #define AD_POLICY_BOOL		NLA_POLICY_MAX(NLA_U8, 1)
 #define AD_POLICY_POSITIVE	NLA_POLICY_RANGE(NLA_U32, 1, S16_MAX)

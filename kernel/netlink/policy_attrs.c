@@ -5,7 +5,7 @@
 
 #include "netlink/attrs.h"
 #include "netlink/netlink.h"
-#include "policy.h"
+#include "policy/policy.h"
 
 #define AD_POLICY_GLOB		AD_POLICY_STRING(NVME_AUTODISC_GLOB_LEN)
 

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What goes out over netlink: replies, dumps and events. Never a secret. */
 
-#include "counters.h"
+#include "core/status.h"
 #include "discovery/endpoint.h"
 #include "discovery/entry.h"
-#include "link.h"
 #include "netlink/attrs.h"
 #include "netlink/netlink.h"
 #include "netlink/report.h"
 #include "paths/disk.h"
 #include "paths/keep.h"
+#include "policy/routing.h"
 
 /* Puts the attributes of one object, and returns true if they did not fit. */
 typedef bool ad_fill_fn(struct sk_buff *skb, const void *object);
@@ -87,7 +87,7 @@ static bool ad_report_fill_info(struct sk_buff *skb, const void *unused)
 	       ad_report_flag(skb, AD_A(INFO_HAS_LISTENER), ad_netlink_has_listener()) ||
 	       nla_put_flag(skb, AD_A(INFO_HAS_SUBSYSTEMS)) ||
 	       nla_put_flag(skb, AD_A(INFO_HAS_RULES)) ||
-	       ad_report_flag(skb, AD_A(INFO_PAUSED), ad_hold_paused) ||
+	       ad_report_flag(skb, AD_A(INFO_PAUSED), ad_paused) ||
 	       nla_put_u32(skb, AD_A(INFO_GENERATION), ad_policy_generation) ||
 	       (ad_policy &&
 		(nla_put_string(skb, AD_A(INFO_HOSTNQN), ad_policy->host.nqn) ||
@@ -123,10 +123,10 @@ static bool ad_report_fill_endpoint(struct sk_buff *skb, const void *object)
 	       nla_put_string(skb, AD_A(ENDPOINT_NQN), spec->nqn) ||
 	       ad_report_addr(skb, AD_A(ENDPOINT_HOST_ADDR), &spec->route.host_addr) ||
 	       ad_report_status(skb, AD_A(ENDPOINT_STATUS), &ep->status, true) ||
-	       (ep->user.path &&
-		nla_put_u32(skb, AD_A(ENDPOINT_CTRL_ID), ep->user.path->id)) ||
+	       (ep->ref.path &&
+		nla_put_u32(skb, AD_A(ENDPOINT_CTRL_ID), ep->ref.path->id)) ||
 	       ad_report_nonzero(skb, AD_A(ENDPOINT_PARENT_ID), ep->parent_id) ||
-	       ad_report_flag(skb, AD_A(ENDPOINT_DIRECT), ep->user.direct) ||
+	       ad_report_flag(skb, AD_A(ENDPOINT_DIRECT), ep->ref.direct) ||
 	       ad_report_nonzero(skb, AD_A(ENDPOINT_RULE), spec->rule) ||
 	       (spec->host.nqn[0] &&
 		(nla_put_string(skb, AD_A(ENDPOINT_HOSTNQN), spec->host.nqn) ||
@@ -158,10 +158,10 @@ static bool ad_report_ctrl(struct sk_buff *skb, const struct ad_ctrl *ctrl)
 
 static bool ad_report_io(struct sk_buff *skb, const struct ad_path *path)
 {
-	bool lapsed = path->nr_users && !ad_path_is_wanted(path);
+	bool stale = path->nr_refs && !ad_path_is_wanted(path);
 
 	return nla_put_u32(skb, AD_A(CTRL_SUBSYS_ID), path->subsys->id) ||
-	       ad_report_flag(skb, AD_A(CTRL_OBSOLETE), path->successor_id || lapsed) ||
+	       ad_report_flag(skb, AD_A(CTRL_OBSOLETE), path->successor_id || stale) ||
 	       ad_report_nonzero(skb, AD_A(CTRL_SUCCESSOR_ID), path->successor_id);
 }
 
@@ -182,7 +182,7 @@ static bool ad_report_fill_path(struct sk_buff *skb, const void *object)
 	       ad_report_addr(skb, AD_A(CTRL_HOST_ADDR), &route->host_addr) ||
 	       ad_report_flag(skb, AD_A(CTRL_TLS), ctrl ? ctrl->route.tls : route->tls) ||
 	       ad_report_status(skb, AD_A(CTRL_STATUS), &path->status, true) ||
-	       nla_put_u32(skb, AD_A(CTRL_USERS), path->nr_users) ||
+	       nla_put_u32(skb, AD_A(CTRL_USERS), path->nr_refs) ||
 	       (ctrl && ad_report_ctrl(skb, ctrl)) ||
 	       (path->subsys ? ad_report_io(skb, path) :
 			       ad_report_discovery(skb, ad_discovery_of(path)));
@@ -221,7 +221,7 @@ static bool ad_report_fill_subsys(struct sk_buff *skb, const void *object)
 
 static bool ad_report_fill_hold(struct sk_buff *skb, const void *object)
 {
-	const struct ad_hold *hold = object;
+	const struct ad_disconnected *hold = object;
 
 	return nla_put_string(skb, AD_A(SUBSYS_NQN), hold->nqn);
 }
@@ -235,7 +235,7 @@ static bool ad_report_fill_entry(struct sk_buff *skb, const void *object)
 	bool referred = xa_load(&ad_endpoints, entry->endpoint_id);
 
 	/* What it led to has had to make room since. */
-	if (!status.reason && !entry->user.path && !referred)
+	if (!status.reason && !entry->ref.path && !referred)
 		status.reason = AD_REASON(LIMIT);
 
 	return nla_put_u32(skb, AD_A(ENTRY_PARENT_ID), ref->disc->path->id) ||
@@ -246,8 +246,8 @@ static bool ad_report_fill_entry(struct sk_buff *skb, const void *object)
 		(ad_report_addr(skb, AD_A(ENTRY_ADDR), &addr) ||
 		 nla_put_u16(skb, AD_A(ENTRY_PORT), entry->route.port))) ||
 	       ad_report_nonempty(skb, AD_A(ENTRY_NQN), entry->nqn) ||
-	       (entry->user.path &&
-		nla_put_u32(skb, AD_A(ENTRY_CTRL_ID), entry->user.path->id)) ||
+	       (entry->ref.path &&
+		nla_put_u32(skb, AD_A(ENTRY_CTRL_ID), entry->ref.path->id)) ||
 	       (referred &&
 		nla_put_u32(skb, AD_A(ENTRY_ENDPOINT_ID), entry->endpoint_id)) ||
 	       (status.reason &&
@@ -336,7 +336,7 @@ int ad_report_subsystems(struct sk_buff *skb, struct netlink_callback *cb)
 
 int ad_report_holds(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	return ad_report_table(skb, cb, &ad_holds, NULL, ad_report_fill_hold);
+	return ad_report_table(skb, cb, &ad_disconnected, NULL, ad_report_fill_hold);
 }
 
 static bool ad_report_select_ctrl(void *object)

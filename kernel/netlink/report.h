@@ -4,7 +4,7 @@
 
 #include <net/genetlink.h>
 
-#include "event.h"
+#include "core/status.h"
 
 int ad_report_info(struct sk_buff *skb, struct genl_info *info);
 int ad_report_counters(struct sk_buff *skb, struct netlink_callback *cb);

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The way to a connect slot: back-off, probe, trial, queue. */
 
-#include "counters.h"
+#include "connect/trial.h"
+#include "core/status.h"
 #include "paths/connect.h"
 #include "paths/existing.h"
 #include "paths/queue.h"
 #include "paths/subsys.h"
-#include "paths/trial.h"
 
 /* It doubles with each failure, up to the driver's time-out for a command. */
 #define AD_TRIAL_PATIENCE	(5UL * HZ)
@@ -96,7 +96,7 @@ static bool ad_connect_is_ready(struct ad_path *path, struct ad_status *status)
 	enum nvme_autodisc_reason reason = ad_path_refusal(path);
 	struct ad_port *port = path->watch.port;
 
-	if (!reason && ad_hold_paused)
+	if (!reason && ad_paused)
 		reason = AD_REASON(PAUSED);
 	if (reason) {
 		*status = (struct ad_status){ AD_STATE(REFUSED), reason };

@@ -3,7 +3,7 @@
 
 #include <linux/slab.h>
 
-#include "counters.h"
+#include "core/status.h"
 #include "paths/connect.h"
 #include "paths/create.h"
 #include "paths/mend.h"
@@ -222,7 +222,7 @@ void ad_create_ctrl(struct ad_path *path)
 	struct ad_options o = {};
 
 	/* If its users have changed, its step has to see first what they ask for. */
-	if (!ad_stopping && !ad_hold_paused && path->nr_users && !path->users_changed &&
+	if (!ad_stopping && !ad_paused && path->nr_refs && !path->users_changed &&
 	    !ad_path_refusal(path) && ad_connect_prepare(path, &o))
 		ad_create_with(path, &o);
 	ad_connect_cancel(path);

@@ -4,7 +4,7 @@
 #include <linux/hashtable.h>
 #include <linux/slab.h>
 
-#include "counters.h"
+#include "core/status.h"
 #include "paths/connect.h"
 #include "paths/retire.h"
 #include "paths/subsys.h"

@@ -6,11 +6,10 @@
 
 #include <linux/slab.h>
 
-#include "counters.h"
-#include "link.h"
+#include "core/status.h"
 #include "paths/existing.h"
 #include "paths/subsys.h"
-#include "routing.h"
+#include "policy/routing.h"
 
 #define AD_UEVENT_SIZE	1024
 

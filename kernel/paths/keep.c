@@ -49,7 +49,7 @@ static void ad_keep_update_ours(struct ad_subsys *subsys)
 
 static bool ad_keep_is_wanted(const struct ad_subsys *subsys, const struct ad_disk *disk)
 {
-	return subsys->ours && !ad_hold_find(subsys->nqn) &&
+	return subsys->ours && !ad_disconnected_find(subsys->nqn) &&
 	       ad_keep_params(subsys)->ctrl_loss_tmo < 0 &&
 	       disk->open && disk->ns.multipath && disk_live(disk->gendisk);
 }
@@ -198,7 +198,7 @@ static void ad_keep_renew_anchor(struct ad_subsys *subsys)
 		return;
 	anchor->anchor = true;
 	subsys->anchor.rule = model->rule;
-	ad_user_join(&subsys->anchor, anchor, ad_path_route(model));
+	ad_path_ref_set(&subsys->anchor, anchor, ad_path_route(model));
 }
 
 static void ad_keep_advance_anchor(struct ad_subsys *subsys)
@@ -210,22 +210,22 @@ static void ad_keep_advance_anchor(struct ad_subsys *subsys)
 		return;
 	subsys->anchor_decided = true;
 	if (!ad_keep_needs_anchor(subsys, &now)) {
-		ad_user_leave(&subsys->anchor);
+		ad_path_ref_clear(&subsys->anchor);
 		return;
 	}
 	model = ad_keep_find_model(subsys, anchor ? ad_path_route(anchor) : NULL);
 	if (model)
-		ad_user_set_rule(&subsys->anchor, model->rule);
+		ad_path_ref_set_rule(&subsys->anchor, model->rule);
 	/* One that is not made yet must not take the place of a path. */
 	if (anchor && !anchor->ctrl && !ad_path_is_busy(anchor) &&
 	    !(now && ad_keep_anchor_is_sound(subsys, anchor))) {
-		ad_user_leave(&subsys->anchor);
+		ad_path_ref_clear(&subsys->anchor);
 		anchor = NULL;
 	}
 	if (!anchor) {
 		anchor = ad_keep_find_anchor(subsys);
 		if (anchor)
-			ad_user_join(&subsys->anchor, anchor, ad_path_route(anchor));
+			ad_path_ref_set(&subsys->anchor, anchor, ad_path_route(anchor));
 	}
 	if (now && (!anchor || (anchor->ctrl && !ad_keep_anchor_is_sound(subsys, anchor))))
 		ad_keep_renew_anchor(subsys);

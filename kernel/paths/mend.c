@@ -189,7 +189,7 @@ static void ad_mend_reinstate(struct ad_path *path)
 {
 	struct ad_path *next = xa_load(&ad_paths, path->successor_id);
 
-	if (next && next->nr_users && !next->ctrl && !ad_path_is_busy(next) &&
+	if (next && next->nr_refs && !next->ctrl && !ad_path_is_busy(next) &&
 	    ad_route_equal(ad_path_route(next), ad_path_route(path)))
 		ad_users_hand_over(next, path);
 }
@@ -213,7 +213,7 @@ unsigned long ad_mend_advance(struct ad_path *path)
 		return AD_NEVER;
 	if (path->successor_id && ctrl->live && !ctrl->outdated)
 		ad_mend_reinstate(path);
-	if (!path->nr_users || ad_path_refusal(path))
+	if (!path->nr_refs || ad_path_refusal(path))
 		return AD_NEVER;
 
 	if (!ctrl->live)

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Compares what a controller was made with to what its path would get today. */
 
-#include "link.h"
 #include "paths/outdated.h"
 #include "paths/subsys.h"
-#include "routing.h"
+#include "policy/routing.h"
 
 struct ad_fixed_options ad_outdated_fixed_options(const struct ad_params *params)
 {

@@ -5,16 +5,14 @@
 #include <linux/jhash.h>
 #include <linux/slab.h>
 
-#include "counters.h"
-#include "event.h"
-#include "link.h"
+#include "core/status.h"
+#include "core/trace.h"
 #include "paths/connect.h"
 #include "paths/mend.h"
 #include "paths/retire.h"
 #include "paths/subsys.h"
 #include "paths/user.h"
-#include "routing.h"
-#include "trace.h"
+#include "policy/routing.h"
 
 /* For discovery controllers. A subsystem checks its own. */
 #define AD_PATH_CHECK		(5 * HZ)
@@ -166,12 +164,12 @@ enum nvme_autodisc_reason ad_path_refusal(const struct ad_path *path)
 
 void ad_path_changed(struct ad_path *path)
 {
-	struct ad_user *user;
+	struct ad_path_ref *ref;
 
 	ad_event_send(AD_EVENT_PATH, path);
-	list_for_each_entry(user, &path->users, node)
-		if (user->step)
-			ad_step_kick(user->step);
+	list_for_each_entry(ref, &path->refs, node)
+		if (ref->step)
+			ad_step_kick(ref->step);
 }
 
 static void ad_path_log(const struct ad_path *path)
@@ -226,11 +224,11 @@ void ad_path_set_reason(struct ad_path *path, enum nvme_autodisc_reason reason,
 /* Stops tracking @path. Whatever controller it has stays connected. */
 static void ad_path_abandon(struct ad_path *path)
 {
-	struct ad_user *user, *next;
+	struct ad_path_ref *ref, *next;
 
 	ad_event_send(AD_EVENT_PATH_GONE, path);
-	list_for_each_entry_safe(user, next, &path->users, node)
-		ad_user_leave(user);
+	list_for_each_entry_safe(ref, next, &path->refs, node)
+		ad_path_ref_clear(ref);
 	ad_connect_cancel(path);
 	if (path->ctrl)
 		ad_ctrl_detach(path);
@@ -258,7 +256,7 @@ static bool ad_path_is_needed(const struct ad_path *path)
 {
 	if (ad_path_is_discovery(path) && path->ctrl)
 		return true;
-	return !ad_stopping && (path->nr_users || (path->ctrl && path->ctrl->owned));
+	return !ad_stopping && (path->nr_refs || (path->ctrl && path->ctrl->owned));
 }
 
 static unsigned long ad_path_advance(struct ad_path *path)
@@ -335,7 +333,7 @@ struct ad_path *ad_path_new(const struct ad_attempt *want)
 	strscpy(path->nqn, want->nqn, sizeof(path->nqn));
 	path->host = *want->host;
 	path->rule = want->rule;
-	INIT_LIST_HEAD(&path->users);
+	INIT_LIST_HEAD(&path->refs);
 	INIT_LIST_HEAD(&path->queue);
 	INIT_LIST_HEAD(&path->evictable);
 	ad_job_init(&path->job, &path->step);
@@ -371,7 +369,7 @@ struct ad_path *ad_path_new_like(const struct ad_path *model)
 /* The last user of @old, if there is one, has gone to @path. */
 void ad_path_supersede(struct ad_path *old, const struct ad_path *path)
 {
-	if (!old || old == path || old->nr_users || old->successor_id)
+	if (!old || old == path || old->nr_refs || old->successor_id)
 		return;
 	old->successor_id = path->id;
 	ad_path_changed(old);

@@ -4,10 +4,10 @@
 
 #include <linux/xarray.h>
 
-#include "hold.h"
+#include "connect/port.h"
+#include "core/step.h"
 #include "paths/ctrl.h"
-#include "paths/port.h"
-#include "step.h"
+#include "policy/policy.h"
 
 #define AD_MAX_PATHS	4096
 
@@ -53,8 +53,8 @@ struct ad_path {
 	const struct ad_path_ops *ops;	/* for a discovery controller */
 	void *priv;
 
-	struct list_head users;
-	unsigned int nr_users, nr_lapsed;
+	struct list_head refs;
+	unsigned int nr_refs, nr_stale;
 	bool users_changed;		/* so the route may have to */
 	bool dropped;			/* its last user left a complete log */
 	u32 successor_id;		/* the path that its users went to */
@@ -63,6 +63,7 @@ struct ad_path {
 	struct ad_backoff backoff;
 	bool refused;			/* until the policy changes */
 	bool worked;			/* ever */
+	bool remembered;		/* an open disk has had it, and misses it */
 	struct list_head evictable;	/* has failed, and never worked */
 
 	struct ad_trial *trial;
@@ -79,13 +80,13 @@ struct ad_path {
 };
 
 /* An endpoint, a log entry or a subsystem, as one who wants a path. */
-struct ad_user {
+struct ad_path_ref {
 	struct ad_path *path;
 	struct list_head node;
 	struct ad_route route;		/* that it asked for */
 	u32 rule;			/* set before it joins */
 	bool direct;			/* an endpoint that names the subsystem */
-	bool lapsed;			/* its source is withdrawn and dead */
+	bool stale;			/* its source is withdrawn and dead */
 	struct delayed_work *step;	/* if set, kicked when the path changes */
 };
 
@@ -105,7 +106,7 @@ static inline bool ad_path_is_discovery(const struct ad_path *path)
 
 static inline bool ad_path_is_wanted(const struct ad_path *path)
 {
-	return path->nr_users > path->nr_lapsed && !ad_hold_find(path->nqn);
+	return path->nr_refs > path->nr_stale && !ad_disconnected_find(path->nqn);
 }
 
 static inline bool ad_path_is_busy(const struct ad_path *path)

@@ -63,7 +63,7 @@ static void ad_queue_step(struct work_struct *work)
 
 	ad_lock();
 	while (ad_queue_busy < ad_fabrics_slots && (path = ad_queue_first())) {
-		delay = ad_hold_awaits_exclusions() ? AD_QUEUE_POLL : ad_queue_yield(path);
+		delay = ad_exclusions_are_stale() ? AD_QUEUE_POLL : ad_queue_yield(path);
 		if (delay) {
 			ad_step_sleep(&ad_queue_work, delay);
 			break;

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* When a controller of ours is deleted. No open disk suffers, but by force. */
 
-#include "counters.h"
+#include "core/status.h"
 #include "fabrics/namespace.h"
-#include "link.h"
 #include "paths/disk.h"
 #include "paths/mend.h"
 #include "paths/retire.h"
+#include "policy/routing.h"
 
 /* After the module is loaded, it takes a moment to learn what is wanted. */
 #define AD_RETIRE_DOWN_FOR	(3 * HZ)
@@ -69,7 +69,7 @@ static bool ad_retire_removal_is_delayed(const struct ad_subsys *subsys)
 
 static bool ad_retire_is_in_use(struct ad_path *path)
 {
-	const struct ad_hold *hold = ad_hold_find(path->nqn);
+	const struct ad_disconnected *hold = ad_disconnected_find(path->nqn);
 
 	if (hold && hold->force)
 		return ad_retire_removal_is_delayed(path->subsys);
@@ -113,7 +113,7 @@ static bool ad_retire_has_cause(const struct ad_path *path)
 	const struct ad_ctrl *ctrl = path->ctrl;
 	bool down = !ctrl->live && !ad_time_left(ctrl->changed_at, AD_RETIRE_DOWN_FOR);
 
-	if (ad_hold_find(path->nqn))
+	if (ad_disconnected_find(path->nqn))
 		return true;
 	if (path->anchor)
 		return path->subsys->anchor_decided;
@@ -131,7 +131,7 @@ bool ad_retire_is_due(struct ad_path *path)
 	bool unwanted, in_use;
 
 	if (ad_path_is_discovery(path))
-		return ad_stopping || !path->nr_users || ad_path_refusal(path) ||
+		return ad_stopping || !path->nr_refs || ad_path_refusal(path) ||
 		       path->ops->must_reconnect(path);
 
 	unwanted = !ad_stopping && ad_policy && path->ctrl->owned &&
@@ -207,7 +207,7 @@ static void ad_retire_job(struct ad_job *job)
 static bool ad_retire_is_for_driver(const struct ad_path *path)
 {
 	return path->subsys && !path->ctrl->live && !list_empty(&path->subsys->disks) &&
-	       !ad_hold_find(path->nqn) && ad_retire_has_heir(path);
+	       !ad_disconnected_find(path->nqn) && ad_retire_has_heir(path);
 }
 
 unsigned long ad_retire_start(struct ad_path *path)

@@ -23,7 +23,7 @@ struct ad_subsys {
 	bool scanned;			/* for disks, at least once */
 	bool needs_rescan;		/* a namespace has replaced a closed disk */
 	bool ours;			/* it had a controller of ours, and may again */
-	struct ad_user anchor;
+	struct ad_path_ref anchor;
 	bool anchor_decided;		/* whether there is to be one, and which */
 
 	unsigned long checked_at;

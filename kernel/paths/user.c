@@ -4,9 +4,9 @@
  * options come from the one that asks for most.
  */
 
-#include "link.h"
 #include "paths/connect.h"
 #include "paths/user.h"
+#include "policy/routing.h"
 
 static void ad_user_narrow(struct ad_route *route, const struct ad_route *wanted)
 {
@@ -36,13 +36,13 @@ static void ad_user_set_route(struct ad_path *path, const struct ad_route *route
 }
 
 /* Protection counts for most, and then having named the subsystem. */
-static int ad_user_rank(const struct ad_user *user)
+static int ad_user_rank(const struct ad_path_ref *ref)
 {
-	const struct ad_rule *rule = ad_policy ? ad_policy_rule(ad_policy, user->rule) : NULL;
+	const struct ad_rule *rule = ad_policy ? ad_policy_rule(ad_policy, ref->rule) : NULL;
 
 	if (!rule)
-		return !user->rule;
-	return 2 + user->direct + 2 * !!rule->io.dhchap_secret[0] +
+		return !ref->rule;
+	return 2 + ref->direct + 2 * !!rule->io.dhchap_secret[0] +
 	       4 * !!rule->io.dhchap_ctrl_secret[0] + 8 * (rule->io.tls || rule->io.concat);
 }
 
@@ -58,92 +58,92 @@ static void ad_users_set_rule(struct ad_path *path, u32 rule)
 
 void ad_users_update(struct ad_path *path)
 {
-	struct ad_user *user, *best;
+	struct ad_path_ref *ref, *best;
 	struct ad_route route;
 
-	if (!path->users_changed || !path->nr_users)
+	if (!path->users_changed || !path->nr_refs)
 		return;
 	path->users_changed = false;
-	best = list_first_entry(&path->users, struct ad_user, node);
+	best = list_first_entry(&path->refs, struct ad_path_ref, node);
 	route = best->route;
-	list_for_each_entry(user, &path->users, node) {
-		ad_user_narrow(&route, &user->route);
-		if (user->rule != best->rule && ad_user_rank(user) > ad_user_rank(best))
-			best = user;
+	list_for_each_entry(ref, &path->refs, node) {
+		ad_user_narrow(&route, &ref->route);
+		if (ref->rule != best->rule && ad_user_rank(ref) > ad_user_rank(best))
+			best = ref;
 	}
 	ad_user_set_route(path, &route);
 	ad_users_set_rule(path, best->rule);
 }
 
-void ad_user_leave(struct ad_user *user)
+void ad_path_ref_clear(struct ad_path_ref *ref)
 {
-	struct ad_path *path = user->path;
+	struct ad_path *path = ref->path;
 
 	ad_assert_locked();
 
 	if (!path)
 		return;
-	list_del(&user->node);
-	user->path = NULL;
-	path->nr_users--;
-	path->nr_lapsed -= user->lapsed;
+	list_del(&ref->node);
+	ref->path = NULL;
+	path->nr_refs--;
+	path->nr_stale -= ref->stale;
 	path->users_changed = true;
 	ad_step_kick(&path->step);
 }
 
 /* @path must serve @route, as ad_path_find() and ad_path_new() see to. */
-void ad_user_join(struct ad_user *user, struct ad_path *path,
+void ad_path_ref_set(struct ad_path_ref *ref, struct ad_path *path,
 		  const struct ad_route *route)
 {
 	struct ad_route narrowed = *route;
 
-	if (user->path == path && ad_route_equal(&user->route, route))
+	if (ref->path == path && ad_route_equal(&ref->route, route))
 		return;
-	ad_user_leave(user);
-	user->path = path;
-	user->route = narrowed;
-	list_add_tail(&user->node, &path->users);
-	path->nr_lapsed += user->lapsed;
+	ad_path_ref_clear(ref);
+	ref->path = path;
+	ref->route = narrowed;
+	list_add_tail(&ref->node, &path->refs);
+	path->nr_stale += ref->stale;
 	path->dropped = false;
 	path->successor_id = 0;
 
 	/* At once, so that the next one who looks sees which interface is taken. */
-	if (path->nr_users++) {
+	if (path->nr_refs++) {
 		narrowed = *ad_path_route(path);
-		ad_user_narrow(&narrowed, &user->route);
-		path->users_changed |= user->rule != path->rule;
+		ad_user_narrow(&narrowed, &ref->route);
+		path->users_changed |= ref->rule != path->rule;
 	} else {
-		ad_users_set_rule(path, user->rule);
+		ad_users_set_rule(path, ref->rule);
 	}
 	ad_user_set_route(path, &narrowed);
 	ad_step_kick(&path->step);
 }
 
-void ad_user_set_rule(struct ad_user *user, u32 rule)
+void ad_path_ref_set_rule(struct ad_path_ref *ref, u32 rule)
 {
-	if (user->path && user->rule != rule) {
-		user->path->users_changed = true;
-		ad_step_kick(&user->path->step);
+	if (ref->path && ref->rule != rule) {
+		ref->path->users_changed = true;
+		ad_step_kick(&ref->path->step);
 	}
-	user->rule = rule;
+	ref->rule = rule;
 }
 
-void ad_user_set_lapsed(struct ad_user *user, bool lapsed)
+void ad_path_ref_set_stale(struct ad_path_ref *ref, bool stale)
 {
-	if (user->path && user->lapsed != lapsed) {
-		user->path->nr_lapsed += lapsed ? 1 : -1;
-		ad_step_kick(&user->path->step);
+	if (ref->path && ref->stale != stale) {
+		ref->path->nr_stale += stale ? 1 : -1;
+		ad_step_kick(&ref->path->step);
 	}
-	user->lapsed = lapsed;
+	ref->stale = stale;
 }
 
 /* Makes @to the successor of @from, whose controller goes when that has one. */
 void ad_users_hand_over(struct ad_path *from, struct ad_path *to)
 {
-	struct ad_user *user, *next;
+	struct ad_path_ref *ref, *next;
 
-	list_for_each_entry_safe(user, next, &from->users, node)
-		ad_user_join(user, to, &user->route);
+	list_for_each_entry_safe(ref, next, &from->refs, node)
+		ad_path_ref_set(ref, to, &ref->route);
 	from->successor_id = to->id;
 	ad_path_changed(from);
 }

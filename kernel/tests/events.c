@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The in-tree back end's queue of events, which waits while the lock is held. */
 
-#include "counters.h"
+#include "core/status.h"
+#include "core/step.h"
 #include "fabrics/intree.h"
-#include "step.h"
 #include "tests.h"
 
 /* No controller has it. */

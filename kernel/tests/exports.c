@@ -7,13 +7,13 @@
 #include <kunit/visibility.h>
 #include <linux/export.h>
 
-#include "counters.h"
+#include "core/status.h"
+#include "core/step.h"
 #include "discovery/logpage.h"
 #include "fabrics/intree.h"
 #include "fabrics/options.h"
 #include "fabrics/text.h"
-#include "policy.h"
-#include "step.h"
+#include "policy/policy.h"
 
 EXPORT_SYMBOL_IF_KUNIT(ad_counters);
 EXPORT_SYMBOL_IF_KUNIT(ad_intree_queue_event);

@@ -4,7 +4,7 @@
 #include <linux/module.h>
 #include <linux/nvme.h>
 
-#include "policy.h"
+#include "policy/policy.h"
 #include "tests.h"
 
 /* A policy that allows everything, and a connection for it to judge. */

@@ -4,7 +4,7 @@
 
 #include <kunit/test.h>
 
-#include "route.h"
+#include "core/route.h"
 
 #define AD_TEST_NQN(name)	"nqn.2026-12.org.example:" name
 

@@ -23,7 +23,8 @@ SOURCE = r"(\.[chS]|\.mk|Makefile)$"
 TYPED = ("scripts/", "selftests/soak/")
 
 # The folders of kernel/, from the bottom up.
-LAYERS = ["", "fabrics", "paths", "discovery", "netlink"]
+LAYERS = ["core", "policy", "fabrics", "connect", "paths", "reconcile",
+          "discovery", "netlink"]
 
 
 def tool(*command: Word) -> str:

@@ -11,8 +11,8 @@
 #include <linux/jiffies.h>
 #include <linux/nvme-tcp.h>
 
-#include "paths/probe.h"
-#include "routing.h"
+#include "connect/probe.h"
+#include "policy/routing.h"
 
 /* Not an iWARP port itself: siw stops listening if a peer hangs up early. */
 #define AD_PROBE_DISCARD_PORT	9

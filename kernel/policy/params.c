@@ -4,7 +4,7 @@
 #include <linux/bitmap.h>
 #include <linux/string.h>
 
-#include "params.h"
+#include "policy/params.h"
 
 /* Only the places and the sizes of its members are used. */
 static const struct ad_params ad_layout;

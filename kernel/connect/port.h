@@ -2,9 +2,9 @@
 #ifndef _AD_PORT_H
 #define _AD_PORT_H
 
-#include "backoff.h"
-#include "paths/probe.h"
-#include "status.h"
+#include "connect/probe.h"
+#include "core/status.h"
+#include "core/step.h"
 
 /* One route, and whether it answers. All who want that route share the probe. */
 struct ad_port {

@@ -9,12 +9,11 @@
 #include <linux/jhash.h>
 #include <linux/slab.h>
 
-#include "counters.h"
-#include "link.h"
-#include "paths/port.h"
-#include "routing.h"
-#include "step.h"
-#include "trace.h"
+#include "connect/port.h"
+#include "core/status.h"
+#include "core/step.h"
+#include "core/trace.h"
+#include "policy/routing.h"
 
 /* Longer than the 3 s after which an absent neighbour counts as unreachable. */
 #define AD_PROBE_TIMEOUT	(5 * HZ)

@@ -9,8 +9,8 @@
 #include <net/sock.h>
 #include <net/tcp_states.h>
 
-#include "paths/socket.h"
-#include "step.h"
+#include "connect/socket.h"
+#include "core/step.h"
 
 #define AD_SOCKET_TLS_TIMEOUT_MS	10000
 

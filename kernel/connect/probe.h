@@ -2,7 +2,7 @@
 #ifndef _AD_PROBE_H
 #define _AD_PROBE_H
 
-#include "paths/socket.h"
+#include "connect/socket.h"
 
 struct ad_probe {
 	struct ad_socket *socket;	/* NULL unless a probe is running */

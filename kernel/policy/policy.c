@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What may be connected, and with which parameters. */
 
+#include <linux/file.h>
 #include <linux/glob.h>
 #include <linux/nvme.h>
+#include <linux/poll.h>
 #include <linux/slab.h>
 
-#include "hold.h"
-#include "link.h"
-#include "policy.h"
-#include "step.h"
+#include "core/step.h"
+#include "policy/policy.h"
+#include "policy/routing.h"
 
 struct ad_policy *ad_policy;
 u32 ad_policy_generation;
@@ -197,10 +198,106 @@ enum nvme_autodisc_reason ad_policy_check(const struct ad_attempt *attempt)
 
 	ad_assert_locked();
 
-	if (!attempt->discovery && ad_hold_find(attempt->nqn))
+	if (!attempt->discovery && ad_disconnected_find(attempt->nqn))
 		return AD_REASON(DISCONNECTED);
 	asked.src = route->host_addr;
 	if (route->ifindex && !ad_link_name(route->ifindex, asked.ifname))
 		return AD_REASON(NO_INTERFACE);
 	return ad_policy_judge(ad_policy, &asked);
+}
+
+/* The daemon may be dead, or be waiting for the very disk that needs a connect. */
+#define AD_EXCLUSIONS_TIMEOUT	(5 * HZ)
+
+DEFINE_XARRAY_ALLOC1(ad_disconnected);
+bool ad_paused;
+
+static struct file *ad_exclusions_watch;
+static bool ad_exclusions_watch_pending;
+static unsigned long ad_exclusions_watch_since;
+
+static struct ad_disconnected *ad_disconnected_lookup(const char *nqn, unsigned long *id)
+{
+	struct ad_disconnected *hold;
+
+	ad_assert_locked();
+
+	xa_for_each(&ad_disconnected, *id, hold)
+		if (!strcmp(hold->nqn, nqn))
+			return hold;
+	return NULL;
+}
+
+struct ad_disconnected *ad_disconnected_find(const char *nqn)
+{
+	unsigned long id;
+
+	return ad_disconnected_lookup(nqn, &id);
+}
+
+int ad_disconnected_add(const char *nqn, bool force)
+{
+	struct ad_disconnected *hold = ad_disconnected_find(nqn);
+	int err;
+	u32 id;
+
+	if (hold) {
+		hold->force |= force;
+		return 0;
+	}
+	hold = kzalloc_obj(*hold);
+	if (!hold)
+		return -ENOMEM;
+	strscpy(hold->nqn, nqn, sizeof(hold->nqn));
+	hold->force = force;
+	err = xa_alloc(&ad_disconnected, &id, hold, XA_LIMIT(1, AD_MAX_DISCONNECTED), GFP_KERNEL);
+	if (err)
+		kfree(hold);
+	return err == -EBUSY ? -ENOSPC : err;
+}
+
+int ad_disconnected_del(const char *nqn)
+{
+	unsigned long id;
+
+	if (!ad_disconnected_lookup(nqn, &id))
+		return -ENOENT;
+	kfree(xa_erase(&ad_disconnected, id));
+	return 0;
+}
+
+/* Takes over the reference to @file, which may be NULL. */
+void ad_exclusions_set_watch(struct file *file)
+{
+	if (ad_exclusions_watch)
+		fput(ad_exclusions_watch);
+	ad_exclusions_watch = file;
+	ad_exclusions_watch_pending = false;
+}
+
+/*
+ * "nvme disconnect --exclude" writes its file and deletes the controller at once.
+ * The daemon's watch is readable from the write until we have the new list, so no
+ * connect can slip in between, however late the daemon is scheduled.
+ */
+bool ad_exclusions_are_stale(void)
+{
+	bool pending = ad_exclusions_watch && (vfs_poll(ad_exclusions_watch, NULL) & EPOLLIN);
+
+	if (!ad_exclusions_watch_pending)
+		ad_exclusions_watch_since = jiffies;
+	ad_exclusions_watch_pending = pending;
+	return pending && ad_time_left(ad_exclusions_watch_since, AD_EXCLUSIONS_TIMEOUT);
+}
+
+void ad_policy_exit(void)
+{
+	struct ad_disconnected *hold;
+	unsigned long id;
+
+	xa_for_each(&ad_disconnected, id, hold)
+		kfree(hold);
+	xa_destroy(&ad_disconnected);
+	ad_exclusions_set_watch(NULL);
+	ad_policy_free(ad_policy);
 }

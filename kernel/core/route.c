@@ -5,7 +5,7 @@
 #include <linux/nvme.h>
 #include <linux/string.h>
 
-#include "route.h"
+#include "core/route.h"
 
 bool ad_addr_is_any(const struct in6_addr *addr)
 {

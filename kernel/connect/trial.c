@@ -11,9 +11,9 @@
 #include <linux/nvme-tcp.h>
 #include <linux/slab.h>
 
-#include "paths/socket.h"
-#include "paths/trial.h"
-#include "step.h"
+#include "connect/socket.h"
+#include "connect/trial.h"
+#include "core/step.h"
 
 /* The driver's start at 0, so a capture shows which commands are ours. */
 #define AD_TRIAL_COMMAND_ID	0x0ad0

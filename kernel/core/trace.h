@@ -7,8 +7,8 @@
 
 #include <linux/tracepoint.h>
 
-#include "route.h"
-#include "status.h"
+#include "core/route.h"
+#include "core/status.h"
 
 TRACE_EVENT(nvme_autodisc_probe,
 	    TP_PROTO(const struct ad_route *route, int err),
@@ -59,6 +59,6 @@ TRACE_EVENT(nvme_autodisc_log,
 #endif /* _AD_TRACE_H */
 
 #undef TRACE_INCLUDE_PATH
-#define TRACE_INCLUDE_PATH .
+#define TRACE_INCLUDE_PATH core
 #define TRACE_INCLUDE_FILE trace
 #include <trace/define_trace.h>

@@ -3,10 +3,11 @@
 #define _AD_POLICY_H
 
 #include <linux/uuid.h>
+#include <linux/xarray.h>
 
-#include "params.h"
-#include "route.h"
-#include "status.h"
+#include "core/route.h"
+#include "core/status.h"
+#include "policy/params.h"
 
 struct ad_subnet {
 	struct in6_addr addr;
@@ -88,5 +89,26 @@ bool ad_policy_allows_interface(const struct ad_policy *policy, const char *name
 enum nvme_autodisc_reason ad_policy_judge(const struct ad_policy *policy,
 					  const struct ad_attempt *attempt);
 enum nvme_autodisc_reason ad_policy_check(const struct ad_attempt *attempt);
+
+#define AD_MAX_DISCONNECTED	1024
+
+struct file;
+
+/* A subsystem that the administrator has disconnected. */
+struct ad_disconnected {
+	char nqn[AD_NQN_SIZE];
+	bool force;		/* its controllers go even from under an open disk */
+};
+
+extern struct xarray ad_disconnected;
+extern bool ad_paused;
+
+struct ad_disconnected *ad_disconnected_find(const char *nqn);
+int ad_disconnected_add(const char *nqn, bool force);
+int ad_disconnected_del(const char *nqn);
+
+void ad_exclusions_set_watch(struct file *file);
+bool ad_exclusions_are_stale(void);
+void ad_policy_exit(void);
 
 #endif /* _AD_POLICY_H */

@@ -6,7 +6,7 @@
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
-#include "route.h"
+#include "core/route.h"
 
 /* A TCP connection that never blocks. Its step is kicked when there is news. */
 struct ad_socket {
