@@ -54,11 +54,14 @@ struct ad_trial {
 	unsigned int nr_spares;
 	bool needs_auth;		/* so Identify has to go elsewhere */
 	bool mtu_only;			/* this is that second round */
+	struct ad_trial_facts facts;
 
 	/* The start of the PDU that is coming in. The rest is thrown away. */
 	union {
 		struct nvme_tcp_hdr hdr;
 		struct nvme_tcp_rsp_pdu rsp;
+		struct nvme_tcp_data_pdu data;
+		u8 bytes[sizeof(struct nvme_tcp_data_pdu) + offsetof(struct nvme_id_ctrl, mdts)];
 	} pdu;
 	u32 received;
 };
@@ -77,15 +80,16 @@ static int ad_trial_receive(struct ad_trial *t)
 	int ret;
 
 	for (;;) {
+		plen = t->received < sizeof(t->pdu.rsp) ? sizeof(t->pdu.rsp) :
+							  le32_to_cpu(t->pdu.hdr.plen);
+		if (plen < sizeof(t->pdu.rsp) || plen > 2 * NVME_IDENTIFY_DATA_SIZE)
+			return -EPROTO;
+		if (t->received == plen)
+			break;
 		if (t->received < sizeof(t->pdu)) {
-			ret = ad_socket_receive(t->socket, (u8 *)&t->pdu + t->received,
-						sizeof(t->pdu) - t->received);
+			ret = ad_socket_receive(t->socket, t->pdu.bytes + t->received,
+						min_t(u32, plen, sizeof(t->pdu)) - t->received);
 		} else {
-			plen = le32_to_cpu(t->pdu.hdr.plen);
-			if (plen < sizeof(t->pdu) || plen > 2 * NVME_IDENTIFY_DATA_SIZE)
-				return -EPROTO;
-			if (t->received == plen)
-				break;
 			ret = ad_socket_receive(t->socket, waste,
 						min_t(u32, sizeof(waste), plen - t->received));
 		}
@@ -225,8 +229,9 @@ static int ad_trial_connected(struct ad_trial *t)
 {
 	u32 result = le32_to_cpu(t->pdu.rsp.cqe.result.u32);
 
-	if (!t->mtu_only && t->nr_spares < t->taken.nr &&
-	    ad_trial_id_is_taken(t, lower_16_bits(result))) {
+	if (!t->mtu_only)
+		t->facts.id_taken = ad_trial_id_is_taken(t, lower_16_bits(result));
+	if (!t->mtu_only && t->facts.id_taken && t->nr_spares < t->taken.nr) {
 		list_add(&t->socket->node, &t->spares);
 		t->nr_spares++;
 		t->socket = NULL;
@@ -304,6 +309,11 @@ static int ad_trial_step(struct ad_trial *t)
 	case AD_TRIAL_IDENTIFY:
 		/* The data comes first, and may be all that comes. */
 		ret = ad_trial_receive(t);
+		if (!ret && !t->mtu_only && t->pdu.hdr.type == nvme_tcp_c2h_data &&
+		    !t->pdu.data.data_offset &&
+		    le32_to_cpu(t->pdu.hdr.plen) >= sizeof(t->pdu.bytes))
+			t->facts.single_ctrl = !(t->pdu.bytes[sizeof(t->pdu.bytes) - 1] &
+						 NVME_CTRL_CMIC_MULTI_CTRL);
 		if (!ret && (t->pdu.hdr.type != nvme_tcp_c2h_data ||
 			     (t->pdu.hdr.flags & NVME_TCP_F_DATA_SUCCESS)))
 			return ad_trial_hang_up(t);
@@ -403,6 +413,11 @@ struct ad_trial *ad_trial_new(const struct ad_options *o,
 	t->step = step;
 	INIT_LIST_HEAD(&t->spares);
 	return t;
+}
+
+struct ad_trial_facts ad_trial_facts(const struct ad_trial *t)
+{
+	return t->facts;
 }
 
 /* Also lets go of the spares, so call it after the connect. */
