@@ -20,5 +20,5 @@ nvme-autodisc-y += $(addprefix discovery/, choose.o discovery.o endpoint.o entry
 
 nvme-autodisc-y += $(addprefix netlink/, attrs.o control.o endpoint_attrs.o netlink.o params_attrs.o policy_attrs.o report.o)
 
-nvme-autodisc-$(if $(CONFIG_NVME_AUTODISC_KUNIT_TEST),y) += tests/exports.o fabrics/text.o
+nvme-autodisc-$(if $(CONFIG_NVME_AUTODISC_KUNIT_TEST),y) += tests/exports.o
 obj-$(CONFIG_NVME_AUTODISC_KUNIT_TEST) += tests/

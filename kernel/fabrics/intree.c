@@ -13,8 +13,8 @@
 #include "../../host/nvme.h"
 #include "../../host/fabrics.h"
 #include "core/step.h"
-#include "fabrics/args.h"
 #include "fabrics/intree.h"
+#include "fabrics/options.h"
 
 const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_IN_TREE;
 /* Enough to hide the round trips, and few enough to be kind to a target. */
@@ -138,8 +138,11 @@ static const char *ad_intree_string(const char *text)
 	return text[0] ? text : NULL;
 }
 
+#define AD_INTREE_ARG(attr, member, kind, use, policy)	.member = p->member,
+
 static struct nvme_ctrl *ad_intree_connect(const struct ad_args *a)
 {
+	const struct ad_params *p = &a->params;
 	const struct nvmf_connect_args args = {
 		.transport = a->transport,
 		.subsysnqn = a->nqn,
@@ -149,26 +152,13 @@ static struct nvme_ctrl *ad_intree_connect(const struct ad_args *a)
 		.trsvcid = a->trsvcid,
 		.host_traddr = ad_intree_string(a->host_traddr),
 		.host_iface = ad_intree_string(a->host_iface),
-		.dhchap_secret = ad_intree_string(a->dhchap_secret),
-		.dhchap_ctrl_secret = ad_intree_string(a->dhchap_ctrl_secret),
-		.keyring = a->keyring,
-		.tls_key = a->tls_key,
-		.queue_size = a->queue_size,
-		.nr_io_queues = a->nr_io_queues,
-		.nr_write_queues = a->nr_write_queues,
-		.nr_poll_queues = a->nr_poll_queues,
-		.kato = a->keep_alive_tmo,
-		.reconnect_delay = a->reconnect_delay,
-		.ctrl_loss_tmo = a->ctrl_loss_tmo,
-		.fast_io_fail_tmo = a->fast_io_fail_tmo,
-		.tos = a->tos,
 		.discovery = a->discovery,
-		.duplicate_connect = a->duplicate_connect,
-		.disable_sqflow = a->disable_sqflow,
-		.hdr_digest = a->hdr_digest,
-		.data_digest = a->data_digest,
-		.tls = a->tls,
-		.concat = a->concat,
+		AD_PLAIN_PARAMS(AD_INTREE_ARG)
+		.kato = p->keep_alive_tmo,
+		.dhchap_secret = ad_intree_string(p->dhchap_secret),
+		.dhchap_ctrl_secret = ad_intree_string(p->dhchap_ctrl_secret),
+		.tos = ad_params_has_tos(p) ? p->tos : -1,
+		.concat = p->concat,
 	};
 
 	return nvmf_connect_ctrl(&args);

@@ -32,70 +32,59 @@ static void ad_options_set_route(struct ad_args *args, const struct ad_options *
 	if (!ipv6_addr_any(&route->host_addr) ||
 	    (route->transport == AD_RDMA && route->ifindex))
 		ad_options_print_addr(args->host_traddr, &a->src, a->ifname);
-	args->tos = ad_params_has_tos(o->params) ? o->params->tos : -1;
-	args->disable_sqflow = o->params->disable_sqflow;
-	if (route->transport != AD_TCP)
-		return;
-
-	if (route->ifindex)
+	if (route->transport == AD_TCP && route->ifindex)
 		strscpy(args->host_iface, a->ifname, sizeof(args->host_iface));
-	args->hdr_digest = o->params->hdr_digest;
-	args->data_digest = o->params->data_digest;
 }
 
-static void ad_options_set_security(struct ad_args *args, const struct ad_options *o)
-{
-	const struct ad_params *p = o->params;
-
-	if (o->attempt.route->tls) {
-		args->tls = true;
-		args->keyring = p->keyring;
-		args->tls_key = o->psk.must_be_named ? o->psk.serial : 0;
-	}
-	args->concat = ad_options_use_concat(p, o->attempt.route);
-	strscpy(args->dhchap_secret, p->dhchap_secret, AD_SECRET_SIZE);
-	strscpy(args->dhchap_ctrl_secret, p->dhchap_ctrl_secret, AD_SECRET_SIZE);
-}
-
-/* In seconds, or 0 for none. */
+/**
+ * ad_options_discovery_kato() - the keep-alive of a discovery controller
+ * @o: its options
+ *
+ * Return: seconds, or 0 for none.
+ */
 u32 ad_options_discovery_kato(const struct ad_options *o)
 {
 	return o->transient ? 0 : o->params->keep_alive_tmo ?: AD_DISCOVERY_KATO;
 }
 
-/*
- * "discovery" makes the driver refuse anything but a discovery controller, so a
- * forged discovery NQN is no way around the list of subsystems. The driver is
- * not to reconnect one: we can try other addresses, and sooner.
- */
-static void ad_options_set_discovery(struct ad_args *args, const struct ad_options *o)
+static void ad_options_set_params(struct ad_params *p, const struct ad_options *o)
 {
-	args->discovery = true;
-	args->ctrl_loss_tmo = 0;
-	args->fast_io_fail_tmo = -1;
-	args->keep_alive_tmo = ad_options_discovery_kato(o);
-}
+	const struct ad_route *route = o->attempt.route;
+	unsigned int unfit = (route->transport == AD_TCP ? 0 : AD_USE_TCP) |
+			     (o->attempt.discovery ? AD_USE_IO : 0);
+	const struct ad_param *param;
 
-static void ad_options_set_io(struct ad_args *args, const struct ad_options *o)
-{
-	const struct ad_params *p = o->params;
-
-	args->ctrl_loss_tmo = p->ctrl_loss_tmo;
-	args->fast_io_fail_tmo = p->fast_io_fail_tmo;
-	args->keep_alive_tmo = p->keep_alive_tmo;
-	args->queue_size = p->queue_size;
-	args->duplicate_connect = o->duplicate || p->duplicate_connect;
+	*p = *o->params;
+	p->tls = route->tls;
+	p->keyring = route->tls ? p->keyring : 0;
+	p->tls_key = route->tls && o->psk.must_be_named ? o->psk.serial : 0;
+	p->concat = ad_options_use_concat(p, route);
+	p->duplicate_connect |= o->duplicate;
+	p->reconnect_delay = p->reconnect_delay ?: AD_RECONNECT_DELAY_QUICK;
 	if (o->anchor) {
-		args->reconnect_delay = AD_RECONNECT_DELAY_ANCHOR;
-		args->nr_io_queues = 1;
-		return;
+		p->reconnect_delay = AD_RECONNECT_DELAY_ANCHOR;
+		p->nr_io_queues = 1;
+		p->nr_write_queues = 0;
+		p->nr_poll_queues = 0;
 	}
-	args->reconnect_delay = p->reconnect_delay ?: AD_RECONNECT_DELAY_QUICK;
-	args->nr_io_queues = p->nr_io_queues;
-	args->nr_write_queues = p->nr_write_queues;
-	args->nr_poll_queues = p->nr_poll_queues;
+	ad_for_each_param(param)
+		if (param->use & unfit)
+			memset((u8 *)p + param->offset, 0, param->size);
+
+	/* The driver is not to reconnect it: we can try other addresses, and sooner. */
+	if (o->attempt.discovery) {
+		p->ctrl_loss_tmo = 0;
+		p->fast_io_fail_tmo = -1;
+		p->keep_alive_tmo = ad_options_discovery_kato(o);
+	}
 }
 
+/**
+ * ad_options_build() - work out what to ask of nvme-fabrics
+ * @o: the connection and its options
+ *
+ * Return: arguments for kfree_sensitive(), or NULL without memory.
+ */
 struct ad_args *ad_options_build(const struct ad_options *o)
 {
 	struct ad_args *args = kzalloc_obj(*args);
@@ -104,11 +93,65 @@ struct ad_args *ad_options_build(const struct ad_options *o)
 		return NULL;
 	strscpy(args->nqn, o->attempt.nqn, sizeof(args->nqn));
 	args->host = *o->attempt.host;
+	/*
+	 * This makes the driver refuse anything but a discovery controller, so a
+	 * forged discovery NQN is no way around the list of subsystems.
+	 */
+	args->discovery = o->attempt.discovery;
 	ad_options_set_route(args, o);
-	ad_options_set_security(args, o);
-	if (o->attempt.discovery)
-		ad_options_set_discovery(args, o);
-	else
-		ad_options_set_io(args, o);
+	ad_options_set_params(&args->params, o);
 	return args;
+}
+
+/* Two NQNs, two secrets, and less than 600 bytes for all the rest. */
+#define AD_TEXT_SIZE	(2 * AD_NQN_SIZE + 2 * AD_SECRET_SIZE + 800)
+
+static __printf(2, 3) void ad_options_add(char *buf, const char *fmt, ...)
+{
+	size_t len = strlen(buf);
+	va_list list;
+
+	va_start(list, fmt);
+	vsnprintf(buf + len, AD_TEXT_SIZE - len, fmt, list);
+	va_end(list);
+}
+
+/**
+ * ad_options_text() - write the option string for /dev/nvme-fabrics
+ * @a: from ad_options_build()
+ *
+ * It has no quoting: every string that goes in was checked for commas and
+ * newlines when it entered the module.
+ *
+ * Return: a string for kfree_sensitive(), or NULL without memory.
+ */
+char *ad_options_text(const struct ad_args *a)
+{
+	char *buf = kzalloc(AD_TEXT_SIZE, GFP_KERNEL);
+	const struct ad_param *param;
+
+	if (!buf)
+		return NULL;
+	ad_options_add(buf, "nqn=%s,transport=%s,traddr=%s,trsvcid=%s",
+		       a->nqn, a->transport, a->traddr, a->trsvcid);
+	if (a->host_traddr[0])
+		ad_options_add(buf, ",host_traddr=%s", a->host_traddr);
+	if (a->host_iface[0])
+		ad_options_add(buf, ",host_iface=%s", a->host_iface);
+	ad_options_add(buf, ",hostnqn=%s,hostid=%pUb%s", a->host.nqn, &a->host.id,
+		       a->discovery ? ",discovery" : "");
+
+	ad_for_each_param(param) {
+		s64 value = ad_params_value(&a->params, param);
+
+		if ((param->use & AD_USE_MODULE) || (value < 0 && !(param->use & AD_USE_ALWAYS)))
+			continue;
+		ad_options_add(buf, ",%s", param->name);
+		if (param->kind == AD_PARAM_SECRET)
+			ad_options_add(buf, "=%s",
+				       (const char *)ad_params_member(&a->params, param));
+		else if (param->kind != AD_PARAM_FLAG)
+			ad_options_add(buf, "=%lld", value);
+	}
+	return buf;
 }

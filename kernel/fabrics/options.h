@@ -2,7 +2,6 @@
 #ifndef _AD_OPTIONS_H
 #define _AD_OPTIONS_H
 
-#include "fabrics/args.h"
 #include "fabrics/psk.h"
 #include "policy/policy.h"
 
@@ -12,6 +11,10 @@
 /* An anchor never tries. No setting can be this high, so it also marks one. */
 #define AD_RECONNECT_DELAY_ANCHOR	86400
 
+/* An address, and "%" with an interface. */
+#define AD_TRADDR_SIZE	(INET6_ADDRSTRLEN + IFNAMSIZ)
+
+/* All that decides how one controller is made. */
 struct ad_options {
 	struct ad_attempt attempt;
 	const struct ad_params *params;
@@ -19,6 +22,22 @@ struct ad_options {
 	bool anchor;
 	bool transient;		/* a discovery controller without keep-alive */
 	bool duplicate;		/* the driver would take it for an existing one */
+};
+
+/*
+ * What nvme-fabrics is asked for, by its own names. It points to nothing that a
+ * reload could free. An empty string is left to the driver.
+ */
+struct ad_args {
+	const char *transport;
+	char nqn[AD_NQN_SIZE];
+	struct ad_identity host;
+	char traddr[AD_TRADDR_SIZE];
+	char trsvcid[sizeof("65535")];
+	char host_traddr[AD_TRADDR_SIZE];
+	char host_iface[IFNAMSIZ];
+	bool discovery;
+	struct ad_params params;	/* only those that apply */
 };
 
 /* A TLS route has a key already, so it needs none from the authentication. */
@@ -29,7 +48,7 @@ static inline bool ad_options_use_concat(const struct ad_params *params,
 }
 
 u32 ad_options_discovery_kato(const struct ad_options *options);
-/* The result is for kfree_sensitive(), and NULL without memory. */
 struct ad_args *ad_options_build(const struct ad_options *options);
+char *ad_options_text(const struct ad_args *args);
 
 #endif /* _AD_OPTIONS_H */

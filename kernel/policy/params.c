@@ -1,66 +1,92 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The options of a connection, which come in layers that each give some. */
 
-#include <linux/bitmap.h>
+#include <linux/siphash.h>
 #include <linux/string.h>
 
 #include "policy/params.h"
 
-/* Only the places and the sizes of its members are used. */
-static const struct ad_params ad_layout;
+#define AD_PARAM_ROW(attr, member, kind, use, policy)				\
+	{ #member, offsetof(struct ad_params, member),				\
+	  sizeof_field(struct ad_params, member), AD_PARAM_##kind, use,		\
+	  NVME_AUTODISC_A_PARAMS_##attr },
 
-#define AD_PARAM(type, member) \
-	[NVME_AUTODISC_A_PARAMS_##type] = { &(member), sizeof(member) }
+const struct ad_param ad_param_table[] = { AD_PARAMS(AD_PARAM_ROW) {} };
 
-static const struct {
-	const void *place;
-	size_t size;
-} ad_params_fields[NVME_AUTODISC_A_PARAMS_MAX + 1] = {
-	AD_PARAM(DISCONNECT, ad_layout.disconnect),
-	AD_PARAM(CTRL_LOSS_TMO, ad_layout.ctrl_loss_tmo),
-	AD_PARAM(RECONNECT_DELAY, ad_layout.reconnect_delay),
-	AD_PARAM(KEEP_ALIVE_TMO, ad_layout.keep_alive_tmo),
-	AD_PARAM(FAST_IO_FAIL_TMO, ad_layout.fast_io_fail_tmo),
-	AD_PARAM(NR_IO_QUEUES, ad_layout.nr_io_queues),
-	AD_PARAM(QUEUE_SIZE, ad_layout.queue_size),
-	AD_PARAM(HDR_DIGEST, ad_layout.hdr_digest),
-	AD_PARAM(DATA_DIGEST, ad_layout.data_digest),
-	AD_PARAM(TLS, ad_layout.tls),
-	AD_PARAM(TLS_KEY, ad_layout.tls_key),
-	AD_PARAM(KEYRING, ad_layout.keyring),
-	AD_PARAM(DHCHAP_SECRET, ad_layout.dhchap_secret),
-	AD_PARAM(DHCHAP_CTRL_SECRET, ad_layout.dhchap_ctrl_secret),
-	AD_PARAM(ANCHOR, ad_layout.anchor),
-	AD_PARAM(NR_WRITE_QUEUES, ad_layout.nr_write_queues),
-	AD_PARAM(NR_POLL_QUEUES, ad_layout.nr_poll_queues),
-	AD_PARAM(TOS, ad_layout.tos),
-	AD_PARAM(DISABLE_SQFLOW, ad_layout.disable_sqflow),
-	AD_PARAM(DUPLICATE_CONNECT, ad_layout.duplicate_connect),
-	AD_PARAM(CONCAT, ad_layout.concat),
-};
+static_assert(NVME_AUTODISC_A_PARAMS_MAX < 8 * sizeof_field(struct ad_params, given));
 
-static size_t ad_params_offset(int type)
+/**
+ * ad_params_value() - read an option as a number
+ * @params: the options
+ * @param: which one
+ *
+ * Return: its value, or -1 if it is unset, off or never. 0 for a secret that is set.
+ */
+s64 ad_params_value(const struct ad_params *params, const struct ad_param *param)
 {
-	return ad_params_fields[type].place - (const void *)&ad_layout;
+	const void *member = ad_params_member(params, param);
+
+	switch (param->kind) {
+	case AD_PARAM_FLAG:
+		return *(const bool *)member ? 1 : -1;
+	case AD_PARAM_NUMBER:
+		return (s64)*(const u32 *)member ?: -1;
+	case AD_PARAM_TIMEOUT:
+		return *(const s32 *)member;
+	case AD_PARAM_BYTE:
+		return params->given & BIT(param->type) ? *(const u8 *)member : -1;
+	default:
+		return *(const char *)member ? 0 : -1;
+	}
 }
 
-/* @type is the netlink attribute, whose payload has the form of the member. */
-void ad_params_set(struct ad_params *params, int type, const void *value, size_t len)
+/**
+ * ad_params_set() - give one option
+ * @params: the options
+ * @param: which one
+ * @value: in the form of the member, which is that of the netlink attribute
+ * @len: of @value; the rest of the member is zeroed
+ */
+void ad_params_set(struct ad_params *params, const struct ad_param *param,
+		   const void *value, size_t len)
 {
-	memcpy_and_pad((u8 *)params + ad_params_offset(type),
-		       ad_params_fields[type].size, value, len, 0);
-	params->given |= BIT(type);
+	memcpy_and_pad((u8 *)params + param->offset, param->size, value, len, 0);
+	params->given |= BIT(param->type);
 }
 
-/* Changes in @params what @layer gives. */
+/**
+ * ad_params_apply() - put one layer of options on top of others
+ * @params: the options to change
+ * @layer: only what it gives is changed
+ */
 void ad_params_apply(struct ad_params *params, const struct ad_params *layer)
 {
-	unsigned long given = layer->given;
-	int type;
+	const struct ad_param *param;
 
-	BUILD_BUG_ON(ARRAY_SIZE(ad_params_fields) > BITS_PER_TYPE(layer->given));
+	ad_for_each_param(param)
+		if (layer->given & BIT(param->type))
+			ad_params_set(params, param, ad_params_member(layer, param), param->size);
+}
 
-	for_each_set_bit(type, &given, ARRAY_SIZE(ad_params_fields))
-		ad_params_set(params, type, (const u8 *)layer + ad_params_offset(type),
-			      ad_params_fields[type].size);
+/**
+ * ad_params_connect_hash() - sum up what only a new controller can change
+ * @params: the options
+ * @transport: of the controller, since not every option is for every transport
+ *
+ * Keys, secrets and the time-outs that sysfs can change are no part of it.
+ *
+ * Return: a value that differs, but for one chance in 2^64, if those options do.
+ */
+u64 ad_params_connect_hash(const struct ad_params *params, u8 transport)
+{
+	/* The options are the administrator's, so the key need be no secret. */
+	static const siphash_key_t key;
+	const struct ad_param *param;
+	u64 hash = 0;
+
+	ad_for_each_param(param)
+		if ((param->use & AD_USE_FIXED) &&
+		    (transport == NVME_AUTODISC_TRANSPORT_TCP || !(param->use & AD_USE_TCP)))
+			hash = siphash_2u64(hash, ad_params_value(params, param), &key);
+	return hash;
 }

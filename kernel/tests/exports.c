@@ -12,7 +12,6 @@
 #include "discovery/logpage.h"
 #include "fabrics/intree.h"
 #include "fabrics/options.h"
-#include "fabrics/text.h"
 #include "policy/policy.h"
 
 EXPORT_SYMBOL_IF_KUNIT(ad_counters);
@@ -21,8 +20,9 @@ EXPORT_SYMBOL_IF_KUNIT(ad_lock);
 EXPORT_SYMBOL_IF_KUNIT(ad_logpage_parse);
 EXPORT_SYMBOL_IF_KUNIT(ad_logpage_read);
 EXPORT_SYMBOL_IF_KUNIT(ad_options_build);
+EXPORT_SYMBOL_IF_KUNIT(ad_options_text);
+EXPORT_SYMBOL_IF_KUNIT(ad_params_connect_hash);
 EXPORT_SYMBOL_IF_KUNIT(ad_policy_judge);
 EXPORT_SYMBOL_IF_KUNIT(ad_policy_params);
-EXPORT_SYMBOL_IF_KUNIT(ad_text_build);
 EXPORT_SYMBOL_IF_KUNIT(ad_unlock);
 EXPORT_SYMBOL_IF_KUNIT(ad_wq);

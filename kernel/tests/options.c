@@ -4,7 +4,6 @@
 #include <linux/nvme.h>
 
 #include "fabrics/options.h"
-#include "fabrics/text.h"
 #include "tests.h"
 
 #define ROOT	"nqn=" AD_TEST_NQN("root")
@@ -53,7 +52,7 @@ static const char *build(struct kunit *test)
 {
 	struct fixture *f = test->priv;
 	struct ad_args *args = ad_options_build(&f->o);
-	char *options = args ? ad_text_build(args) : NULL;
+	char *options = args ? ad_options_text(args) : NULL;
 
 	kfree_sensitive(args);
 	KUNIT_ASSERT_NOT_NULL(test, options);
@@ -77,8 +76,8 @@ static void every_setting_is_passed_on(struct kunit *test)
 		.queue_size = 64, .hdr_digest = true, .data_digest = true,
 	};
 	KUNIT_EXPECT_STREQ(test, build(test),
-			   ROOT TCP ",hdr_digest,data_digest" HOST
-			   ",ctrl_loss_tmo=600,fast_io_fail_tmo=0,reconnect_delay=2,keep_alive_tmo=7,nr_io_queues=3,queue_size=64");
+			   ROOT TCP HOST ",hdr_digest,data_digest"
+			   ",ctrl_loss_tmo=600,fast_io_fail_tmo=0,reconnect_delay=2,nr_io_queues=3,queue_size=64,keep_alive_tmo=7");
 }
 
 static void anchor_has_no_write_or_poll_queues(struct kunit *test)
@@ -100,7 +99,7 @@ static void tos_of_zero_is_passed_on(struct kunit *test)
 
 	f->params.given = BIT(NVME_AUTODISC_A_PARAMS_TOS);
 	f->params.disable_sqflow = true;
-	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP ",tos=0,disable_sqflow" HOST FOREVER);
+	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST ",disable_sqflow" FOREVER ",tos=0");
 }
 
 static void concat_gives_way_to_tls(struct kunit *test)
@@ -108,7 +107,7 @@ static void concat_gives_way_to_tls(struct kunit *test)
 	struct fixture *f = test->priv;
 
 	f->params.concat = true;
-	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST ",concat" FOREVER);
+	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST FOREVER ",concat");
 	f->route.tls = true;
 	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST ",tls" FOREVER);
 }
@@ -171,9 +170,8 @@ static void secrets_keep_their_roles(struct kunit *test)
 
 	strscpy(f->params.dhchap_secret, "DHHC-1:00:aG9zdA==:");
 	strscpy(f->params.dhchap_ctrl_secret, "DHHC-1:00:Y3RybA==:");
-	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST
-			   ",dhchap_secret=DHHC-1:00:aG9zdA==:,dhchap_ctrl_secret=DHHC-1:00:Y3RybA==:"
-			   FOREVER);
+	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST FOREVER
+			   ",dhchap_secret=DHHC-1:00:aG9zdA==:,dhchap_ctrl_secret=DHHC-1:00:Y3RybA==:");
 }
 
 static void discovery_controller_cannot_be_an_io_one(struct kunit *test)
@@ -234,8 +232,41 @@ static void longest_string_is_not_cut_short(struct kunit *test)
 	f->o.duplicate = true;
 
 	options = build(test);
-	KUNIT_EXPECT_STREQ(test, strrchr(options, ','), ",duplicate_connect");
+	KUNIT_EXPECT_STREQ(test, strrchr(options, '=') + 1, f->params.dhchap_ctrl_secret);
 	KUNIT_EXPECT_LT(test, strlen(options), PAGE_SIZE);
+}
+
+static bool needs_new_controller(const struct ad_params *params, u8 transport)
+{
+	static const struct ad_params unset;
+
+	return ad_params_connect_hash(params, transport) !=
+	       ad_params_connect_hash(&unset, transport);
+}
+
+static void hash_tells_what_needs_a_new_controller(struct kunit *test)
+{
+	static const struct ad_params fixed[] = {
+		{ .keep_alive_tmo = 1 }, { .nr_io_queues = 1 }, { .nr_write_queues = 1 },
+		{ .nr_poll_queues = 1 }, { .queue_size = 16 }, { .disable_sqflow = true },
+		{ .given = BIT(NVME_AUTODISC_A_PARAMS_TOS) },
+	}, digests[] = {
+		{ .hdr_digest = true }, { .data_digest = true },
+	}, others = {
+		.ctrl_loss_tmo = 1, .fast_io_fail_tmo = 1, .reconnect_delay = 1,
+		.tls = true, .tls_key = 1, .keyring = 1, .concat = true, .anchor = true,
+		.duplicate_connect = true, .dhchap_secret = "s", .dhchap_ctrl_secret = "c",
+		.given = BIT(NVME_AUTODISC_A_PARAMS_QUEUE_SIZE),
+	};
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(fixed); i++)
+		KUNIT_EXPECT_TRUE(test, needs_new_controller(&fixed[i], AD_RDMA));
+	for (i = 0; i < ARRAY_SIZE(digests); i++) {
+		KUNIT_EXPECT_TRUE(test, needs_new_controller(&digests[i], AD_TCP));
+		KUNIT_EXPECT_FALSE(test, needs_new_controller(&digests[i], AD_RDMA));
+	}
+	KUNIT_EXPECT_FALSE(test, needs_new_controller(&others, AD_TCP));
 }
 
 static struct kunit_case options_cases[] = {
@@ -253,6 +284,7 @@ static struct kunit_case options_cases[] = {
 	KUNIT_CASE(anchor_has_one_queue_and_waits_a_day),
 	KUNIT_CASE(format_characters_stay_text),
 	KUNIT_CASE(longest_string_is_not_cut_short),
+	KUNIT_CASE(hash_tells_what_needs_a_new_controller),
 	{}
 };
 

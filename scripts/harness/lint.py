@@ -22,6 +22,10 @@ KERNEL_ONLY = ("CONST_STRUCT,ENOSYS,PREFER_DEFINED_ATTRIBUTE_MACRO,"
 SOURCE = r"(\.[chS]|\.mk|Makefile)$"
 TYPED = ("scripts/", "selftests/soak/")
 
+# The table of options is a macro, of whose columns each of these takes some.
+TABLE_USERS = ("kernel/policy/params.h", "kernel/policy/params.c",
+               "kernel/fabrics/intree.c", "kernel/netlink/params_attrs.c")
+
 # The folders of kernel/, from the bottom up.
 LAYERS = ["core", "policy", "fabrics", "connect", "paths", "reconcile",
           "discovery", "netlink"]
@@ -50,6 +54,8 @@ def checkpatch(name: str) -> None:
         options = ["--strict", "--no-signoff", "--ignore=UNKNOWN_COMMIT_ID"]
     elif name == "kernel/tests/exports.c":
         options = ["--file", "--ignore=EXPORT_SYMBOL"]
+    elif name in TABLE_USERS:
+        options = ["--file", "--ignore=COMPLEX_MACRO,MACRO_ARG_UNUSED"]
     elif name.startswith("kernel/compat/"):
         # Its stand-ins have the shape of the real thing, and do less.
         options = ["--file", "--ignore=MACRO_ARG_UNUSED,FLEXIBLE_ARRAY"]
