@@ -15,7 +15,7 @@
 /* Sets of controllers, without those that are being deleted, and what follows. */
 struct ad_plan {
 	const struct ad_model *m;
-	u64 real, live, settled, scanning, wanted, holds;
+	u64 real, live, settled, scanning, wanted, holds, own_delay;
 	u64 endless;		/* ours, and without a ctrl_loss_tmo */
 	u64 unwanted;		/* there is a reason for it to go */
 	u64 urgent;		/* and it does harm while it stays */
@@ -30,7 +30,7 @@ enum ad_rank {
 	AD_RANK_NEVER,
 	AD_RANK_LAST_RESORT,	/* it is in the way, but the disk has nothing else */
 	AD_RANK_BRIDGE,		/* the only path, until another controller has come */
-	AD_RANK_LEAVING,	/* it waits already, and a second connection is to come */
+	AD_RANK_LEAVING,	/* it waits already, until another can take over */
 	AD_RANK_JUST_DEAD,	/* the driver may have it back in a moment */
 	AD_RANK_OPTIMIZED,
 	AD_RANK_OPTIMIZED_WAITING,
@@ -62,7 +62,7 @@ static void ad_sort_path(struct ad_plan *plan, unsigned int i)
 	if (p->state == AD_CTRL_NONE) {
 		plan->second_pending |= p->second && p->connecting;
 		plan->pending |= p->listed && !p->failed;
-		plan->crowded |= p->connecting && p->crowded;
+		plan->crowded |= (p->listed || p->second) && p->crowded;
 		plan->id_in_use |= p->listed && p->id_in_use;
 	} else if (p->state == AD_CTRL_DELETING) {
 		plan->deleting = true;
@@ -73,6 +73,7 @@ static void ad_sort_path(struct ad_plan *plan, unsigned int i)
 		plan->scanning |= p->scanning ? AD_BIT(i) : 0;
 		plan->wanted |= p->wanted ? AD_BIT(i) : 0;
 		plan->holds |= p->holds ? AD_BIT(i) : 0;
+		plan->own_delay |= p->own_delay ? AD_BIT(i) : 0;
 		plan->endless |= p->ours && !p->times_out ? AD_BIT(i) : 0;
 	}
 }
@@ -135,10 +136,16 @@ static bool ad_is_dispensable(const struct ad_plan *plan, unsigned int i, u64 ot
 	return true;
 }
 
-static void ad_mark_unwanted(struct ad_plan *plan, unsigned int i)
+/* The paths that are here to stay. */
+static u64 ad_staying(const struct ad_plan *plan)
+{
+	return plan->real & ~plan->leaving;
+}
+
+static void ad_mark_unwanted(struct ad_plan *plan, unsigned int i, u64 others)
 {
 	plan->unwanted |= AD_BIT(i);
-	if (ad_is_dispensable(plan, i, plan->real & ~plan->unwanted))
+	if (ad_is_dispensable(plan, i, others))
 		plan->leaving |= AD_BIT(i);
 }
 
@@ -157,13 +164,7 @@ static void ad_plan_removals(struct ad_plan *plan)
 	plan->leaving = plan->urgent;
 	for (i = 0; i < m->nr_ctrls; i++)
 		if (plan->unwanted & AD_BIT(i))
-			ad_mark_unwanted(plan, i);
-}
-
-/* The paths that are here to stay. */
-static u64 ad_staying(const struct ad_plan *plan)
-{
-	return plan->real & ~plan->leaving;
+			ad_mark_unwanted(plan, i, plan->real & ~plan->unwanted);
 }
 
 /* A closed disk is protected only in case it is opened again, and while it works. */
@@ -192,15 +193,18 @@ static void ad_plan_second(struct ad_plan *plan)
 
 	ad_for_each_disk(d, m)
 		plan->needs_second |= ad_needs_second(plan, d);
+	/* A live one may have the slot or the ID that another connect lacks. */
+	plan->crowded = (plan->crowded || plan->id_in_use) && (plan->live & ~plan->real);
 	wanted = plan->needs_second && !plan->crowded;
 	for (i = 0; i < m->nr_ctrls; i++) {
 		p = &m->paths[i];
 		if (!p->second || p->state == AD_CTRL_DELETING)
 			continue;
-		if (wanted && p->state == AD_CTRL_LIVE && !p->unfit)
+		if (wanted && p->state == AD_CTRL_LIVE && !p->unfit && !p->times_out &&
+		    !p->own_delay)
 			wanted = false;
 		else
-			ad_mark_unwanted(plan, i);
+			ad_mark_unwanted(plan, i, ad_staying(plan));
 	}
 }
 
@@ -208,13 +212,20 @@ static void ad_plan_second(struct ad_plan *plan)
  * A path that waits alone could not heal on a target that has only its ID to give.
  * So it does that only to carry a protection over to the next controller.
  */
-static bool ad_may_bridge(const struct ad_plan *plan)
+static bool ad_may_bridge(const struct ad_plan *plan, const struct ad_model_disk *d)
 {
 	const struct ad_model *m = plan->m;
 
-	return m->was_protected && !m->paused &&
+	return (m->was_protected || (d->attached & plan->holds)) && !m->paused &&
 	       (plan->pending || plan->urgent || plan->deleting ||
 		(plan->needs_second && !m->second_refused));
+}
+
+/* A path that has not been scanned yet, or a second connection, can take over from @p. */
+static bool ad_relief_is_coming(const struct ad_plan *plan, const struct ad_model_path *p)
+{
+	return (plan->live & ~plan->settled & plan->endless & ad_staying(plan)) ||
+	       (plan->needs_second && (p->asleep || (p->second && !plan->crowded)));
 }
 
 static enum ad_rank ad_rank(const struct ad_plan *plan, const struct ad_model_disk *d,
@@ -229,9 +240,7 @@ static enum ad_rank ad_rank(const struct ad_plan *plan, const struct ad_model_di
 	if (plan->urgent & AD_BIT(i))
 		return p->asleep && !(d->usable & others) ? AD_RANK_LAST_RESORT : AD_RANK_NEVER;
 	if (plan->leaving & AD_BIT(i))
-		return p->holds && plan->needs_second &&
-		       (p->asleep || (p->second && !plan->crowded)) ?
-		       AD_RANK_LEAVING : AD_RANK_NEVER;
+		return p->holds && ad_relief_is_coming(plan, p) ? AD_RANK_LEAVING : AD_RANK_NEVER;
 	if (p->asleep && p->holds)
 		return AD_RANK_HOLDS;
 	if (p->own_delay || !(p->renewable || p->second))
@@ -240,8 +249,8 @@ static enum ad_rank ad_rank(const struct ad_plan *plan, const struct ad_model_di
 		return AD_RANK_ASLEEP;
 	if (p->second)
 		return AD_RANK_SECOND;
-	if (!(others & (d->attached | plan->settled)))
-		return ad_may_bridge(plan) ? AD_RANK_BRIDGE : AD_RANK_NEVER;
+	if (!(others & (d->attached | plan->live)))
+		return ad_may_bridge(plan, d) ? AD_RANK_BRIDGE : AD_RANK_NEVER;
 	if (p->state == AD_CTRL_DEAD)
 		return p->down_long ? AD_RANK_DEAD : AD_RANK_JUST_DEAD;
 	if (d->optimized & AD_BIT(i))
@@ -324,7 +333,10 @@ static bool ad_is_due(const struct ad_plan *plan, unsigned int i)
 		return false;
 	if (plan->urgent & AD_BIT(i))
 		return ad_disks_outlive(plan, i);
-	return ad_is_dispensable(plan, i, plan->real & ~plan->unwanted & plan->settled);
+	/* Its scan may show that an open disk needs it. */
+	if (plan->real & plan->live & ~plan->settled & AD_BIT(i))
+		return false;
+	return ad_is_dispensable(plan, i, ad_staying(plan) & plan->settled);
 }
 
 /*
@@ -346,7 +358,8 @@ static u64 ad_path_to_double(const struct ad_plan *plan)
 {
 	const struct ad_model_disk *d;
 
-	if (plan->live & ~plan->real & ~plan->unwanted)
+	if ((plan->live & ~plan->real & ~plan->unwanted) ||
+	    !ad_at_most_one(plan->live & ad_staying(plan)))
 		return 0;
 	ad_for_each_disk(d, plan->m)
 		if (ad_needs_second(plan, d) && (d->attached & plan->settled & ad_staying(plan)))
@@ -367,6 +380,7 @@ static enum ad_action ad_decide_attempt(const struct ad_plan *plan, unsigned int
 	for (k = 0; !wanted && !p->superseded && k < m->nr_ctrls; k++)
 		wanted = m->paths[k].successor == (int)i && m->paths[k].asleep &&
 			 !(plan->leaving & ~plan->urgent & AD_BIT(k));
+	wanted &= !m->disconnected;
 	if (wanted == p->connecting)
 		return AD_DO_NOTHING;
 	return wanted ? AD_DO_CREATE : AD_DO_CANCEL;
@@ -426,7 +440,7 @@ static enum ad_action ad_decide_ctrl(const struct ad_plan *plan, unsigned int i)
 		return AD_DO_RESCAN;
 	/* Paths go first, for the target's slots. A scan would send I/O to what is deleted. */
 	if (p->renewable && !plan->second_pending && !plan->pending && !plan->deleting &&
-	    !m->paused && ad_path_to_double(plan) == AD_BIT(i))
+	    !plan->crowded && !m->paused && ad_path_to_double(plan) == AD_BIT(i))
 		return AD_DO_DUPLICATE;
 	return AD_DO_NOTHING;
 }
@@ -436,30 +450,29 @@ static enum nvme_autodisc_unprotected ad_why_unprotected(const struct ad_plan *p
 {
 	const struct ad_model *m = plan->m;
 	u64 paths = d->attached & ad_staying(plan);
-	unsigned int i;
 
-	if (ad_needs_second(plan, d))
+	if (ad_needs_second(plan, d) && !(plan->crowded && (paths & plan->own_delay)))
 		return m->second_refused ? NVME_AUTODISC_UNPROTECTED_REFUSED :
 					   NVME_AUTODISC_UNPROTECTED_NO;
 	if (ad_at_most_one(paths) && ad_at_most_one(plan->live & ad_staying(plan)))
 		return m->second_allowed ? NVME_AUTODISC_UNPROTECTED_SYSFS :
 					   NVME_AUTODISC_UNPROTECTED_NO_ANCHOR;
-	for (i = 0; i < m->nr_ctrls; i++)
-		if ((paths & plan->endless & AD_BIT(i)) && !m->paths[i].own_delay)
-			return NVME_AUTODISC_UNPROTECTED_NO;
-	return NVME_AUTODISC_UNPROTECTED_SYSFS;
+	return paths & plan->endless & ~plan->own_delay ? NVME_AUTODISC_UNPROTECTED_NO :
+							  NVME_AUTODISC_UNPROTECTED_SYSFS;
 }
 
 static struct ad_verdict ad_judge(const struct ad_plan *plan)
 {
 	struct ad_verdict v = { .in_use = plan->unwanted & ~plan->leaving };
 	const struct ad_model *m = plan->m;
+	/* Any other that holds is about to let go. */
+	u64 lasting = plan->chosen | (plan->holds & ~plan->live & ~plan->leaving);
 	const struct ad_model_disk *d;
 	bool bare = false;
 
 	ad_for_each_disk(d, m) {
 		if (!ad_needs_protection(plan, d) ||
-		    (d->attached && !(d->attached & plan->endless)))
+		    ((d->attached & plan->real) && !(d->attached & plan->endless)))
 			continue;
 		if (d->attached & plan->holds & ~plan->real) {
 			v.protection = NVME_AUTODISC_PROTECTION_ANCHOR;
@@ -467,9 +480,9 @@ static struct ad_verdict ad_judge(const struct ad_plan *plan)
 			v.protection = v.protection ?: NVME_AUTODISC_PROTECTION_WAITING_PATH;
 		} else {
 			bare = true;
-			if (d->in_use && d->attached && !(d->attached & plan->chosen))
-				v.unprotected = ad_why_unprotected(plan, d);
 		}
+		if (d->in_use && d->attached && !(d->attached & lasting))
+			v.unprotected = ad_why_unprotected(plan, d) ?: v.unprotected;
 	}
 	if (bare)
 		v.protection = NVME_AUTODISC_PROTECTION_NONE;

@@ -12,7 +12,13 @@
 #ifndef _AD_MODEL_H
 #define _AD_MODEL_H
 
+#ifdef __KERNEL__
 #include <linux/types.h>
+#else
+#include <stdbool.h>
+#include <stdint.h>
+#define u64 uint64_t
+#endif
 #include <nvme_autodisc.h>
 
 /* A set of controllers is a u64, with a bit for each index in the model. */
