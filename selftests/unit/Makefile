@@ -12,6 +12,13 @@ TESTS	?= $(basename $(wildcard *.c))
 
 include instrumented.mk
 
+# The module's rules are walked through millions of states, too many for sanitizers.
+MODEL	:= $(patsubst $(TOP)/%.c,$(OUT)/%.o,$(TOP)/kernel/reconcile/decide.c \
+	   $(wildcard $(TOP)/selftests/unit/support/model/*.c))
+
+$(MODEL): FLAGS += -O2 -fno-sanitize=all -I$(TOP)/kernel
+$(OUT)/decide: $(MODEL)
+
 check: all
 	@status=0; for test in $(TESTS); do $(OUT)/$$test || status=1; done; \
 		exit $$status

@@ -30,7 +30,7 @@ $(OUT)/%.o: $(TOP)/%.c
 	@mkdir -p $(@D)
 	$(CC) $(FLAGS) -MMD -MP -c -o $@ $<
 
--include $(wildcard $(OUT)/*/*/*.d $(OUT)/*/*/*/*.d)
+-include $(wildcard $(OUT)/*/*/*.d $(OUT)/*/*/*/*.d $(OUT)/*/*/*/*/*.d)
 
 .PHONY: all check
 .DELETE_ON_ERROR:
