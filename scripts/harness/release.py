@@ -11,9 +11,9 @@ from .util import TOP, run
 PROGRAMS = ["build/nvme-autodisc", "build/nvme-autodiscd"]
 
 
-def get(commit: str) -> Path:
-    """Return a folder with its host programs, and its module for 6.12."""
-    stock = kernel.get("6.12")
+def get(commit: str, version: str = "6.12") -> Path:
+    """Return a folder with its host programs, and its module for a kernel."""
+    stock = kernel.get(version)
 
     def fill(folder: Path) -> None:
         source = folder / "source"
@@ -27,4 +27,4 @@ def get(commit: str) -> Path:
         shutil.rmtree(source)
 
     return cache.entry(f"release-{commit}-{stock.release}",
-                       f"Building commit {commit}", fill)
+                       f"Building commit {commit} for Linux {version}", fill)
