@@ -35,42 +35,75 @@ FAST_FORWARD = ["-icount", "shift=2,sleep=off"]
 FAST_FORWARD_KERNELS = ["6.12", "latest", "in-tree-latest"]
 
 
-@contextlib.contextmanager
-def started(command: Sequence[Word],
-            seconds: float) -> Iterator["subprocess.Popen[str]"]:
-    """Start a command, and end it when the time is up or the block is left."""
-    def stop() -> None:
+class OutOfTime(Failure):
+    """A guest was ended because its time was up."""
+
+
+class Process(subprocess.Popen[str]):
+    """A command that is ended when its time is up."""
+
+    timer: threading.Timer | None = None
+    late = False
+
+    def allow(self, seconds: float) -> None:
+        """Replace the time limit with one that counts from now."""
+        if self.timer:
+            self.timer.cancel()
+        self.timer = threading.Timer(seconds, self.expire)
+        self.timer.start()
+
+    def expire(self) -> None:
+        self.late = True
+        self.stop()
+
+    def stop(self) -> None:
+        if self.timer:
+            self.timer.cancel()
         # sudo passes on the first signal, and cannot pass on the second.
         for number in signal.SIGTERM, signal.SIGKILL:
-            if process.poll() is None:
+            if self.poll() is None:
                 with contextlib.suppress(ProcessLookupError):
-                    process.send_signal(number)
+                    self.send_signal(number)
                 with contextlib.suppress(subprocess.TimeoutExpired):
-                    process.wait(5)
+                    self.wait(5)
 
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL, text=True,
-                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-                          errors="replace", cwd=TOP) as process:
-        timer = threading.Timer(seconds, stop)
-        timer.start()
+
+@contextlib.contextmanager
+def started(command: Sequence[Word], seconds: float) -> Iterator[Process]:
+    """Start a command, and end it when the time is up or the block is left."""
+    with Process(command, stdin=subprocess.DEVNULL, text=True,
+                 stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                 errors="replace", cwd=TOP) as process:
         try:
+            process.allow(seconds)
             yield process
         finally:
-            timer.cancel()
-            stop()
+            process.stop()
 
 
-def follow(command: Sequence[Word], seconds: float,
-           reader: Reader) -> int | None:
-    """Hand over a job's lines, and return its status if it gives one."""
+def follow(command: Sequence[Word], seconds: float, reader: Reader) -> int:
+    """Hand over a job's lines, and return its status.
+
+    The line "@@ allow SECONDS" replaces the time limit with one on silence.
+    """
+    silence = 0
     with started(command, seconds) as process:
         for line in process.stdout or ():
+            if found := re.fullmatch(r"@@ allow (\d+)\n", line):
+                silence = int(found[1])
+            if silence:
+                process.allow(silence)
+            if found:
+                continue
             text, marker, status = line.rstrip("\n").partition("@@ exit ")
             if text or not marker:
                 reader(text)
             if marker:
                 return int(status)
-    return None
+    if process.late:
+        raise OutOfTime(f"the guest was silent for {silence} s" if silence else
+                        f"the guest ran for over {seconds:g} s")
+    raise Failure("the guest crashed")
 
 
 def last_words(console: Path) -> list[str]:
@@ -177,18 +210,17 @@ class Guest:
         with tempfile.TemporaryDirectory(prefix="nvme-autodisc-") as name:
             folder = Path(name)
             self.pack(script, folder / "payload.tar")
-            if self.kernel:
-                command = self.qemu_command(self.kernel, folder)
-                with lock.turn():
-                    status = follow(command, seconds, reader)
-            else:
-                status = follow(as_root(
+            if not self.kernel:
+                return follow(as_root(
                     TOP / "scripts/guest/enter-native",
                     root.get(*self.packages) / "tree", folder),
                     seconds, reader)
-            if status is not None:
-                return status
-            with contextlib.suppress(FileNotFoundError):
-                for line in last_words(folder / "console"):
-                    reader(f"# console: {line}")
-            raise Failure(f"the guest crashed, or ran for over {seconds:g} s")
+            command = self.qemu_command(self.kernel, folder)
+            try:
+                with lock.turn():
+                    return follow(command, seconds, reader)
+            except Failure:
+                with contextlib.suppress(FileNotFoundError):
+                    for line in last_words(folder / "console"):
+                        reader(f"# console: {line}")
+                raise

@@ -4,6 +4,7 @@
 import re
 import time
 from dataclasses import dataclass, field
+from typing import Sequence
 
 from .progress import Progress
 from .util import BUILD
@@ -68,11 +69,13 @@ class Score:
 class Program:
     """One test program's KTAP. Stopping short of the plan is a failure."""
 
-    def __init__(self, score: Score, name: str) -> None:
-        self.score, self.name = score, name
+    def __init__(self, score: Score, name: str,
+                 cases: Sequence[str] = ()) -> None:
+        self.score, self.name, self.cases = score, name, cases
         self.plan: int | None = None
         self.results = 0
         self.failed = False
+        self.bailed_out = False
         self.reason = ""
         score.since = time.monotonic()
         if score.progress:
@@ -87,13 +90,31 @@ class Program:
                 f"{self.name}:{found[2]}", (found[4] or "").strip())
         elif found := re.match(r"1\.\.(\d+)(?: # SKIP (.*))?", line):
             self.plan, self.reason = int(found[1]), found[2] or ""
+        elif line.startswith("Bail out!") and self.failed:
+            self.bailed_out = True
         elif not line.startswith(("KTAP version", "TAP version")):
             self.score.note(line)
 
-    def end(self, status: int) -> None:
+    @property
+    def cases_left(self) -> Sequence[str]:
+        """Those without a result. There are none unless the plan is known."""
+        return self.cases[self.results:] if self.plan == len(self.cases) else ()
+
+    def cut_short(self, reason: str) -> None:
+        """Fail the case that was running, or else the program."""
+        case = "".join(f":{name}" for name in self.cases_left[:1])
+        self.results += 1
+        self.score.add("FAIL", self.name + case, reason)
+
+    def end(self, status: int) -> bool:
+        """Return whether it ended in good order, be it with failed cases."""
+        if self.bailed_out:
+            return False
         if status == EXIT_SKIP and not self.results:
             self.score.add("skip", self.name, self.reason)
         elif (self.results != self.plan or not self.results or
               status not in (0, EXIT_SKIP) and not self.failed):
-            self.score.add("FAIL", self.name, f"exit status {status} after "
+            self.cut_short(f"exit status {status} after "
                            f"{self.results} of {self.plan} results")
+            return False
+        return True

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Iterator
 
 from . import kernel
-from .guest import Guest, started
+from .guest import Guest, OutOfTime, started
 from .ktap import Program, Score
 from .util import TOP, Failure, run, say
 
@@ -16,6 +16,8 @@ FOLDER = TOP / "selftests"
 WITHOUT_GUEST = ["native", "checkout"]
 PLACES = [*WITHOUT_GUEST, "6.12", "6.1", "latest", "machine", "debug"]
 BOOT_SECONDS = 120
+# What a guest gets on top of a file's limit, to report that this has run out.
+GRACE_SECONDS = 120
 KASAN_SLOWDOWN = 3
 IN_TREE_ONLY = ["debug/fixes", "debug/kunit", "debug/series"]
 
@@ -38,6 +40,15 @@ class Test:
         program = (f"bin/{self.path.stem}" if self.path.suffix == ".c" else
                    str(self.path.relative_to(FOLDER)))
         return [program, *self.chosen]
+
+    def program(self, score: Score, label: str) -> Program:
+        return Program(score, f"[{label}] {self.name}",
+                       self.chosen or self.cases)
+
+    def rest(self, program: Program) -> list["Test"]:
+        """What a run that ended early has left to do."""
+        cases = tuple(program.cases_left)
+        return [replace(self, chosen=cases)] if cases else []
 
     def runs_on(self, place: str) -> bool:
         if place in PLACES:
@@ -97,51 +108,75 @@ def kernel_of(place: str) -> kernel.Kernel | None:
 
 
 def run_on_machine(place: str, test: Test, score: Score) -> None:
-    program = Program(score, f"[{place}] {test.name}")
+    program = test.program(score, place)
     with started([test.path, *test.chosen], test.seconds) as process:
         for line in process.stdout or ():
             program.read(line.rstrip("\n"))
         program.end(process.wait())
+    for rest in test.rest(program):
+        run_on_machine(place, rest, score)
+
+
+class Wrecked(Exception):
+    """Nothing more is to run in this guest. The failure has been counted."""
+
+
+def run_in_one_boot(guest: Guest, label: str, tests: list[Test], score: Score,
+                    seconds: float | None, slowdown: int) -> list[Test]:
+    """Run tests until one wrecks the guest, and return what is left."""
+    begun = 0
+    program: Program | None = None
+
+    def read(line: str) -> None:
+        nonlocal begun, program
+        if line == "@@ begin":
+            program = tests[begun].program(score, label)
+            begun += 1
+        elif program and (found := re.search(r"@@ end (\d+)$", line)):
+            if not program.end(int(found[1])):
+                raise Wrecked
+            program = None
+        elif program:
+            program.read(line)
+            if program.bailed_out:
+                raise Wrecked
+        else:
+            score.note(line)
+
+    script = f"export AUTODISC_SLOWDOWN={slowdown}\n"
+    for test in tests:
+        if not seconds:
+            script += ("echo @@ allow "
+                       f"{(test.seconds + GRACE_SECONDS) * slowdown}\n")
+        script += (f"echo @@ begin; timeout -k 20 {test.seconds * slowdown} "
+                   f"{shlex.join(test.command)}; echo @@ end $?\n")
+    try:
+        guest.run(script, seconds or BOOT_SECONDS * slowdown, read)
+        return []
+    except Wrecked:
+        pass
+    except Failure as error:
+        if program:
+            program.cut_short(str(error))
+        else:
+            score.add("FAIL", f"[{label}]", str(error))
+        if not begun or seconds and isinstance(error, OutOfTime):
+            return []
+    return (tests[begun - 1].rest(program) if program else []) + tests[begun:]
 
 
 def run_in_guest(guest: Guest, label: str, tests: list[Test], score: Score,
                  seconds: float | None) -> None:
-    """Run tests in one boot, and the rest in another if one ends the guest."""
-    waiting = list(tests)
+    """Run tests in one boot, and in another after each case that wrecks it."""
     slowdown = 1
     if guest.kernel and guest.kernel.has_kasan():
         slowdown = KASAN_SLOWDOWN
         # It finds what any test before it in the same boot has leaked.
         leaks = [test for test in find([], True) if test.name == "debug/leaks"]
-        waiting = [test for test in tests if test not in leaks] + leaks
-    program: Program | None = None
-
-    def read(line: str) -> None:
-        nonlocal program
-        if line == "@@ begin":
-            program = Program(score, f"[{label}] {waiting.pop(0).name}")
-        elif program and (found := re.search(r"@@ end (\d+)$", line)):
-            program.end(int(found[1]))
-            program = None
-        elif program:
-            program.read(line)
-        else:
-            score.note(line)
-
-    while waiting:
-        script = f"export AUTODISC_SLOWDOWN={slowdown}\n" + "".join(
-            f"echo @@ begin; timeout -k 20 {test.seconds * slowdown} "
-            f"{shlex.join(test.command)}; echo @@ end $?\n" for test in waiting)
-        limit = slowdown * sum((test.seconds for test in waiting), BOOT_SECONDS)
-        try:
-            guest.run(script, seconds or limit, read)
-            return
-        except Failure as error:
-            score.add("FAIL", program.name if program else f"[{label}]",
-                      str(error))
-            if not program or seconds:
-                return
-            program = None
+        tests = [test for test in tests if test not in leaks] + leaks
+    while tests := run_in_one_boot(guest, label, tests, score, seconds,
+                                   slowdown):
+        say("Going on in a new guest")
 
 
 def run_at(place: str, tests: list[Test], score: Score, guest: Guest,

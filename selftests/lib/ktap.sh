@@ -12,7 +12,8 @@ shopt -s nullglob extglob
 KSFT_SKIP=4
 WAIT=${WAIT:-30}			# seconds for wait_for
 CASE_TIMEOUT=${CASE_TIMEOUT:-180}	# seconds for a case
-SLOWDOWN=${AUTODISC_SLOWDOWN:-1}	# multiplies both, on a debug kernel
+CLEAN_TIMEOUT=${CLEAN_TIMEOUT:-150}	# seconds for cleaning up after it
+SLOWDOWN=${AUTODISC_SLOWDOWN:-1}	# multiplies these, on a debug kernel
 
 exec {NEVER_READY}<> <(:)
 
@@ -124,6 +125,7 @@ gone() { ! kill -0 -- "$1" 2>/dev/null; }
 setup() { :; }
 case_diagnose() { :; }
 case_clean() { :; }
+case_dump_tasks() { :; }
 
 ktap_case()
 {
@@ -133,42 +135,78 @@ ktap_case()
 	"test_$1"
 }
 
-# Run a case in a process group of its own, and end the group.
-ktap_supervise()
+# ktap_within SECONDS COMMAND...: in a process group of its own, JOB. If the time
+# runs out, set LATE and leave it running: it may well be impossible to kill.
+ktap_within()
 {
-	local status timer first file i deferred=()
+	local status timer first
 
 	set -m
-	ktap_case "$1" </dev/null &>"$TMP/case" &
-	CASE_PID=$!
+	"${@:2}" </dev/null &>>"$TMP/case" &
+	JOB=$!
 	set +m
-	nap $((CASE_TIMEOUT * SLOWDOWN)) &
+	nap $(($1 * SLOWDOWN)) &
 	timer=$!
-	wait -n -p first $CASE_PID $timer
+	wait -n -p first $JOB $timer
 	status=$?
 	kill -KILL $timer
 	wait $timer
-	if [[ $first == "$timer" ]]; then
-		echo "FAILED: still running after $CASE_TIMEOUT s" >>"$TMP/case"
-		status=1
-	fi
+	LATE=
+	[[ $first == "$timer" ]] || return $status
+	LATE=1
+	disown $JOB
+	return 1
+} 2>/dev/null
 
-	if ((status && status != KSFT_SKIP)); then
+# ktap_clean STATUS: end what the case has left, and fail if that cannot be done.
+ktap_clean()
+{
+	local file i deferred=()
+
+	if (($1 && $1 != KSFT_SKIP)); then
 		for file in "$TMP"/*.log; do
 			echo "--- ${file##*/}"
 			tail -n 40 "$file"
 		done
 		case_diagnose
-	fi >"$TMP/diagnosis" 2>&1
+	fi &>>"$TMP/diagnosis"
 
 	[[ -e $TMP/deferred ]] && mapfile -t deferred <"$TMP/deferred"
 	for ((i = ${#deferred[@]} - 1; i >= 0; i--)); do
 		(eval "${deferred[i]}")
-	done &>>"$TMP/case"
-	kill -KILL -- -$CASE_PID
-	wait $CASE_PID
-	return "$status"
-} 2>/dev/null
+	done
+	kill -KILL -- "-$CASE_PID" 2>/dev/null
+	case_clean
+}
+
+# ktap_wrecked REASON: the case fails, and no other can be trusted after it.
+ktap_wrecked()
+{
+	echo "FAILED: $1" >>"$TMP/case"
+	[[ $WRECKED ]] || case_dump_tasks &>>"$TMP/diagnosis"
+	WRECKED=${WRECKED:-$1}
+}
+
+ktap_supervise()
+{
+	local status
+
+	: >"$TMP/diagnosis"
+	ktap_within "$CASE_TIMEOUT" ktap_case "$1"
+	status=$?
+	CASE_PID=$JOB
+	[[ ! $LATE ]] || ktap_wrecked "still running after $CASE_TIMEOUT s"
+
+	if ! ktap_within "$CLEAN_TIMEOUT" ktap_clean $status; then
+		if [[ $LATE ]]; then
+			ktap_wrecked "still cleaning up after $CLEAN_TIMEOUT s"
+		else
+			ktap_wrecked "the clean-up failed"
+		fi
+	fi
+	CASE_PID=
+	return $status
+}
 
 ktap_comment()
 {
@@ -177,6 +215,17 @@ ktap_comment()
 	while IFS= read -r line || [[ $line ]]; do
 		echo "# $line"
 	done <"$1"
+}
+
+# ktap_bail_out NUMBER NAME FOLDER: scripts/run takes the rest to a new guest.
+ktap_bail_out()
+{
+	kill -- "-$JOB" ${CASE_PID:+"-$CASE_PID"} 2>/dev/null
+	ktap_comment "$TMP/diagnosis"
+	ktap_comment "$TMP/case"
+	rm -rf "$3"
+	printf 'not ok %d %s # %s\nBail out!\n' "$1" "$2" "$WRECKED"
+	exit 1
 }
 
 # run_tests [CASE...]: the last line of a test file.
@@ -190,14 +239,16 @@ run_tests()
 	done <"$0"
 
 	top=$(mktemp -d) && chmod 755 "$top" || exit
-	trap 'kill -- -$CASE_PID; rm -rf "$top"; exit 1' TERM INT
+	trap 'kill -- -$JOB ${CASE_PID:+-$CASE_PID}; rm -rf "$top"; exit 1' INT
+	trap 'ktap_wrecked "the file ran out of time, or was told to stop"
+	      ktap_bail_out $number "$name" "$top"' TERM
 	printf 'KTAP version 1\n1..%d\n' ${#cases[@]}
 	for name in "${cases[@]}"; do
 		TMP=$top/$((++number))
 		mkdir "$TMP"
 		ktap_supervise "$name"
 		status=$?
-		case_clean &>>"$TMP/case" || status=1
+		[[ ! $WRECKED ]] || ktap_bail_out $number "$name" "$top"
 
 		ktap_comment "$TMP/diagnosis"
 		ktap_comment "$TMP/case"
@@ -211,6 +262,7 @@ run_tests()
 			failed=1
 		fi
 	done
+	trap - TERM
 	rm -rf "$top"
 	exit $((failed ? 1 : skipped == number ? KSFT_SKIP : 0))
 }

@@ -74,6 +74,23 @@ case_diagnose()
 	host_clean
 }
 
+# The blocked tasks come again at the end, which is what a failure shows.
+case_dump_tasks()
+{
+	local key
+
+	# Anywhere else, the kernel and its log are not ours.
+	[[ $AUTODISC_RUNNER == guest ]] || return 0
+	kernel_log
+	for key in t w; do
+		echo $key >/proc/sysrq-trigger
+		dd bs=8192 iflag=nonblock <&"$KMSG" 2>/dev/null |
+			sed -n '/; ? /d; s/^[0-9][^;]*;//p'
+	done
+	echo "--- kernel, before that"
+	sed -n 's/^[0-9][^;]*;//p' "$TMP/kernel" | tail -n 40
+}
+
 case_clean()
 {
 	local status=0
