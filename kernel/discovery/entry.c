@@ -56,7 +56,8 @@ static struct ad_route ad_entry_route(const struct ad_discovery *disc,
 	route.ifindex = parent->ifindex;
 	if (!route.ifindex && ad_addr_needs_scope(&route.addr) &&
 	    !ad_routing_lookup(parent, &egress))
-		route.ifindex = ad_routing_pinned_to(parent) ?: egress.ifindex;
+		route.ifindex = ad_routing_source_floats(parent) ? egress.ifindex :
+				ad_routing_pinned_to(parent) ?: egress.ifindex;
 	if (ad_addr_same_family(&parent->addr, &route.addr))
 		route.host_addr = parent->host_addr;
 	if (!want.discovery)

@@ -7,6 +7,7 @@
 #include <net/fib_notifier.h>
 #include <net/ip6_route.h>
 #include <net/route.h>
+#include <net/rtnetlink.h>
 
 #include "core/route.h"
 #include "core/step.h"
@@ -24,6 +25,12 @@ static struct dst_entry *ad_routing_dst4(const struct ad_route *route,
 	};
 	struct rtable *rt = ip_route_output_key(&init_net, &flow);
 
+	/* As connect() does: a rule may apply to the source that was just chosen. */
+	if (!IS_ERR(rt) && flow.saddr && ipv6_addr_any(&route->host_addr)) {
+		ip_rt_put(rt);
+		flow.flowi4_oif = route->ifindex;
+		rt = ip_route_output_key(&init_net, &flow);
+	}
 	if (IS_ERR(rt))
 		return ERR_CAST(rt);
 	ipv6_addr_set_v4mapped(flow.saddr, &egress->src);
@@ -68,13 +75,16 @@ int ad_routing_lookup(const struct ad_route *route, struct ad_egress *egress)
 {
 	struct ad_egress found = {};
 	struct dst_entry *dst = ad_routing_dst(route, &found);
+	int ifindex;
 
 	*egress = (struct ad_egress){};
 	if (IS_ERR(dst))
 		return PTR_ERR(dst) == -ENOMEM ? -ENOMEM : -ENETUNREACH;
 	rcu_read_lock();
-	found.ifindex = route->ifindex ?: READ_ONCE(dst->dev)->ifindex;
+	ifindex = READ_ONCE(dst->dev)->ifindex;
 	rcu_read_unlock();
+	found.ifindex = route->ifindex ?: ifindex;
+	found.elsewhere = found.ifindex != ifindex;
 	dst_release(dst);
 
 	/* IPv4 assumes on-link, from nowhere, on a bare interface. */
@@ -90,6 +100,29 @@ int ad_routing_pinned_to(const struct ad_route *route)
 	if (route->ifindex || ipv6_addr_any(&route->host_addr))
 		return route->ifindex;
 	return ad_link_by_addr(&route->host_addr);
+}
+
+/**
+ * ad_routing_source_floats() - tell whether a source address is on no adapter
+ * @route: with or without a source address
+ *
+ * Return: true if it is on lo or a dummy, as where the host announces its own
+ * address. That is good on every interface, and none has one to take its place.
+ */
+bool ad_routing_source_floats(const struct ad_route *route)
+{
+	const struct in6_addr *src = &route->host_addr;
+	struct net_device *dev;
+	bool floats;
+
+	if (ipv6_addr_any(src) || ad_addr_is_loopback(src))
+		return false;
+	rcu_read_lock();
+	dev = dev_get_by_index_rcu(&init_net, ad_link_by_addr(src));
+	floats = dev && ((dev->flags & IFF_LOOPBACK) ||
+			 (dev->rtnl_link_ops && !strcmp(dev->rtnl_link_ops->kind, "dummy")));
+	rcu_read_unlock();
+	return floats;
 }
 
 /* Tells a host that is not there from a firewall, which give the same errors. */
@@ -165,44 +198,56 @@ enum ad_reach {
 	AD_REACH_ON_LINK,
 };
 
-/* @table is what the routing table does with the address if left to itself. */
-static enum ad_reach ad_routing_reach(struct net_device *dev,
-				      const struct in6_addr *addr,
-				      const struct ad_egress *table)
+static bool ad_routing_leads_through(const struct ad_route *bound)
 {
-	struct ad_route bound = { .addr = *addr, .ifindex = dev->ifindex };
 	struct ad_egress egress;
 
-	if (ad_routing_has_source(dev, addr, true))
+	if (ad_routing_lookup(bound, &egress) || egress.elsewhere)
+		return false;
+	/* Without a route, a lookup that is bound to an IPv4 interface guesses. */
+	return egress.gateway || !ad_addr_is_ipv4(&bound->addr);
+}
+
+/* @table is what the routing table does with @route if left to itself. */
+static enum ad_reach ad_routing_reach(struct net_device *dev, const struct ad_route *route,
+				      bool with_source, const struct ad_egress *table)
+{
+	struct ad_route bound = { .addr = route->addr, .ifindex = dev->ifindex };
+
+	if (ad_routing_has_source(dev, &route->addr, true))
 		return AD_REACH_ON_LINK;
 	if (!netif_running(dev))
 		return AD_REACH_NONE;
 	if (table->ifindex == dev->ifindex)
 		return table->gateway ? AD_REACH_ROUTED : AD_REACH_ON_LINK;
-	if (ad_routing_lookup(&bound, &egress))
-		return AD_REACH_NONE;
-	/* Without a route, a lookup that is bound to an IPv4 interface guesses. */
-	return egress.gateway || !ad_addr_is_ipv4(addr) ? AD_REACH_ROUTED :
-							  AD_REACH_NONE;
+	if (ad_routing_leads_through(&bound))
+		return AD_REACH_ROUTED;
+	bound.host_addr = route->host_addr;
+	return with_source && ad_routing_leads_through(&bound) ? AD_REACH_ROUTED : AD_REACH_NONE;
 }
 
-/* Returns an ifindex, 0 if there is none, or -EPERM if none that is allowed. */
-static int ad_routing_best(const struct in6_addr *addr, int preferred, bool proven)
+/*
+ * @unbound has no interface, and a source only if the host has that address.
+ * Returns an ifindex, 0 if there is none, or -EPERM if none that is allowed.
+ */
+static int ad_routing_best(const struct ad_route *unbound, int preferred, bool proven)
 {
-	struct ad_route unbound = { .addr = *addr };
+	bool floats = ad_routing_source_floats(unbound);
+	const struct in6_addr *addr = &unbound->addr;
 	int best = 0, best_rank = 0, rank;
 	struct ad_egress table;
 	struct net_device *dev;
 	enum ad_reach reach;
 
-	ad_routing_lookup(&unbound, &table);
+	ad_routing_lookup(unbound, &table);
 	rcu_read_lock();
 	for_each_netdev_rcu(&init_net, dev) {
 		if (dev->ifindex == preferred && proven &&
 		    ad_routing_has_source(dev, addr, false))
 			reach = AD_REACH_ON_LINK;
 		else
-			reach = ad_routing_reach(dev, addr, &table);
+			reach = ad_routing_reach(dev, unbound,
+						 floats || dev->ifindex == preferred, &table);
 		if (!reach)
 			continue;
 		if (!ad_policy_allows_interface(ad_policy, dev->name)) {
@@ -223,18 +268,36 @@ static int ad_routing_best(const struct in6_addr *addr, int preferred, bool prov
 	return best;
 }
 
-/*
- * Pins @route to the allowed interface that suits its address: one that has it
- * on-link before one with a route to it, and of equals the one that @route comes
- * with. That one also wins if the address is @proven to work through it.
+/* Whether it is a rule for its source that sends @unbound through @ifindex. */
+static bool ad_routing_source_leads_to(const struct ad_route *unbound, int ifindex)
+{
+	struct ad_route plain = { .addr = unbound->addr };
+	struct ad_egress with, without;
+
+	ad_routing_lookup(unbound, &with);
+	ad_routing_lookup(&plain, &without);
+	return with.ifindex == ifindex && without.ifindex != ifindex;
+}
+
+/**
+ * ad_routing_choose() - pin a route to the allowed interface that suits its address
+ * @route: comes with the interface or source that is preferred, if any
+ * @proven: the address is known to work that way, which then wins
  *
- * The driver's reconnects obey no policy, so a route stays unpinned only where
- * every interface is allowed.
+ * An interface that has the address on-link goes before one with a route to it.
+ * A source on another adapter gives way to the chosen one's, unless a rule for
+ * that source has led there. The driver's reconnects obey no policy, so a route
+ * stays unpinned only where every interface is allowed.
+ *
+ * Return: why there is no way, if there is none.
  */
 enum nvme_autodisc_reason ad_routing_choose(struct ad_route *route, bool proven)
 {
 	bool by_source = !ipv6_addr_any(&route->host_addr);
-	int preferred = ad_routing_pinned_to(route), best;
+	bool has_source = by_source && ad_link_by_addr(&route->host_addr) > 0;
+	bool floats = ad_routing_source_floats(route);
+	int preferred = floats ? route->ifindex : ad_routing_pinned_to(route), best;
+	struct ad_route unbound = { .addr = route->addr };
 	struct ad_egress egress;
 	char name[IFNAMSIZ];
 
@@ -247,11 +310,14 @@ enum nvme_autodisc_reason ad_routing_choose(struct ad_route *route, bool proven)
 		return ad_routing_lookup(route, &egress) ? ad_routing_explain(route) :
 							   AD_REASON(NONE);
 
-	best = ad_routing_best(&route->addr, preferred, proven);
+	if (has_source)
+		unbound.host_addr = route->host_addr;
+	best = ad_routing_best(&unbound, preferred, proven);
 	if (best <= 0)
 		return best ? AD_REASON(POLICY_INTERFACE) : ad_routing_explain(route);
 
-	if (by_source && (best != preferred || ad_link_by_addr(&route->host_addr) < 0)) {
+	if (by_source && !floats &&
+	    !(has_source && (best == preferred || ad_routing_source_leads_to(&unbound, best)))) {
 		struct ad_route bound = { .addr = route->addr, .ifindex = best };
 
 		if (ad_routing_lookup(&bound, &egress))

@@ -12,10 +12,12 @@ struct ad_egress {
 	int ifindex;
 	struct in6_addr src;
 	bool gateway;
+	bool elsewhere;		/* the route found is not through the one asked for */
 };
 
 int ad_routing_lookup(const struct ad_route *route, struct ad_egress *egress);
 int ad_routing_pinned_to(const struct ad_route *route);
+bool ad_routing_source_floats(const struct ad_route *route);
 bool ad_routing_neighbour_is_absent(const struct ad_route *route);
 enum nvme_autodisc_reason ad_routing_explain(const struct ad_route *route);
 enum nvme_autodisc_reason ad_routing_choose(struct ad_route *route, bool proven);
