@@ -18,7 +18,7 @@ nvme-autodisc-y += $(addprefix paths/, connect.o create.o ctrl.o disk.o existing
 
 nvme-autodisc-y += $(addprefix discovery/, choose.o discovery.o endpoint.o entry.o logpage.o referral.o registration.o)
 
-nvme-autodisc-y += $(addprefix netlink/, attrs.o control.o endpoint_attrs.o netlink.o params_attrs.o policy_attrs.o report.o)
+nvme-autodisc-y += $(addprefix netlink/, attrs.o netlink.o report.o)
 
 nvme-autodisc-$(if $(CONFIG_NVME_AUTODISC_KUNIT_TEST),y) += tests/exports.o
 obj-$(CONFIG_NVME_AUTODISC_KUNIT_TEST) += tests/

@@ -2,43 +2,39 @@
 #ifndef _AD_ATTRS_H
 #define _AD_ATTRS_H
 
-#include <linux/uuid.h>
 #include <net/genetlink.h>
+#include <nvme_autodisc.h>
 
-#define AD_A(name)	NVME_AUTODISC_A_##name
+#define AD_A(name)		NVME_AUTODISC_A_##name
 
-#define AD_POLICY_ADDR	NLA_POLICY_RANGE(NLA_BINARY, 4, 16)
-#define AD_POLICY_STRING(max) { .type = NLA_NUL_STRING, .len = (max) }
-#define AD_POLICY_NQN	AD_POLICY_STRING(NVME_AUTODISC_NQN_LEN)
-#define AD_POLICY_UUID	NLA_POLICY_EXACT_LEN(UUID_SIZE)
-#define AD_POLICY_TRANSPORT					\
-	NLA_POLICY_RANGE(NLA_U32, NVME_AUTODISC_TRANSPORT_TCP,	\
-			 NVME_AUTODISC_TRANSPORT_RDMA)
+#define AD_NLA_STRING(max)	{ .type = NLA_NUL_STRING, .len = (max) }
+#define AD_NLA_NQN		AD_NLA_STRING(NVME_AUTODISC_NQN_LEN)
 
-#define ad_attrs_for_each(attr, info, rem) \
-	nlmsg_for_each_attr(attr, (info)->nlhdr, GENL_HDRLEN, rem)
+struct ad_endpoint_spec;
+struct ad_policy;
 
+extern struct genl_family ad_family;
+extern struct sock *ad_listener;
+
+extern const struct nla_policy ad_policy_attrs[AD_A(POLICY_SKIP_LOCAL) + 1];
+extern const struct nla_policy ad_exclusions_attrs[AD_A(POLICY_WATCH_FD) + 1];
+extern const struct nla_policy ad_endpoint_add_attrs[AD_A(ENDPOINT_RULE) + 1];
+extern const struct nla_policy ad_endpoint_del_attrs[AD_A(ENDPOINT_FORGET) + 1];
+
+bool ad_netlink_has_listener(void);
+
+/* All of these put the reason for an -EINVAL in the extended ack. */
 int ad_attrs_refuse(struct netlink_ext_ack *extack, const struct nlattr *attr,
 		    const char *why);
 int ad_attrs_require(struct netlink_ext_ack *extack, const struct nlattr *nest,
 		     struct nlattr **tb, int type, const char *why);
 int ad_attrs_once(struct genl_info *info, u32 repeatable);
-int ad_attrs_nested(struct nlattr **tb, int max, const struct nlattr *nest,
-		    const struct nla_policy *policy,
-		    struct netlink_ext_ack *extack);
+int ad_attrs_nqn(char *nqn, const struct nlattr *attr, struct netlink_ext_ack *extack);
+struct ad_policy *ad_policy_from_attrs(struct genl_info *info);
+int ad_exclusions_from_attrs(struct ad_policy *policy, struct genl_info *info);
+int ad_endpoint_key_from_attrs(struct ad_endpoint_spec *spec, struct genl_info *info);
+int ad_endpoint_from_attrs(struct ad_endpoint_spec *spec, struct genl_info *info);
 
-/* These leave the result alone where the attribute is absent. */
-int ad_attrs_string(char *buf, size_t size, const struct nlattr *attr,
-		    struct netlink_ext_ack *extack);
-int ad_attrs_nqn(char *nqn, const struct nlattr *attr,
-		 struct netlink_ext_ack *extack);
-int ad_attrs_hostid(uuid_t *id, const struct nlattr *attr,
-		    struct netlink_ext_ack *extack);
-int ad_attrs_ifname(char *ifname, const struct nlattr *attr,
-		    struct netlink_ext_ack *extack);
-int ad_attrs_addr(struct in6_addr *addr, const struct nlattr *attr,
-		  struct netlink_ext_ack *extack);
-int ad_attrs_unicast(struct in6_addr *addr, const struct nlattr *attr,
-		     struct netlink_ext_ack *extack);
+void ad_policy_wipe_request(struct genl_info *info);
 
 #endif /* _AD_ATTRS_H */

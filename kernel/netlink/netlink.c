@@ -3,26 +3,20 @@
 
 #include <linux/cred.h>
 #include <linux/file.h>
-#include <linux/module.h>
 #include <linux/sched/task.h>
 #include <net/sock.h>
 
 #include "core/status.h"
+#include "discovery/discovery.h"
 #include "discovery/endpoint.h"
 #include "netlink/attrs.h"
 #include "netlink/netlink.h"
 #include "netlink/report.h"
+#include "paths/disk.h"
 #include "paths/existing.h"
+#include "policy/policy.h"
 
-/* A reference rather than a port id, which anybody could bind to later. */
-static struct sock *ad_listener;
-
-bool ad_netlink_has_listener(void)
-{
-	return ad_listener && !sock_flag(ad_listener, SOCK_DEAD);
-}
-
-int ad_netlink_fail(struct genl_info *info, int err, const char *why)
+static int ad_netlink_fail(struct genl_info *info, int err, const char *why)
 {
 	if (err == -EPERM)
 		ad_count(AD_COUNT_REQUESTS_DENIED);
@@ -64,8 +58,7 @@ static int ad_netlink_lend(struct sk_buff *skb, struct genl_info *info)
 	struct task_struct *task;
 	int err;
 
-	err = ad_attrs_once(info, 0) ?:
-	      ad_attrs_require(info->extack, NULL, info->attrs, AD_A(LEND_PID),
+	err = ad_attrs_require(info->extack, NULL, info->attrs, AD_A(LEND_PID),
 			       "name the process that lends its memory");
 	if (err || !ad_fabrics_needs_memory())
 		return err;
@@ -113,11 +106,8 @@ static struct sock *ad_netlink_get_sock(const struct nlattr *attr)
 static int ad_netlink_set_listener(struct sk_buff *skb, struct genl_info *info)
 {
 	const struct nlattr *attr = info->attrs[AD_A(LISTENER_FD)];
-	int err = ad_attrs_once(info, 0);
 	struct sock *sk = NULL;
 
-	if (err)
-		return err;
 	if (attr) {
 		sk = ad_netlink_get_sock(attr);
 		if (!sk)
@@ -166,12 +156,9 @@ static struct ad_endpoint *ad_netlink_find_endpoint(struct genl_info *info)
 
 static int ad_netlink_del_endpoint(struct sk_buff *skb, struct genl_info *info)
 {
-	int err = ad_attrs_once(info, 0);
-	struct ad_endpoint *ep;
+	struct ad_endpoint *ep = ad_netlink_find_endpoint(info);
+	int err;
 
-	if (err)
-		return err;
-	ep = ad_netlink_find_endpoint(info);
 	if (!ep)
 		return ad_netlink_fail(info, -ENOENT, "there is no such endpoint");
 	err = PTR_ERR_OR_ZERO(ep) ?: ad_netlink_check_source(skb, info, ep->spec.source);
@@ -198,8 +185,7 @@ static int ad_netlink_adopt(struct sk_buff *skb, struct genl_info *info)
 	struct nlattr **tb = info->attrs;
 	int err;
 
-	err = ad_attrs_once(info, 0) ?:
-	      ad_attrs_require(info->extack, NULL, tb, AD_A(CTRL_INSTANCE),
+	err = ad_attrs_require(info->extack, NULL, tb, AD_A(CTRL_INSTANCE),
 			       "name the controller's instance") ?:
 	      ad_attrs_require(info->extack, NULL, tb, AD_A(CTRL_COOKIE),
 			       "give the cookie, since instance numbers are reused");
@@ -223,20 +209,162 @@ static int ad_netlink_adopt(struct sk_buff *skb, struct genl_info *info)
 	}
 }
 
+static const struct nla_policy ad_disconnect_attrs[AD_A(SUBSYS_FORCE) + 1] = {
+	[AD_A(SUBSYS_NQN)]	= AD_NLA_NQN,
+	[AD_A(SUBSYS_FORCE)]	= { .type = NLA_FLAG },
+};
+
+static const struct nla_policy ad_connect_attrs[AD_A(SUBSYS_NQN) + 1] = {
+	[AD_A(SUBSYS_NQN)]	= AD_NLA_NQN,
+};
+
+static const struct nla_policy ad_pause_attrs[AD_A(INFO_PAUSED) + 1] = {
+	[AD_A(INFO_PAUSED)]	= { .type = NLA_FLAG },
+};
+
+static void ad_netlink_apply_policy(void)
+{
+	ad_port_policy_changed();
+	ad_endpoint_policy_changed();
+	ad_path_policy_changed();
+	ad_subsys_kick_all();
+	ad_discovery_reapply_all();
+}
+
+static int ad_netlink_set_policy(struct sk_buff *skb, struct genl_info *info)
+{
+	struct ad_policy *policy = ad_policy_from_attrs(info);
+
+	if (IS_ERR(policy))
+		return PTR_ERR(policy);
+	if (ad_fabrics_needs_memory()) {
+		ad_policy_free(policy);
+		return ad_netlink_fail(info, -EFAULT,
+				       "the stock back end needs memory-lend before a policy");
+	}
+
+	swap(ad_policy, policy);
+	ad_policy_free(policy);
+	if (!ad_policy_generation++)
+		ad_existing_adopt_anchors();
+	ad_netlink_apply_policy();
+	ad_report_info_event();
+	return 0;
+}
+
+static int ad_netlink_set_exclusions(struct sk_buff *skb, struct genl_info *info)
+{
+	const struct nlattr *fd = info->attrs[AD_A(POLICY_WATCH_FD)];
+	struct file *watch = NULL;
+	int err;
+
+	if (!ad_policy)
+		return ad_netlink_fail(info, -EINVAL, "there is no policy yet");
+	if (fd) {
+		watch = fget(nla_get_u32(fd));
+		if (!watch)
+			return ad_attrs_refuse(info->extack, fd, "not an open descriptor");
+	}
+	err = ad_exclusions_from_attrs(ad_policy, info);
+	if (err) {
+		if (watch)
+			fput(watch);
+		return err;
+	}
+	ad_exclusions_set_watch(watch);
+	ad_netlink_apply_policy();
+	return 0;
+}
+
+static int ad_netlink_get_nqn(char nqn[AD_NQN_SIZE], struct genl_info *info)
+{
+	return ad_attrs_require(info->extack, NULL, info->attrs, AD_A(SUBSYS_NQN),
+				"name the subsystem") ?:
+	       ad_attrs_nqn(nqn, info->attrs[AD_A(SUBSYS_NQN)], info->extack);
+}
+
+static bool ad_netlink_has_open_disk(const char *nqn)
+{
+	struct ad_subsys *subsys;
+	struct ad_disk *disk;
+	unsigned long id;
+
+	/* Only a step can tell. No step waits for the network. */
+	xa_for_each(&ad_subsystems, id, subsys)
+		if (!strcmp(subsys->nqn, nqn))
+			ad_subsys_check_now(subsys);
+	ad_unlock();
+	flush_workqueue(ad_wq);
+	ad_lock();
+
+	xa_for_each(&ad_subsystems, id, subsys)
+		list_for_each_entry(disk, &subsys->disks, node)
+			if (disk->open && !strcmp(subsys->nqn, nqn))
+				return true;
+	return false;
+}
+
+static int ad_netlink_disconnect(struct sk_buff *skb, struct genl_info *info)
+{
+	bool force = info->attrs[AD_A(SUBSYS_FORCE)];
+	char nqn[AD_NQN_SIZE];
+	int err = ad_netlink_get_nqn(nqn, info);
+
+	if (err)
+		return err;
+	if (!force && ad_netlink_has_open_disk(nqn))
+		return ad_netlink_fail(info, -EBUSY, "one of its disks is open");
+	err = ad_disconnected_add(nqn, force);
+	if (err == -ENOSPC)
+		return ad_netlink_fail(info, err, "1024 subsystems are disconnected already");
+	if (!err)
+		ad_netlink_apply_policy();
+	return err;
+}
+
+static int ad_netlink_connect(struct sk_buff *skb, struct genl_info *info)
+{
+	char nqn[AD_NQN_SIZE];
+	int err = ad_netlink_get_nqn(nqn, info);
+
+	if (err)
+		return err;
+	if (ad_disconnected_del(nqn))
+		return ad_netlink_fail(info, -ENOENT, "that subsystem is not disconnected");
+	ad_netlink_apply_policy();
+	return 0;
+}
+
+static int ad_netlink_set_pause(struct sk_buff *skb, struct genl_info *info)
+{
+	ad_paused = info->attrs[AD_A(INFO_PAUSED)];
+	ad_netlink_apply_policy();
+	ad_report_info_event();
+	return 0;
+}
+
+#define AD_POLICY_LISTS								\
+	(BIT(AD_A(POLICY_INTERFACE)) | BIT(AD_A(POLICY_SUBNET)) |		\
+	 BIT(AD_A(POLICY_SUBSYSTEM)) | BIT(AD_A(POLICY_EXCLUSION)) |		\
+	 BIT(AD_A(POLICY_OVERRIDE)) | BIT(AD_A(POLICY_DENY)) | BIT(AD_A(POLICY_RULE)))
+
+/* The handlers are called with the lock held. */
 static const struct ad_request {
 	int (*handle)(struct sk_buff *skb, struct genl_info *info);
+	u32 repeatable;		/* a bit for each attribute that is */
 	bool for_listener;
 } ad_requests[] = {
 	[NVME_AUTODISC_CMD_MEMORY_LEND]		= { ad_netlink_lend },
-	[NVME_AUTODISC_CMD_POLICY_SET]		= { ad_control_set_policy },
+	[NVME_AUTODISC_CMD_POLICY_SET]		= { ad_netlink_set_policy, AD_POLICY_LISTS },
 	[NVME_AUTODISC_CMD_LISTENER_SET]	= { ad_netlink_set_listener },
-	[NVME_AUTODISC_CMD_ENDPOINT_ADD]	= { ad_netlink_add_endpoint, true },
-	[NVME_AUTODISC_CMD_ENDPOINT_DEL]	= { ad_netlink_del_endpoint, true },
+	[NVME_AUTODISC_CMD_ENDPOINT_ADD]	= { ad_netlink_add_endpoint,
+						    BIT(AD_A(ENDPOINT_ADDR)), true },
+	[NVME_AUTODISC_CMD_ENDPOINT_DEL]	= { ad_netlink_del_endpoint, 0, true },
 	[NVME_AUTODISC_CMD_CTRL_ADOPT]		= { ad_netlink_adopt },
-	[NVME_AUTODISC_CMD_EXCLUSIONS_SET]	= { ad_control_set_exclusions },
-	[NVME_AUTODISC_CMD_SUBSYS_DISCONNECT]	= { ad_control_disconnect },
-	[NVME_AUTODISC_CMD_SUBSYS_CONNECT]	= { ad_control_connect },
-	[NVME_AUTODISC_CMD_PAUSE_SET]		= { ad_control_set_pause },
+	[NVME_AUTODISC_CMD_EXCLUSIONS_SET]	= { ad_netlink_set_exclusions, AD_POLICY_LISTS },
+	[NVME_AUTODISC_CMD_SUBSYS_DISCONNECT]	= { ad_netlink_disconnect },
+	[NVME_AUTODISC_CMD_SUBSYS_CONNECT]	= { ad_netlink_connect },
+	[NVME_AUTODISC_CMD_PAUSE_SET]		= { ad_netlink_set_pause },
 };
 
 /* GENL_ADMIN_PERM would ask for CAP_NET_ADMIN, which is too little for disks. */
@@ -261,8 +389,11 @@ static int ad_netlink_change(struct sk_buff *skb, struct genl_info *info)
 	int err;
 
 	ad_lock();
-	err = ad_netlink_admit(request, skb, info) ?: request->handle(skb, info);
+	err = ad_netlink_admit(request, skb, info) ?:
+	      ad_attrs_once(info, request->repeatable) ?: request->handle(skb, info);
 	ad_unlock();
+	if (info->genlhdr->cmd == NVME_AUTODISC_CMD_POLICY_SET)
+		ad_policy_wipe_request(info);
 	return err;
 }
 
@@ -294,23 +425,10 @@ static const struct genl_ops ad_ops[] = {
 	AD_CHANGE(PAUSE_SET, ad_pause_attrs),
 };
 
-static const struct genl_multicast_group ad_groups[] = {
-	{ .name = NVME_AUTODISC_MCGRP_EVENTS },
-};
-
-struct genl_family ad_family __ro_after_init = {
-	.name = NVME_AUTODISC_FAMILY_NAME,
-	.version = NVME_AUTODISC_FAMILY_VERSION,
-	.module = THIS_MODULE,
-	.parallel_ops = true,
-	.ops = ad_ops,
-	.n_ops = ARRAY_SIZE(ad_ops),
-	.mcgrps = ad_groups,
-	.n_mcgrps = ARRAY_SIZE(ad_groups),
-};
-
-int ad_netlink_init(void)
+int __init ad_netlink_init(void)
 {
+	ad_family.ops = ad_ops;
+	ad_family.n_ops = ARRAY_SIZE(ad_ops);
 	return genl_register_family(&ad_family);
 }
 

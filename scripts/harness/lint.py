@@ -24,7 +24,7 @@ TYPED = ("scripts/", "selftests/soak/")
 
 # The table of options is a macro, of whose columns each of these takes some.
 TABLE_USERS = ("kernel/policy/params.h", "kernel/policy/params.c",
-               "kernel/fabrics/intree.c", "kernel/netlink/params_attrs.c")
+               "kernel/fabrics/intree.c", "kernel/netlink/attrs.c")
 
 # The folders of kernel/, from the bottom up.
 LAYERS = ["core", "policy", "fabrics", "connect", "paths", "reconcile",
