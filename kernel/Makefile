@@ -16,7 +16,7 @@ nvme-autodisc-y += $(addprefix connect/, port.o probe.o socket.o trial.o)
 
 nvme-autodisc-y += $(addprefix paths/, connect.o create.o ctrl.o disk.o existing.o keep.o mend.o outdated.o path.o queue.o retire.o secrets.o subsys.o user.o)
 
-nvme-autodisc-y += $(addprefix discovery/, choose.o discovery.o endpoint.o entry.o logpage.o referral.o registration.o)
+nvme-autodisc-y += $(addprefix discovery/, discovery.o endpoint.o entry.o logpage.o)
 
 nvme-autodisc-y += $(addprefix netlink/, attrs.o netlink.o report.o)
 

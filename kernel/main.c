@@ -53,6 +53,7 @@ static int __init ad_init(void)
 
 	if (err)
 		return err;
+	ad_discovery_init();
 	err = ad_sysfs_init();
 	if (err)
 		goto out_steps;

@@ -13,7 +13,7 @@ struct ad_discovery {
 	/* The last good log. It outlasts the connection, and changes in a job. */
 	struct ad_log *log;
 	unsigned int hops;		/* referrals from the nearest endpoint */
-	bool stale;			/* all its endpoints are withdrawn and dead */
+	bool stale;			/* all its endpoints are */
 	bool named;			/* an administrator has named one of them */
 	u32 rule;			/* that the log was applied with */
 	bool maybe_io;			/* the driver took it for no discovery controller */
@@ -38,8 +38,6 @@ struct ad_discovery {
 };
 
 extern ushort ad_poll_interval_secs;
-/* Kicking it applies all logs again, by the policy and the routes as they are. */
-extern struct delayed_work ad_discovery_reapply;
 
 /* NULL for no path, or for one to an I/O controller. */
 static inline struct ad_discovery *ad_discovery_of(const struct ad_path *path)
@@ -47,7 +45,7 @@ static inline struct ad_discovery *ad_discovery_of(const struct ad_path *path)
 	return path ? path->priv : NULL;
 }
 
-struct ad_path *ad_discovery_new(const struct ad_attempt *want);
+void ad_discovery_init(void);
 void ad_discovery_reapply_all(void);
 
 #endif /* _AD_DISCOVERY_H */

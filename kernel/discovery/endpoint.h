@@ -43,8 +43,9 @@ struct ad_endpoint {
 	bool worked;			/* ever */
 
 	bool withdrawn;
-	bool dying;			/* withdrawn, dead and unused */
-	unsigned long dying_since;
+	bool stale;			/* withdrawn, dead and unused */
+	bool dying;			/* stale, and missed by no open disk */
+	unsigned long stale_since;
 
 	struct delayed_work step;
 	char name[];
@@ -53,7 +54,8 @@ struct ad_endpoint {
 #define ad_endpoint_of(ptr)	container_of(ptr, struct ad_endpoint, ref)
 
 extern struct xarray ad_endpoints;	/* by id */
-extern ushort ad_forget_after_secs;
+/* Kicking it applies all logs again, by the policy and the routes as they are. */
+extern struct delayed_work ad_discovery_reapply;
 
 static inline bool ad_source_is_listener(enum nvme_autodisc_source source)
 {
@@ -66,12 +68,12 @@ static inline bool ad_endpoint_is_referral(const struct ad_endpoint *ep)
 	return ep->spec.source == NVME_AUTODISC_SOURCE_REFERRAL;
 }
 
+void ad_endpoint_init(struct ad_path *(*new_discovery)(const struct ad_attempt *want),
+		      work_func_t reapply);
 struct ad_endpoint *ad_endpoint_find(const struct ad_endpoint_spec *spec);
 struct ad_endpoint *ad_endpoint_add(const struct ad_endpoint_spec *spec);
 bool ad_endpoint_has_port(const struct ad_endpoint *ep,
 			  const struct ad_route *route);
-struct ad_attempt ad_endpoint_describe(const struct ad_endpoint *ep,
-				       const struct ad_route *route);
 int ad_endpoint_ifindex(const struct ad_endpoint *ep);
 unsigned long ad_endpoint_time_left(const struct ad_endpoint *ep);
 void ad_endpoint_withdraw(struct ad_endpoint *ep);

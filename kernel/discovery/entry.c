@@ -3,11 +3,14 @@
 
 #include <linux/slab.h>
 
+#include "core/status.h"
 #include "discovery/endpoint.h"
 #include "discovery/entry.h"
-#include "discovery/referral.h"
 #include "paths/user.h"
 #include "policy/routing.h"
+
+#define AD_MAX_LOG_ENTRIES	4096
+#define AD_MAX_ALL_ENTRIES	65536
 
 static unsigned int ad_nr_entries;	/* in all logs */
 
@@ -30,9 +33,9 @@ struct in6_addr ad_entry_addr(const struct ad_discovery *disc,
 }
 
 /* What a log lists is connected as the same host, and by the same rule. */
-struct ad_attempt ad_entry_describe(const struct ad_discovery *disc,
-				    const struct ad_entry *entry,
-				    const struct ad_route *route)
+static struct ad_attempt ad_entry_describe(const struct ad_discovery *disc,
+					   const struct ad_entry *entry,
+					   const struct ad_route *route)
 {
 	return (struct ad_attempt){
 		.route = route,
@@ -41,6 +44,138 @@ struct ad_attempt ad_entry_describe(const struct ad_discovery *disc,
 		.rule = disc->rule,
 		.discovery = entry->subtype != NVME_NQN_NVME,
 	};
+}
+
+/*
+ * All referrals to one port share an endpoint. It is as far away as the nearest
+ * of them, and goes with the last.
+ */
+static void ad_referral_update_endpoint(struct ad_endpoint *ep)
+{
+	const struct ad_referral *referral, *nearest = NULL;
+
+	list_for_each_entry(referral, &ep->referrals, node)
+		if (!nearest || referral->hops < nearest->hops)
+			nearest = referral;
+	if (!nearest) {
+		ad_endpoint_forget(ep);
+		return;
+	}
+	if (ep->hops == nearest->hops && ep->parent_id == nearest->parent_id)
+		return;
+	ep->hops = nearest->hops;
+	ep->parent_id = nearest->parent_id;
+	ad_event_send(AD_EVENT_ENDPOINT, ep);
+	if (ep->ref.path)
+		ad_step_kick(&ep->ref.path->step);
+}
+
+static void ad_referral_drop(struct ad_referral *referral)
+{
+	struct ad_endpoint *ep = referral->ep;
+
+	if (!ep)
+		return;
+	list_del(&referral->node);
+	referral->ep = NULL;
+	if (referral->parent_id == ep->parent_id || list_empty(&ep->referrals))
+		ad_referral_update_endpoint(ep);
+}
+
+/* Whether @route is one of the addresses that this log was looked for at. */
+static bool ad_referral_is_self(const struct ad_discovery *disc,
+				const struct ad_route *route)
+{
+	const struct ad_path_ref *ref;
+
+	list_for_each_entry(ref, &disc->path->refs, node)
+		if (ad_endpoint_has_port(ad_endpoint_of(ref), route))
+			return true;
+	return false;
+}
+
+/* An endpoint from another source, which reads that port's log already. */
+static struct ad_endpoint *ad_referral_find_reader(const struct ad_attempt *want)
+{
+	const struct ad_path *path = ad_path_find(want);
+	struct ad_path_ref *ref;
+
+	if (path)
+		list_for_each_entry(ref, &path->refs, node)
+			if (!ad_endpoint_is_referral(ad_endpoint_of(ref)))
+				return ad_endpoint_of(ref);
+	return NULL;
+}
+
+static struct ad_endpoint *ad_referral_get_endpoint(const struct ad_discovery *disc,
+						    const struct ad_attempt *want)
+{
+	const struct ad_route *route = want->route;
+	u32 parent_id = disc->path->id;
+	char name[AD_ROUTE_SIZE];
+	struct ad_endpoint_spec spec = {
+		.source = NVME_AUTODISC_SOURCE_REFERRAL,
+		.name = ad_route_print(name, route),
+		.route = *route,
+		.addrs = { route->addr },
+		.nr_addrs = 1,
+		.host = *want->host,
+		.rule = want->rule,
+		.named = disc->named,
+		.listed_by = parent_id,
+	};
+	struct ad_endpoint *ep = ad_endpoint_find(&spec);
+
+	/* If logs disagree about the rest, the nearest one is right. */
+	if (ep && ep->parent_id != parent_id)
+		return ep;
+	strscpy(spec.nqn, want->nqn, sizeof(spec.nqn));
+	return ad_endpoint_add(&spec);
+}
+
+static enum nvme_autodisc_reason ad_referral_refusal(const struct ad_discovery *disc,
+						     const struct ad_entry *entry,
+						     const struct ad_route *route)
+{
+	if (ad_route_same_port(route, ad_path_route(disc->path)) ||
+	    (entry->subtype == NVME_NQN_CURR && ad_referral_is_self(disc, route)))
+		return AD_REASON(SAME_LOG);
+	if (disc->hops < AD_MAX_HOPS)
+		return AD_REASON(NONE);
+	ad_count_limit(AD_COUNT_LIMIT_HOPS, AD_MAX_HOPS, "referrals in a row");
+	return AD_REASON(TOO_DEEP);
+}
+
+/* Returns why the entry is skipped, if it is. */
+static enum nvme_autodisc_reason ad_referral_follow(struct ad_discovery *disc,
+						    struct ad_entry *entry,
+						    const struct ad_route *route)
+{
+	enum nvme_autodisc_reason reason = ad_referral_refusal(disc, entry, route);
+	struct ad_attempt want = ad_entry_describe(disc, entry, route);
+	struct ad_referral *referral = &entry->referral;
+	struct ad_endpoint *ep = NULL;
+
+	if (!reason)
+		ep = ad_referral_find_reader(&want) ?: ad_referral_get_endpoint(disc, &want);
+	if (ep != referral->ep)
+		ad_referral_drop(referral);
+	if (IS_ERR_OR_NULL(ep))
+		return reason ?: ad_status_alloc_reason(PTR_ERR(ep));
+
+	entry->endpoint_id = ep->id;
+	if (!ad_endpoint_is_referral(ep) ||
+	    (referral->ep && referral->hops == disc->hops + 1))
+		return AD_REASON(NONE);
+	if (!referral->ep)
+		list_add_tail(&referral->node, &ep->referrals);
+	referral->ep = ep;
+	referral->hops = disc->hops + 1;
+	referral->parent_id = disc->path->id;
+	if (!ep->parent_id || ep->parent_id == referral->parent_id ||
+	    referral->hops < ep->hops)
+		ad_referral_update_endpoint(ep);
+	return AD_REASON(NONE);
 }
 
 /* The route to @entry if it were reached the way that its log was. */
@@ -227,7 +362,6 @@ static enum nvme_autodisc_reason ad_entry_apply_io(const struct ad_discovery *di
 	return reason;
 }
 
-/* Returns why the entry is skipped, if it is. */
 static enum nvme_autodisc_reason ad_entry_apply(struct ad_discovery *disc,
 						struct ad_entry *entry)
 {
@@ -249,7 +383,10 @@ static enum nvme_autodisc_reason ad_entry_apply(struct ad_discovery *disc,
 	return ad_referral_follow(disc, entry, &route);
 }
 
-/* Applies the log under today's policy and routes. Linear in its length. */
+/**
+ * ad_entry_apply_log() - want what a log lists, under today's policy and routes
+ * @disc: that has the log, or none; the time taken is linear in its length
+ */
 void ad_entry_apply_log(struct ad_discovery *disc)
 {
 	struct ad_log *log = disc->log;
@@ -266,7 +403,11 @@ void ad_entry_apply_log(struct ad_discovery *disc)
 	}
 }
 
-/* @dropped: a complete log has replaced it. Merely losing a log drops nothing. */
+/**
+ * ad_entry_release_log() - free a log, and let go of all that it wanted
+ * @log: or NULL
+ * @dropped: a complete log has replaced it; merely losing a log drops nothing
+ */
 void ad_entry_release_log(struct ad_log *log, bool dropped)
 {
 	struct ad_path *path;
@@ -301,7 +442,11 @@ static void ad_entry_retry_paths(const struct ad_log *log)
 	}
 }
 
-/* The new log goes in before the old one leaves, so nothing in both notices. */
+/**
+ * ad_entry_replace_log() - put a new log in force
+ * @disc: that has read it
+ * @log: goes in before the old one leaves, so nothing in both notices
+ */
 void ad_entry_replace_log(struct ad_discovery *disc, struct ad_log *log)
 {
 	struct ad_log *old = disc->log;

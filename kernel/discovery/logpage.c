@@ -175,9 +175,12 @@ static struct ad_log *ad_logpage_try(const struct ad_log_source *source,
 	return ERR_PTR(err);
 }
 
-/*
- * Returns a log for kvfree(), or an error. With @known, NULL means that the log
- * is still that one, which takes a single command to find out.
+/**
+ * ad_logpage_read() - read one consistent log
+ * @source: the controller, and the limits
+ * @known: the last log, or NULL; one command finds out that it still holds
+ *
+ * Return: a log for kvfree(), NULL if it is still @known, or an error pointer.
  */
 struct ad_log *ad_logpage_read(const struct ad_log_source *source,
 			       const struct ad_log *known)

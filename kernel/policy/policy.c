@@ -13,6 +13,7 @@
 
 struct ad_policy *ad_policy;
 u32 ad_policy_generation;
+ushort ad_forget_after_secs = 600;
 
 void ad_policy_free(struct ad_policy *policy)
 {

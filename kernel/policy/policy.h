@@ -79,6 +79,7 @@ struct ad_attempt {
 
 extern struct ad_policy *ad_policy;	/* NULL until the first is loaded */
 extern u32 ad_policy_generation;
+extern ushort ad_forget_after_secs;	/* a module parameter, so for READ_ONCE() */
 
 void ad_policy_free(struct ad_policy *policy);
 const struct ad_rule *ad_policy_rule(const struct ad_policy *policy, u32 id);
