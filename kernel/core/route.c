@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Addresses and names of targets, compared by value. */
+/* Addresses, routes, and the names of interfaces and subsystems. */
 
 #include <linux/in.h>
+#include <linux/netdevice.h>
 #include <linux/nvme.h>
 #include <linux/string.h>
 
@@ -77,9 +78,13 @@ bool ad_route_same_port(const struct ad_route *a, const struct ad_route *b)
 	       ipv6_addr_equal(&a->addr, &b->addr);
 }
 
-/*
- * Whether a connection over @have makes one over @want a duplicate. What either
- * leaves open matches anything, but a plain connection never stands in for TLS.
+/**
+ * ad_route_serves() - tell whether one connection makes another a duplicate
+ * @have: the route of the one
+ * @want: that of the other
+ *
+ * Return: true if they agree wherever neither leaves something open. A plain
+ * connection never stands in for TLS.
  */
 bool ad_route_serves(const struct ad_route *have, const struct ad_route *want)
 {
@@ -90,6 +95,33 @@ bool ad_route_serves(const struct ad_route *have, const struct ad_route *want)
 	return ipv6_addr_any(&have->host_addr) ||
 	       ipv6_addr_any(&want->host_addr) ||
 	       ipv6_addr_equal(&have->host_addr, &want->host_addr);
+}
+
+/* Fails also for a name that would break an option string. */
+bool ad_link_name(int ifindex, char name[IFNAMSIZ])
+{
+	struct net_device *dev;
+
+	rcu_read_lock();
+	dev = dev_get_by_index_rcu(&init_net, ifindex);
+	strscpy(name, dev ? dev->name : "", IFNAMSIZ);
+	rcu_read_unlock();
+
+	if (strchr(name, ','))
+		name[0] = '\0';
+	return name[0];
+}
+
+int ad_link_by_name(const char *name)
+{
+	struct net_device *dev;
+	int ifindex;
+
+	rcu_read_lock();
+	dev = dev_get_by_name_rcu(&init_net, name);
+	ifindex = dev ? dev->ifindex : -ENODEV;
+	rcu_read_unlock();
+	return ifindex;
 }
 
 /*

@@ -53,6 +53,9 @@ char *ad_route_print(char buf[AD_ROUTE_SIZE], const struct ad_route *route);
 bool ad_route_same_port(const struct ad_route *a, const struct ad_route *b);
 bool ad_route_serves(const struct ad_route *have, const struct ad_route *want);
 
+bool ad_link_name(int ifindex, char name[IFNAMSIZ]);
+int ad_link_by_name(const char *name);
+
 bool ad_nqn_is_valid(const char *nqn);
 bool ad_nqn_is_well_known(const char *nqn);
 

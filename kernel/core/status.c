@@ -138,9 +138,14 @@ enum nvme_autodisc_reason ad_status_alloc_reason(int err)
 	return err == -ENOSPC ? AD_REASON(LIMIT) : AD_REASON(OTHER);
 }
 
-/*
- * Returns whether anything changed. @news tells whether that deserves a line in
- * the log, which the steps of an attempt and a repeated failure do not.
+/**
+ * ad_status_update() - change a status
+ * @status: the one to change
+ * @next: its new value
+ * @news: set if that deserves a line in the log, which the steps of an attempt
+ *        and a repeated failure do not
+ *
+ * Return: whether the state or the reason has changed.
  */
 bool ad_status_update(struct ad_status *status, const struct ad_status *next,
 		      bool *news)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The lock, and the workers that take it.
+ * The lock, the workers that take it, and their pauses after a failure.
  *
  * Memory reclaim may be waiting for the very disk that we are to bring back. So
  * nothing here allocates with I/O, and both workqueues have a rescuer.
@@ -12,6 +12,9 @@
 #include <linux/wait.h>
 
 #include "core/step.h"
+
+#define AD_BACKOFF_FIRST	(HZ / 4UL)
+#define AD_BACKOFF_MAX		(30UL * HZ)
 
 DEFINE_MUTEX(ad_mutex);	/* guards the policy and every object */
 struct workqueue_struct *ad_wq;
@@ -68,6 +71,11 @@ void ad_job_init(struct ad_job *job, struct delayed_work *step)
 	job->step = step;
 }
 
+/**
+ * ad_job_start() - run what waits for the network
+ * @job: not running; its step is kicked afterwards
+ * @fn: called with the lock held, which it drops while it waits
+ */
 void ad_job_start(struct ad_job *job, void (*fn)(struct ad_job *job))
 {
 	ad_assert_locked();
@@ -104,15 +112,14 @@ void ad_steps_exit(void)
 	destroy_workqueue(ad_wq);
 }
 
-/*
- * The pause doubles with each failure in a row, from 0.25 s to 30 s. An attempt
- * that kept others from connecting pays for that: its pause doubles from twice
- * that time to 32 times as much, where this is longer.
+/**
+ * ad_backoff_fail() - begin the pause after a failed attempt
+ * @backoff: its pause doubles with each failure in a row, from 0.25 s to 30 s
+ * @cost: the jiffies for which the attempt kept others from connecting
+ *
+ * An attempt pays for its @cost: the pause doubles from twice that time to 32
+ * times as much, where this is longer.
  */
-
-#define AD_BACKOFF_FIRST	(HZ / 4UL)
-#define AD_BACKOFF_MAX		(30UL * HZ)
-
 void ad_backoff_fail(struct ad_backoff *backoff, unsigned long cost)
 {
 	unsigned long pause = AD_BACKOFF_FIRST << min(backoff->failures, 7U);

@@ -3,17 +3,24 @@
 
 #include <linux/file.h>
 #include <linux/glob.h>
-#include <linux/nvme.h>
 #include <linux/poll.h>
 #include <linux/slab.h>
 
 #include "core/step.h"
 #include "policy/policy.h"
-#include "policy/routing.h"
+
+/* The daemon may be dead, or be waiting for the very disk that needs a connect. */
+#define AD_EXCLUSIONS_TIMEOUT	(5 * HZ)
 
 struct ad_policy *ad_policy;
 u32 ad_policy_generation;
 ushort ad_forget_after_secs = 600;
+DEFINE_XARRAY_ALLOC1(ad_disconnected);
+bool ad_paused;
+
+static struct file *ad_exclusions_watch;
+static bool ad_exclusions_watch_pending;
+static unsigned long ad_exclusions_watch_since;
 
 void ad_policy_free(struct ad_policy *policy)
 {
@@ -83,7 +90,12 @@ static void ad_policy_apply_rule(struct ad_params *params, const struct ad_rule 
 		ad_params_apply(params, discovery ? &rule->discovery : &rule->io);
 }
 
-/* The caller wipes @params. */
+/**
+ * ad_policy_params() - work out the options of a connection
+ * @policy: its defaults, rules and overrides apply in that order
+ * @attempt: the connection
+ * @params: the result, which has secrets for the caller to wipe
+ */
 void ad_policy_params(const struct ad_policy *policy,
 		      const struct ad_attempt *attempt, struct ad_params *params)
 {
@@ -159,6 +171,13 @@ static bool ad_policy_subnets_allow(const struct ad_policy *policy,
 	return !policy->nr_subnets;
 }
 
+/**
+ * ad_policy_judge() - tell whether a policy allows a connection
+ * @policy: or NULL, which allows none
+ * @attempt: the connection, as far as it is known
+ *
+ * Return: why not, if not.
+ */
 enum nvme_autodisc_reason ad_policy_judge(const struct ad_policy *policy,
 					  const struct ad_attempt *attempt)
 {
@@ -188,9 +207,14 @@ enum nvme_autodisc_reason ad_policy_judge(const struct ad_policy *policy,
 	return AD_REASON(NONE);
 }
 
-/*
- * Judges a route by the current policy before any packet is sent. The interface
- * and source that the routing table picks are judged before each connect.
+/**
+ * ad_policy_check() - judge a route by the current policy, before any packet is sent
+ * @attempt: the connection
+ *
+ * The interface and source that the routing table picks are left to
+ * ad_policy_judge() before each connect.
+ *
+ * Return: why it is not allowed, if it is not.
  */
 enum nvme_autodisc_reason ad_policy_check(const struct ad_attempt *attempt)
 {
@@ -207,25 +231,15 @@ enum nvme_autodisc_reason ad_policy_check(const struct ad_attempt *attempt)
 	return ad_policy_judge(ad_policy, &asked);
 }
 
-/* The daemon may be dead, or be waiting for the very disk that needs a connect. */
-#define AD_EXCLUSIONS_TIMEOUT	(5 * HZ)
-
-DEFINE_XARRAY_ALLOC1(ad_disconnected);
-bool ad_paused;
-
-static struct file *ad_exclusions_watch;
-static bool ad_exclusions_watch_pending;
-static unsigned long ad_exclusions_watch_since;
-
 static struct ad_disconnected *ad_disconnected_lookup(const char *nqn, unsigned long *id)
 {
-	struct ad_disconnected *hold;
+	struct ad_disconnected *entry;
 
 	ad_assert_locked();
 
-	xa_for_each(&ad_disconnected, *id, hold)
-		if (!strcmp(hold->nqn, nqn))
-			return hold;
+	xa_for_each(&ad_disconnected, *id, entry)
+		if (!strcmp(entry->nqn, nqn))
+			return entry;
 	return NULL;
 }
 
@@ -238,22 +252,23 @@ struct ad_disconnected *ad_disconnected_find(const char *nqn)
 
 int ad_disconnected_add(const char *nqn, bool force)
 {
-	struct ad_disconnected *hold = ad_disconnected_find(nqn);
+	struct ad_disconnected *entry = ad_disconnected_find(nqn);
 	int err;
 	u32 id;
 
-	if (hold) {
-		hold->force |= force;
+	if (entry) {
+		entry->force |= force;
 		return 0;
 	}
-	hold = kzalloc_obj(*hold);
-	if (!hold)
+	entry = kzalloc_obj(*entry);
+	if (!entry)
 		return -ENOMEM;
-	strscpy(hold->nqn, nqn, sizeof(hold->nqn));
-	hold->force = force;
-	err = xa_alloc(&ad_disconnected, &id, hold, XA_LIMIT(1, AD_MAX_DISCONNECTED), GFP_KERNEL);
+	strscpy(entry->nqn, nqn, sizeof(entry->nqn));
+	entry->force = force;
+	err = xa_alloc(&ad_disconnected, &id, entry, XA_LIMIT(1, AD_MAX_DISCONNECTED),
+		       GFP_KERNEL);
 	if (err)
-		kfree(hold);
+		kfree(entry);
 	return err == -EBUSY ? -ENOSPC : err;
 }
 
@@ -293,11 +308,11 @@ bool ad_exclusions_are_stale(void)
 
 void ad_policy_exit(void)
 {
-	struct ad_disconnected *hold;
+	struct ad_disconnected *entry;
 	unsigned long id;
 
-	xa_for_each(&ad_disconnected, id, hold)
-		kfree(hold);
+	xa_for_each(&ad_disconnected, id, entry)
+		kfree(entry);
 	xa_destroy(&ad_disconnected);
 	ad_exclusions_set_watch(NULL);
 	ad_policy_free(ad_policy);

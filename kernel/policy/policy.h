@@ -9,6 +9,10 @@
 #include "core/status.h"
 #include "policy/params.h"
 
+#define AD_MAX_DISCONNECTED	1024
+
+struct file;
+
 struct ad_subnet {
 	struct in6_addr addr;
 	u8 prefix;		/* of the mapped address, for IPv4 */
@@ -90,10 +94,6 @@ bool ad_policy_allows_interface(const struct ad_policy *policy, const char *name
 enum nvme_autodisc_reason ad_policy_judge(const struct ad_policy *policy,
 					  const struct ad_attempt *attempt);
 enum nvme_autodisc_reason ad_policy_check(const struct ad_attempt *attempt);
-
-#define AD_MAX_DISCONNECTED	1024
-
-struct file;
 
 /* A subsystem that the administrator has disconnected. */
 struct ad_disconnected {

@@ -9,10 +9,22 @@
 #include <net/route.h>
 #include <net/rtnetlink.h>
 
-#include "core/route.h"
 #include "core/step.h"
 #include "policy/policy.h"
 #include "policy/routing.h"
+
+/* Routes change in bursts, and on a router all the time. */
+#define AD_LINK_ROUTE_DELAY	(HZ / 5)
+
+/*
+ * Notifiers may be atomic, so they note the interface in a bitmap. Interfaces
+ * that share a bit cost no more than an early retry.
+ */
+#define AD_LINK_BITS	256
+
+static DECLARE_BITMAP(ad_link_pending, AD_LINK_BITS);
+static DECLARE_BITMAP(ad_link_current, AD_LINK_BITS);
+static void (*ad_link_handler)(void);
 
 static struct dst_entry *ad_routing_dst4(const struct ad_route *route,
 					 struct ad_egress *egress)
@@ -70,7 +82,13 @@ static struct dst_entry *ad_routing_dst(const struct ad_route *route,
 					       ad_routing_dst6(route, egress);
 }
 
-/* Sends no packet. Leaves @egress zeroed if it fails. */
+/**
+ * ad_routing_lookup() - ask the routing table, without sending a packet
+ * @route: its interface and source count, as they would for a socket
+ * @egress: the answer, or zeros
+ *
+ * Return: 0 or a negative errno.
+ */
 int ad_routing_lookup(const struct ad_route *route, struct ad_egress *egress)
 {
 	struct ad_egress found = {};
@@ -94,7 +112,14 @@ int ad_routing_lookup(const struct ad_route *route, struct ad_egress *egress)
 	return 0;
 }
 
-/* By name or by source address. 0 if by neither, negative if that is gone. */
+/**
+ * ad_routing_pinned_to() - the interface that a route is tied to
+ * @route: tied by its index, or else by having its source address
+ *
+ * This tells paths apart. Packets need not leave by it: it may be lo.
+ *
+ * Return: an ifindex, 0 if there is no tie, or -ENODEV if the source is gone.
+ */
 int ad_routing_pinned_to(const struct ad_route *route)
 {
 	if (route->ifindex || ipv6_addr_any(&route->host_addr))
@@ -327,46 +352,6 @@ enum nvme_autodisc_reason ad_routing_choose(struct ad_route *route, bool proven)
 	if (route->ifindex || ad_policy->nr_interfaces)
 		route->ifindex = best;
 	return AD_REASON(NONE);
-}
-
-/* Routes change in bursts, and on a router all the time. */
-#define AD_LINK_ROUTE_DELAY	(HZ / 5)
-
-/*
- * Notifiers may be atomic, so they note the interface in a bitmap. Interfaces
- * that share a bit cost no more than an early retry.
- */
-#define AD_LINK_BITS	256
-
-static DECLARE_BITMAP(ad_link_pending, AD_LINK_BITS);
-static DECLARE_BITMAP(ad_link_current, AD_LINK_BITS);
-static void (*ad_link_handler)(void);
-
-/* Fails also for a name that would break an option string. */
-bool ad_link_name(int ifindex, char name[IFNAMSIZ])
-{
-	struct net_device *dev;
-
-	rcu_read_lock();
-	dev = dev_get_by_index_rcu(&init_net, ifindex);
-	strscpy(name, dev ? dev->name : "", IFNAMSIZ);
-	rcu_read_unlock();
-
-	if (strchr(name, ','))
-		name[0] = '\0';
-	return name[0];
-}
-
-int ad_link_by_name(const char *name)
-{
-	struct net_device *dev;
-	int ifindex;
-
-	rcu_read_lock();
-	dev = dev_get_by_name_rcu(&init_net, name);
-	ifindex = dev ? dev->ifindex : -ENODEV;
-	rcu_read_unlock();
-	return ifindex;
 }
 
 int ad_link_by_addr(const struct in6_addr *addr)
