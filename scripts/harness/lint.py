@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Callable, Iterator
 
-from . import features, kernel, verdicts
+from . import circles, features, kernel, verdicts
 from .ktap import Score
 from .util import BUILD, TOP, Failure, Word, run
 
@@ -180,7 +180,10 @@ def jobs(names: list[str]) -> Iterator[tuple[str, list[Job]]]:
     ] if of(".c", ".h", below="kernel/") else []
     yield "missing features", list(features.jobs(listed("kernel"))) if of(
         ".c", ".h", ".sh", below="kernel/") else []
-    yield "layers", each(layers, of(".c", ".h", below="kernel/"))
+    yield "layers", [
+        *each(layers, of(".c", ".h", below="kernel/")),
+        partial(circles.check, listed("kernel", pattern=r"\.[ch]$"))
+    ] if of(".c", ".h", below="kernel/") else []
     yield "checkpatch", each_once(checkpatch, of(".c", ".h", ".patch"))
     yield "clang-tidy", each_once(clang_tidy, of(".c", below=user))
     yield "shellcheck", each_once(shellcheck, of(".sh"))
