@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
 # full-on: 6.1 latest
+# timeout: 600
 #
 # Routes that depend on the source address, and sources that are on no adapter.
 # The target is behind both links. Its log is at one address and lists another:
@@ -82,6 +83,8 @@ expect_from()
 		nvme connect-all -t tcp -a "$LOG" -s 8009 -w "$address" >/dev/null
 	done
 	expect_eq "$(sources)" "$*"
+	# While the routes exist. Else each controller waits for its shutdown in vain.
+	host_clean
 }
 
 # rule_for_each_adapter 4|6 [default]
@@ -116,6 +119,8 @@ test_endpoint_on_an_interface_follows_the_rule_for_its_address()
 	host_start
 	endpoint_add "$LOG" 8009 --interface host1
 	wait_for has_paths a "host_iface=host1,src_addr=${SOURCE[1]}"
+	daemon_stop
+	host_clean
 }
 
 # source_on 4|6 INTERFACE
@@ -152,6 +157,8 @@ test_address_on_lo_is_pinned_to_an_allowed_interface_and_survives_a_reload()
 	modprobe nvme-autodisc
 	wait_for path_is a '.state == "live" and .users == 1'
 	ctrl_is_still a "$ID"
+	daemon_stop
+	host_clean
 }
 
 run_tests "$@"
