@@ -76,8 +76,8 @@ static void every_setting_is_passed_on(struct kunit *test)
 		.queue_size = 64, .hdr_digest = true, .data_digest = true,
 	};
 	KUNIT_EXPECT_STREQ(test, build(test),
-			   ROOT TCP HOST ",hdr_digest,data_digest"
-			   ",ctrl_loss_tmo=600,fast_io_fail_tmo=0,reconnect_delay=2,nr_io_queues=3,queue_size=64,keep_alive_tmo=7");
+			   ROOT TCP HOST
+			   ",hdr_digest,data_digest,ctrl_loss_tmo=600,fast_io_fail_tmo=0,reconnect_delay=2,nr_io_queues=3,queue_size=64,keep_alive_tmo=7");
 }
 
 static void anchor_has_no_write_or_poll_queues(struct kunit *test)
