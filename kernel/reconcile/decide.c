@@ -22,7 +22,7 @@ struct ad_plan {
 	u64 leaving;		/* and no open disk depends on it for its I/O */
 	u64 chosen;		/* to wait */
 	bool deleting, pending, crowded, id_in_use, second_pending;
-	bool needs_second;
+	bool second_overruled, needs_second;
 };
 
 /* How well a controller suits as the one that waits. Higher is better. */
@@ -55,15 +55,21 @@ static const struct ad_model_path *ad_successor(const struct ad_model *m,
 	return p->successor < 0 ? &none : &m->paths[p->successor];
 }
 
+static bool ad_is_listed(const struct ad_model *m, const struct ad_model_path *p)
+{
+	return p->listed && !m->disconnected;
+}
+
 static void ad_sort_path(struct ad_plan *plan, unsigned int i)
 {
 	const struct ad_model_path *p = &plan->m->paths[i];
+	bool listed = ad_is_listed(plan->m, p);
 
 	if (p->state == AD_CTRL_NONE) {
 		plan->second_pending |= p->second && p->connecting;
-		plan->pending |= p->listed && !p->failed;
-		plan->crowded |= (p->listed || p->second) && p->crowded;
-		plan->id_in_use |= p->listed && p->id_in_use;
+		plan->pending |= listed && !p->failed;
+		plan->crowded |= (listed || p->second) && p->crowded;
+		plan->id_in_use |= listed && p->id_in_use;
 	} else if (p->state == AD_CTRL_DELETING) {
 		plan->deleting = true;
 	} else {
@@ -74,6 +80,7 @@ static void ad_sort_path(struct ad_plan *plan, unsigned int i)
 		plan->wanted |= p->wanted ? AD_BIT(i) : 0;
 		plan->holds |= p->holds ? AD_BIT(i) : 0;
 		plan->own_delay |= p->own_delay ? AD_BIT(i) : 0;
+		plan->second_overruled |= p->second && (p->times_out || p->own_delay);
 		plan->endless |= p->ours && !p->times_out ? AD_BIT(i) : 0;
 	}
 }
@@ -92,9 +99,11 @@ static bool ad_is_unwanted(const struct ad_plan *plan, const struct ad_model_pat
 {
 	const struct ad_model_path *next = ad_successor(plan->m, p);
 
+	if (p->second)
+		return false;
 	if (plan->m->disconnected)
 		return true;
-	if (p->second || p->wanted)
+	if (p->wanted)
 		return false;
 	if (p->dropped || p->stranded || next->state == AD_CTRL_LIVE || next->single_ctrl)
 		return true;
@@ -170,7 +179,7 @@ static void ad_plan_removals(struct ad_plan *plan)
 /* A closed disk is protected only in case it is opened again, and while it works. */
 static bool ad_needs_protection(const struct ad_plan *plan, const struct ad_model_disk *d)
 {
-	return d->protect && !d->lost && !plan->m->disconnected &&
+	return d->protect && !d->lost && !plan->m->force &&
 	       (d->in_use || (d->attached & plan->live & ad_staying(plan)));
 }
 
@@ -178,7 +187,7 @@ static bool ad_needs_second(const struct ad_plan *plan, const struct ad_model_di
 {
 	u64 paths = d->attached & ad_staying(plan);
 
-	return plan->m->second_allowed && !plan->m->second_overruled &&
+	return plan->m->second_allowed && !plan->second_overruled &&
 	       ad_needs_protection(plan, d) && !(paths & ~plan->endless) &&
 	       ad_at_most_one(paths) && ad_at_most_one(plan->settled & ad_staying(plan));
 }
@@ -200,8 +209,7 @@ static void ad_plan_second(struct ad_plan *plan)
 		p = &m->paths[i];
 		if (!p->second || p->state == AD_CTRL_DELETING)
 			continue;
-		if (wanted && p->state == AD_CTRL_LIVE && !p->unfit && !p->times_out &&
-		    !p->own_delay)
+		if (wanted && p->state == AD_CTRL_LIVE && !p->unfit)
 			wanted = false;
 		else
 			ad_mark_unwanted(plan, i, ad_staying(plan));
@@ -371,7 +379,7 @@ static enum ad_action ad_decide_attempt(const struct ad_plan *plan, unsigned int
 {
 	const struct ad_model *m = plan->m;
 	const struct ad_model_path *p = &m->paths[i];
-	bool wanted = p->listed;
+	bool wanted = ad_is_listed(m, p);
 	unsigned int k;
 
 	if (p->second)
@@ -380,7 +388,7 @@ static enum ad_action ad_decide_attempt(const struct ad_plan *plan, unsigned int
 	for (k = 0; !wanted && !p->superseded && k < m->nr_ctrls; k++)
 		wanted = m->paths[k].successor == (int)i && m->paths[k].asleep &&
 			 !(plan->leaving & ~plan->urgent & AD_BIT(k));
-	wanted &= !m->disconnected;
+	wanted &= !m->force;
 	if (wanted == p->connecting)
 		return AD_DO_NOTHING;
 	return wanted ? AD_DO_CREATE : AD_DO_CANCEL;
@@ -406,11 +414,11 @@ static bool ad_needs_successor(const struct ad_plan *plan, unsigned int i)
 {
 	const struct ad_model_path *p = &plan->m->paths[i];
 
-	if (p->second || !p->renewable || p->successor >= 0 || plan->m->disconnected)
+	if (p->second || !p->renewable || p->successor >= 0 || plan->m->force)
 		return false;
 	if (p->asleep && p->port_answers)
-		return p->listed || !(plan->leaving & AD_BIT(i));
-	return p->listed && p->outdated;
+		return ad_is_listed(plan->m, p) || !(plan->leaving & AD_BIT(i));
+	return ad_is_listed(plan->m, p) && p->outdated;
 }
 
 static enum ad_action ad_decide_ctrl(const struct ad_plan *plan, unsigned int i)
@@ -451,14 +459,16 @@ static enum nvme_autodisc_unprotected ad_why_unprotected(const struct ad_plan *p
 	const struct ad_model *m = plan->m;
 	u64 paths = d->attached & ad_staying(plan);
 
-	if (ad_needs_second(plan, d) && !(plan->crowded && (paths & plan->own_delay)))
+	/* A path with a delay of its own cannot bridge the time until a second has come. */
+	if (ad_needs_second(plan, d) && !((paths & plan->own_delay) && (d->attached & plan->holds)))
 		return m->second_refused ? NVME_AUTODISC_UNPROTECTED_REFUSED :
 					   NVME_AUTODISC_UNPROTECTED_NO;
 	if (ad_at_most_one(paths) && ad_at_most_one(plan->live & ad_staying(plan)))
 		return m->second_allowed ? NVME_AUTODISC_UNPROTECTED_SYSFS :
 					   NVME_AUTODISC_UNPROTECTED_NO_ANCHOR;
-	return paths & plan->endless & ~plan->own_delay ? NVME_AUTODISC_UNPROTECTED_NO :
-							  NVME_AUTODISC_UNPROTECTED_SYSFS;
+	if (paths && !(paths & plan->endless & ~plan->own_delay))
+		return NVME_AUTODISC_UNPROTECTED_SYSFS;
+	return NVME_AUTODISC_UNPROTECTED_NO;
 }
 
 static struct ad_verdict ad_judge(const struct ad_plan *plan)
@@ -471,8 +481,9 @@ static struct ad_verdict ad_judge(const struct ad_plan *plan)
 	bool bare = false;
 
 	ad_for_each_disk(d, m) {
-		if (!ad_needs_protection(plan, d) ||
-		    ((d->attached & plan->real) && !(d->attached & plan->endless)))
+		u64 paths = d->attached & ad_staying(plan);
+
+		if (!ad_needs_protection(plan, d) || (paths && !(paths & plan->endless)))
 			continue;
 		if (d->attached & plan->holds & ~plan->real) {
 			v.protection = NVME_AUTODISC_PROTECTION_ANCHOR;
@@ -492,7 +503,7 @@ static struct ad_verdict ad_judge(const struct ad_plan *plan)
 
 struct ad_verdict ad_decide(const struct ad_model *m, enum ad_action *actions)
 {
-	struct ad_plan plan = { .m = m };
+	struct ad_plan plan = { .m = m, .second_overruled = m->second_overruled };
 	unsigned int i;
 
 	for (i = 0; i < m->nr_paths; i++)

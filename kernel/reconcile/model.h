@@ -45,13 +45,15 @@ enum ad_ctrl_mode {
  * @listed: a log or an endpoint names it
  * @wanted: and that source is alive, or an open disk has had the path
  * @superseded: what named it has moved on to another path
- * @successor: the index of that path, or -1
- * @unfit: a second connection that no longer matches a path
+ * @successor: the index of that path, or -1. If that disappears, its own successor.
+ * @unfit: a second connection that no longer matches a path; a live one, if it is
+ *	still to be made
  *
  * Without a controller:
  * @connecting: it has been told to make one, and retries by itself
  * @failed: its last attempt has failed
- * @crowded: the target refused it, perhaps for the slot of a second connection
+ * @crowded: the target refused it, perhaps for the slot of a second connection. The
+ *	same refusal without one clears it of that, until a path stops being live.
  * @id_in_use: the driver refused it for a controller that exists
  * @single_ctrl: and the subsystem says that it has only one
  *
