@@ -316,8 +316,8 @@ static bool live_ctrl_lacks(const struct fabric *f, unsigned int disk)
 
 static bool disk_event(struct fabric *f, struct event ev)
 {
-	bool exists = attached_disks(f, false) & BIT(ev.arg);
 	struct disk *d = &f->disks[ev.arg], before = *d;
+	bool exists = d->open || (attached_disks(f, false) & BIT(ev.arg));
 
 	switch (ev.kind) {
 	case EV_LOST:

@@ -88,8 +88,9 @@ static bool may_be_unprotected(const struct view *v, unsigned int disk)
 {
 	const struct fabric *f = v->f;
 
-	/* Exception: a disconnect ends the protection, even while it waits for a close. */
-	if (f->disconnected)
+	/* Exception: the only path that is still wanted is somebody else's. */
+	if ((v->has[disk] & v->foreign) &&
+	    (f->disconnected || !(v->has[disk] & v->listed & ~v->foreign)))
 		return true;
 	return !f->disks[disk].in_use || f->disks[disk].lost || f->stopping || f->paused ||
 	       (v->has[disk] & v->times_out) || is_explained(v);

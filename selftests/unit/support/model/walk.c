@@ -10,15 +10,9 @@
 #include "trail.h"
 #include "walk.h"
 
-#define MAX_STATES	BIT(18)
+#define MAX_STATES	BIT(19)
 #define MAX_STEPS	(8 * MAX_STATES)
 #define ON_STACK	UINT8_MAX
-
-/*
- * A module that is slow to delete would let paths pile up without end, so faults
- * wait while there are this many more than ports.
- */
-#define MAX_EXTRA_PATHS	(world->ports == 1 ? 2 : 1)
 
 struct node {
 	struct fabric state;
@@ -137,7 +131,8 @@ static void take_faults(uint32_t from)
 	struct decision d;
 	unsigned int kind;
 
-	if (f->nr_paths > world->ports + MAX_EXTRA_PATHS)
+	/* A module that is slow to delete would let paths pile up without end. */
+	if (f->nr_paths > (world->ports < 3 ? 3 : 4))
 		return;
 	if ((world->faults & BIT(EV_HESITATE)) && !reconciler_is_late(f)) {
 		reconciler_decide(world, f, &d);
