@@ -485,13 +485,12 @@ static struct ad_verdict ad_judge(const struct ad_plan *plan)
 
 		if (!ad_needs_protection(plan, d) || (paths && !(paths & plan->endless)))
 			continue;
-		if (d->attached & plan->holds & ~plan->real) {
+		if (d->attached & plan->holds & ~plan->real)
 			v.protection = NVME_AUTODISC_PROTECTION_ANCHOR;
-		} else if (d->attached & plan->holds) {
+		else if (d->attached & plan->holds)
 			v.protection = v.protection ?: NVME_AUTODISC_PROTECTION_WAITING_PATH;
-		} else {
+		else
 			bare = true;
-		}
 		if (d->in_use && d->attached && !(d->attached & lasting))
 			v.unprotected = ad_why_unprotected(plan, d) ?: v.unprotected;
 	}

@@ -10,12 +10,10 @@
 
 #include <cmocka.h>
 
-#include "support/model/promises.h"
 #include "support/model/walk.h"
 
-#define OPENS		BIT(EV_OPEN)
-#define CLOSES		(OPENS | BIT(EV_CLOSE))
-#define SILENCE		(OPENS | BIT(EV_UP) | BIT(EV_SILENT))
+#define CLOSES		BIT(EV_CLOSE)
+#define SILENCE		(BIT(EV_OPEN) | BIT(EV_UP) | BIT(EV_SILENT))
 #define OUTAGES		(SILENCE | BIT(EV_REFUSE))
 #define RESETS		(OUTAGES | BIT(EV_RESET))
 #define LOGS		(BIT(EV_LIST) | BIT(EV_DROP))
@@ -69,7 +67,7 @@ static const struct world worlds[] = {
 
 static void promises_hold(void **state)
 {
-	assert_true(walk(*state, promises_check));
+	assert_true(walk(*state));
 }
 
 #define LIVE	.state = AD_CTRL_LIVE, .ours = true, .renewable = true, .settled = true

@@ -67,11 +67,11 @@ struct path {
 };
 
 struct port {
-	uint8_t state:2, ana:2, forgotten:1;
+	uint8_t state:2, ana:2, forgotten:1, padding:3;
 };
 
 struct disk {
-	uint8_t mapped:1, open:1, in_use:1, protect:1, lost:1;
+	uint8_t mapped:1, open:1, in_use:1, protect:1, lost:1, padding:3;
 };
 
 /* States are compared as bytes. */

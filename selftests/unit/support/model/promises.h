@@ -5,7 +5,7 @@
 
 #include "reconciler.h"
 
-/* Returns the promise that is broken, or NULL. */
+/* Returns the promise that is broken, or NULL. At rest, only a fault changes anything. */
 const char *promises_check(const struct world *w, const struct fabric *f,
 			   const struct decision *d, bool at_rest);
 

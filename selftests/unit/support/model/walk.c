@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "promises.h"
 #include "trail.h"
 #include "walk.h"
 
@@ -159,7 +160,7 @@ static bool complain(uint32_t at, const char *what)
 	return false;
 }
 
-static bool explore(walk_check *check)
+static bool explore(void)
 {
 	uint32_t next = 0, layer, faults;
 	struct decision d;
@@ -175,8 +176,8 @@ static bool explore(walk_check *check)
 				printf("%s: too large, with %u faults\n", world->name, faults);
 				return false;
 			}
-			wrong = check(world, &nodes[next].state, &d,
-				      nodes[next].first_step == nr_steps);
+			wrong = promises_check(world, &nodes[next].state, &d,
+					       nodes[next].first_step == nr_steps);
 			if (wrong)
 				return complain(next, wrong);
 		}
@@ -231,7 +232,7 @@ static bool comes_to_rest(uint32_t at)
 	return true;
 }
 
-bool walk(const struct world *w, walk_check *check)
+bool walk(const struct world *w)
 {
 	unsigned int most = 1, i;
 	struct fabric start;
@@ -248,7 +249,7 @@ bool walk(const struct world *w, walk_check *check)
 
 	fabric_start(w, &start);
 	visit(&start, 0, (struct event){ 0 });
-	good = explore(check);
+	good = explore();
 	for (i = 0; good && i < nr_nodes; i++) {
 		good = comes_to_rest(i);
 		most = distance[i] > most ? distance[i] : most;

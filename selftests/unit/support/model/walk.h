@@ -5,11 +5,7 @@
 
 #include "reconciler.h"
 
-/* Returns what is wrong, or NULL. At rest, only a fault can change anything. */
-typedef const char *walk_check(const struct world *w, const struct fabric *f,
-			       const struct decision *d, bool at_rest);
-
-/* Prints the size of the world, or else the shortest way to what is wrong. */
-bool walk(const struct world *w, walk_check *check);
+/* Prints the size of the world, or else the shortest way to a broken promise. */
+bool walk(const struct world *w);
 
 #endif
