@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
 #include <netdb.h>
+#include <poll.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
+#include <unistd.h>
 
 #include <ldns/ldns.h>
 
 #include "announce/update/update.h"
+#include "base/loop.h"
 #include "dns/reader.h"
 #include "dns/writer.h"
 
@@ -18,7 +23,8 @@
 #define MESSAGE_SIZE	16384
 #define EDNS_SIZE	1232
 #define OPTION_LEASE	2
-#define TIMEOUT_S	3
+/* To connect and send, and again for the whole answer. */
+#define TIMEOUT_MS	3000
 /* RFC 8945: how far the clocks may differ, and the errors of a signature. */
 #define FUDGE_S		300
 #define TSIG_ERROR_AT	5
@@ -197,16 +203,64 @@ static struct update_result update_judge(const struct tsig_key *key,
 	return result;
 }
 
-/* Over TCP: an update with its signature soon outgrows a datagram. */
+static bool update_move(int fd, short direction, uint8_t *bytes, size_t len, uint64_t deadline)
+{
+	struct pollfd wanted = { fd, direction, 0 };
+
+	while (len) {
+		uint64_t now = loop_now();
+		ssize_t moved;
+
+		if (now >= deadline || poll(&wanted, 1, (int)(deadline - now)) <= 0)
+			return false;
+		moved = direction == POLLIN ? recv(fd, bytes, len, 0) :
+					      send(fd, bytes, len, MSG_NOSIGNAL);
+		if (!moved || (moved < 0 && errno != EAGAIN))
+			return false;
+		bytes += MAX(moved, 0);
+		len -= MAX(moved, 0);
+	}
+	return true;
+}
+
+/* Sending waits for the connect, and reports its error. */
+static uint8_t *update_converse(int fd, ldns_buffer *wire, size_t *len)
+{
+	size_t size = ldns_buffer_position(wire);
+	uint8_t prefix[2], *reply, *framed = xcalloc(1, sizeof(prefix) + size);
+	uint64_t deadline = loop_now() + TIMEOUT_MS;
+	bool sent;
+
+	ldns_write_uint16(framed, size);
+	memcpy(framed + sizeof(prefix), ldns_buffer_begin(wire), size);
+	sent = update_move(fd, POLLOUT, framed, sizeof(prefix) + size, deadline);
+	free(framed);
+
+	deadline = loop_now() + TIMEOUT_MS;
+	if (!sent || !update_move(fd, POLLIN, prefix, sizeof(prefix), deadline))
+		return NULL;
+	*len = ldns_read_uint16(prefix);
+	reply = xcalloc(1, *len ?: 1);
+	if (update_move(fd, POLLIN, reply, *len, deadline))
+		return reply;
+	free(reply);
+	return NULL;
+}
+
+/*
+ * Over TCP: an update with its signature soon outgrows a datagram. Not by ldns,
+ * whose time-out starts again with each byte that comes.
+ */
 static uint8_t *update_ask(const struct addrinfo *server, ldns_buffer *wire, size_t *len)
 {
-	struct sockaddr_storage to = {};
+	int fd = socket(server->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
 	uint8_t *reply = NULL;
 
-	memcpy(&to, server->ai_addr, server->ai_addrlen);
-	if (ldns_tcp_send(&reply, wire, &to, server->ai_addrlen,
-			  (struct timeval){ TIMEOUT_S, 0 }, len) != LDNS_STATUS_OK)
+	if (fd < 0)
 		return NULL;
+	if (!connect(fd, server->ai_addr, server->ai_addrlen) || errno == EINPROGRESS)
+		reply = update_converse(fd, wire, len);
+	close(fd);
 	return reply;
 }
 
@@ -220,7 +274,7 @@ static struct update_result update_exchange(const struct plan_update *settings,
 	char port[sizeof("65535")];
 	uint8_t *reply = NULL;
 	ldns_buffer *wire;
-	size_t len;
+	size_t len = 0;
 
 	snprintf(port, sizeof(port), "%u", settings->port);
 	if (getaddrinfo(settings->server, port, &hints, &servers)) {
