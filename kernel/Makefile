@@ -12,7 +12,7 @@ nvme-autodisc-y += $(addprefix policy/, params.o policy.o routing.o)
 
 nvme-autodisc-y += $(addprefix fabrics/, intree.o namespace.o options.o psk.o sysfs.o)
 
-nvme-autodisc-y += $(addprefix connect/, port.o probe.o socket.o trial.o)
+nvme-autodisc-y += $(addprefix connect/, port.o socket.o trial.o)
 
 nvme-autodisc-y += $(addprefix paths/, connect.o create.o ctrl.o disk.o existing.o keep.o mend.o outdated.o path.o queue.o retire.o secrets.o subsys.o user.o)
 

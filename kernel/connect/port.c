@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * A connect cannot be cancelled and, on a stock kernel, holds up all others. So
- * none starts unless its port has just answered. Any number of probes run at
- * once, and a trial or a connect that succeeds counts as one.
+ * none starts unless its port has just answered. Probes run side by side, and a
+ * trial or a connect that succeeds counts as one.
  */
 
 #include <linux/hashtable.h>
@@ -10,6 +10,7 @@
 #include <linux/slab.h>
 
 #include "connect/port.h"
+#include "connect/trial.h"
 #include "core/status.h"
 #include "core/step.h"
 #include "core/trace.h"
@@ -21,8 +22,83 @@
 #define AD_ANSWER_LASTS		(4 * HZ)
 /* Well below the listen backlog of any target. */
 #define AD_TRIALS_PER_PORT	8
+/*
+ * A probe of an address that nobody has pins a neighbour entry for 3 s, even if it
+ * is called off. So the limit is on how many start. This pins fewer than 300, and
+ * the kernel, which by default has room for 1,024, can free the others at need.
+ */
+#define AD_PROBES_PER_SEC	50
+#define AD_PROBE_BURST		128
+#define AD_PROBE_INTERVAL	(1UL * HZ / AD_PROBES_PER_SEC)
 
 static DEFINE_HASHTABLE(ad_ports, 10);
+
+static LIST_HEAD(ad_ports_waiting);
+/* Each limited probe adds an interval to this period, and time works it off. */
+static unsigned long ad_probe_debt, ad_probe_debt_since;
+
+static void ad_port_kick_first_waiting(void)
+{
+	if (!list_empty(&ad_ports_waiting))
+		ad_step_kick(&list_first_entry(&ad_ports_waiting, struct ad_port, waiting)->step);
+}
+
+static void ad_port_stop_waiting(struct ad_port *port)
+{
+	if (list_empty(&port->waiting))
+		return;
+	list_del_init(&port->waiting);
+	ad_port_kick_first_waiting();
+}
+
+/*
+ * Returns 0 if a probe may start, and else how long the step may sleep. The newest
+ * port goes first, so that a flood is not in the way of what comes after it, and
+ * those that have failed go last.
+ */
+static unsigned long ad_port_admit_probe(struct ad_port *port)
+{
+	unsigned long debt = ad_time_left(ad_probe_debt_since, ad_probe_debt);
+	const unsigned long max_debt = AD_PROBE_BURST * AD_PROBE_INTERVAL;
+	bool is_new = list_empty(&port->waiting);
+
+	port->known |= ad_port_in_service(port);
+	if (port->known) {
+		ad_port_stop_waiting(port);
+		return 0;
+	}
+
+	if (is_new && port->backoff.failures)
+		list_add_tail(&port->waiting, &ad_ports_waiting);
+	else if (is_new)
+		list_add(&port->waiting, &ad_ports_waiting);
+	if (is_new && debt > max_debt)
+		ad_count_limit(AD_COUNT_LIMIT_PROBES, AD_PROBES_PER_SEC,
+			       "probes a second that get no answer");
+	if (!list_is_first(&port->waiting, &ad_ports_waiting))
+		return AD_NEVER;
+	if (debt > max_debt)
+		return debt - max_debt;
+
+	ad_probe_debt = debt + AD_PROBE_INTERVAL;
+	ad_probe_debt_since = jiffies;
+	ad_port_stop_waiting(port);
+	return 0;
+}
+
+static void ad_port_set_known(struct ad_port *port)
+{
+	if (port->known)
+		return;
+	port->known = true;
+	if (!list_empty(&port->waiting))
+		ad_step_kick(&port->step);
+	/* A probe that finds somebody is free, so a large network is not slowed. */
+	if (port->probe) {
+		ad_probe_debt -= min(ad_probe_debt, AD_PROBE_INTERVAL);
+		ad_port_kick_first_waiting();
+	}
+}
 
 static void ad_port_wake(struct ad_port *port)
 {
@@ -35,16 +111,27 @@ static void ad_port_wake(struct ad_port *port)
 	}
 }
 
+/**
+ * ad_port_has_answered() - whether a connect may start
+ * @port: the port
+ *
+ * Return: true if the port has just answered.
+ */
 bool ad_port_has_answered(const struct ad_port *port)
 {
 	return port->answers && !port->recheck &&
 	       ad_time_left(port->answered_last, AD_ANSWER_LASTS);
 }
 
+/**
+ * ad_port_answered() - note a sign of life, from anywhere
+ * @port: the port
+ */
 void ad_port_answered(struct ad_port *port)
 {
 	bool news = !ad_port_has_answered(port);
 
+	ad_port_set_known(port);
 	if (!port->answers)
 		port->answered_first = jiffies;
 	port->answers = true;
@@ -55,17 +142,14 @@ void ad_port_answered(struct ad_port *port)
 		ad_port_wake(port);
 }
 
-static enum nvme_autodisc_reason ad_port_reason(const struct ad_port *port, int err)
+static enum nvme_autodisc_reason ad_port_reason(const struct ad_port *port,
+						const struct ad_status *failure)
 {
-	enum nvme_autodisc_reason reason = ad_status_network_reason(err);
-
-	if (err == -EPROTO || err == -ECONNRESET)
-		return AD_REASON(NOT_NVME);
 	/* IPv6 reports a firewall's rejection so. */
-	if (err == -EACCES)
+	if (failure->err == -EACCES)
 		return AD_REASON(UNREACHABLE);
-	return reason == AD_REASON(UNREACHABLE) ? ad_routing_explain(&port->route) :
-						  reason;
+	return failure->reason == AD_REASON(UNREACHABLE) ? ad_routing_explain(&port->route) :
+							   failure->reason;
 }
 
 /* A firewall that drops or rejects TCP says nothing about RDMA. */
@@ -73,15 +157,25 @@ static bool ad_port_is_filtered(const struct ad_port *port, int err)
 {
 	return port->route.transport == AD_RDMA &&
 	       (err == -ETIMEDOUT || err == -EHOSTUNREACH || err == -EACCES ||
-		err == -EPERM || (err == -ENETUNREACH && port->probe.socket)) &&
+		err == -EPERM || (err == -ENETUNREACH && port->probe)) &&
 	       !ad_routing_neighbour_is_absent(&port->route);
 }
 
-static void ad_port_probe_done(struct ad_port *port, int err)
+static void ad_port_stop_probe(struct ad_port *port)
 {
+	ad_trial_free(port->probe);
+	port->probe = NULL;
+}
+
+static void ad_port_probe_done(struct ad_port *port, const struct ad_status *outcome)
+{
+	int err = outcome->err;
 	bool passed = !err || ad_port_is_filtered(port, err);
 
-	ad_probe_stop(&port->probe);
+	if (passed || err == -ECONNREFUSED || outcome->reason == AD_REASON(NOT_NVME))
+		ad_port_set_known(port);
+	ad_port_stop_probe(port);
+	ad_port_stop_waiting(port);
 	port->probing = false;
 	trace_nvme_autodisc_probe(&port->route, err);
 
@@ -94,33 +188,39 @@ static void ad_port_probe_done(struct ad_port *port, int err)
 	}
 	ad_count(AD_COUNT_PROBE_FAILURES);
 	port->answers = false;
-	port->reason = ad_port_reason(port, err);
+	port->reason = ad_port_reason(port, outcome);
 	port->err = err;
 	ad_backoff_fail(&port->backoff, 0);
 	ad_port_wake(port);
 }
 
-/* Returns the time until the probe is given up, or 0 if it is over. */
+/* Returns how long the step may sleep, or 0 if the probe is over. */
 static unsigned long ad_port_probe(struct ad_port *port)
 {
-	struct ad_probe *probe = &port->probe;
-	unsigned long left;
-	int err = 0;
+	struct ad_status outcome = {};
+	struct ad_egress egress;
+	unsigned long left = 0;
 
-	if (!probe->socket) {
-		ad_count(AD_COUNT_PROBES);
-		err = ad_probe_start(probe, &port->route, &port->step);
-	}
-	if (!err)
-		err = ad_probe_advance(probe, &port->route);
-	if (err == -EINPROGRESS) {
-		left = ad_time_left(probe->started, AD_PROBE_TIMEOUT);
+	if (!port->probe) {
+		/* Without a route nothing is sent, so there is nothing to limit. */
+		outcome.err = ad_routing_lookup(&port->route, &egress);
+		left = outcome.err ? 0 : ad_port_admit_probe(port);
 		if (left)
 			return left;
-		err = -ETIMEDOUT;
+		ad_count(AD_COUNT_PROBES);
+		if (!outcome.err)
+			port->probe = ad_trial_new_probe(&port->route, AD_PROBE_TIMEOUT,
+							 &port->step);
 	}
-	ad_port_probe_done(port, err);
-	return 0;
+	if (port->probe) {
+		left = ad_trial_advance(port->probe, &outcome);
+	} else {
+		outcome.err = outcome.err ?: -ENOMEM;
+		outcome.reason = ad_status_network_reason(outcome.err);
+	}
+	if (!left)
+		ad_port_probe_done(port, &outcome);
+	return left;
 }
 
 static unsigned long ad_port_advance(struct ad_port *port)
@@ -145,7 +245,8 @@ static void ad_port_step(struct work_struct *work)
 	ad_lock();
 	if (list_empty(&port->watches)) {
 		hash_del(&port->hash);
-		ad_probe_stop(&port->probe);
+		ad_port_stop_probe(port);
+		ad_port_stop_waiting(port);
 		ad_step_finish(&port->step);
 		kfree(port);
 	} else {
@@ -169,12 +270,20 @@ static struct ad_port *ad_port_get(const struct ad_route *route)
 	port->route = *route;
 	INIT_LIST_HEAD(&port->watches);
 	INIT_LIST_HEAD(&port->trials);
+	INIT_LIST_HEAD(&port->waiting);
 	ad_step_init(&port->step, ad_port_step);
 	hash_add(ad_ports, &port->hash, key);
 	return port;
 }
 
-/* Points @watch at the port of @route. On failure it stays where it was. */
+/**
+ * ad_port_watch() - point a watch at the port of a route
+ * @watch: zeroed, or on any port
+ * @route: the route
+ * @step: of the watch's owner
+ *
+ * Return: 0, or -ENOMEM with the watch where it was.
+ */
 int ad_port_watch(struct ad_watch *watch, const struct ad_route *route,
 		  struct delayed_work *step)
 {
@@ -194,6 +303,10 @@ int ad_port_watch(struct ad_watch *watch, const struct ad_route *route,
 	return 0;
 }
 
+/**
+ * ad_port_unwatch() - let go of a port
+ * @watch: may be on none
+ */
 void ad_port_unwatch(struct ad_watch *watch)
 {
 	if (!watch->port)
@@ -205,9 +318,12 @@ void ad_port_unwatch(struct ad_watch *watch)
 	watch->port = NULL;
 }
 
-/*
- * Whether the port has just answered. If not, @status becomes FAILED while the
- * port backs off, or PROBING, and a probe is under way.
+/**
+ * ad_port_ready() - ask for a fresh answer
+ * @watch: on the port
+ * @status: without one, becomes FAILED while the port backs off, or PROBING
+ *
+ * Return: whether the port has just answered. If not, the step is kicked at news.
  */
 bool ad_port_ready(struct ad_watch *watch, struct ad_status *status)
 {
@@ -216,6 +332,8 @@ bool ad_port_ready(struct ad_watch *watch, struct ad_status *status)
 	if (ad_port_has_answered(port))
 		return true;
 	watch->waiting = true;
+	if (watch->connected)
+		ad_port_set_known(port);
 
 	if (ad_backoff_left(&port->backoff)) {
 		*status = (struct ad_status){
@@ -232,6 +350,12 @@ bool ad_port_ready(struct ad_watch *watch, struct ad_status *status)
 	return false;
 }
 
+/**
+ * ad_port_in_service() - whether I/O depends on a port
+ * @port: the port
+ *
+ * Return: true if any watch is connected.
+ */
 bool ad_port_in_service(const struct ad_port *port)
 {
 	const struct ad_watch *watch;
@@ -255,7 +379,12 @@ static void ad_port_give_turns(struct ad_port *port)
 	}
 }
 
-/* Whether a trial may start now. If not, the step is kicked when it may. */
+/**
+ * ad_port_take_turn() - ask to start a trial
+ * @watch: on the port
+ *
+ * Return: whether it may start now. If not, the step is kicked when it may.
+ */
 bool ad_port_take_turn(struct ad_watch *watch)
 {
 	if (!watch->has_turn && list_empty(&watch->trial_node)) {
@@ -265,6 +394,10 @@ bool ad_port_take_turn(struct ad_watch *watch)
 	return watch->has_turn;
 }
 
+/**
+ * ad_port_end_turn() - give up a turn, or the wait for one
+ * @watch: on the port
+ */
 void ad_port_end_turn(struct ad_watch *watch)
 {
 	list_del_init(&watch->trial_node);
@@ -275,20 +408,34 @@ void ad_port_end_turn(struct ad_watch *watch)
 	ad_port_give_turns(watch->port);
 }
 
-/* The next connect needs a new probe. */
+/**
+ * ad_port_recheck() - make the next connect wait for a new probe
+ * @port: where a connect has failed, or a controller was lost
+ */
 void ad_port_recheck(struct ad_port *port)
 {
+	ad_port_set_known(port);
 	port->recheck = true;
 	ad_step_kick(&port->step);
 }
 
-/* Ends the pause between probes. */
+/**
+ * ad_port_retry() - end the pause between probes
+ * @port: one of which there is news
+ */
 void ad_port_retry(struct ad_port *port)
 {
+	if (!list_empty(&port->waiting) && port->backoff.failures) {
+		list_move(&port->waiting, &ad_ports_waiting);
+		ad_step_kick(&port->step);
+	}
 	ad_backoff_reset(&port->backoff);
 	ad_port_wake(port);
 }
 
+/**
+ * ad_port_policy_changed() - end every port's pause
+ */
 void ad_port_policy_changed(void)
 {
 	struct ad_port *port;
@@ -307,6 +454,9 @@ static bool ad_port_has_gained_route(const struct ad_port *port)
 	       !ad_routing_lookup(&port->route, &egress);
 }
 
+/**
+ * ad_port_links_changed() - end the pauses of the ports that it concerns
+ */
 void ad_port_links_changed(void)
 {
 	struct ad_port *port;
@@ -318,9 +468,8 @@ void ad_port_links_changed(void)
 			continue;
 		ad_port_retry(port);
 		/* Rather than wait for TCP to send its lost SYN again. */
-		if (port->probe.socket && !port->probe.sent &&
-		    !ad_time_left(port->probe.started, HZ / 4)) {
-			ad_probe_stop(&port->probe);
+		if (port->probe && ad_trial_is_unanswered(port->probe, HZ / 4)) {
+			ad_port_stop_probe(port);
 			ad_step_kick(&port->step);
 		}
 	}

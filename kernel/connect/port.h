@@ -2,41 +2,75 @@
 #ifndef _AD_PORT_H
 #define _AD_PORT_H
 
-#include "connect/probe.h"
+#include "core/route.h"
 #include "core/status.h"
 #include "core/step.h"
 
-/* One route, and whether it answers. All who want that route share the probe. */
+struct ad_trial;
+
+/**
+ * struct ad_port - one route, and whether it answers
+ * @route: the key
+ * @hash: in the table of ports
+ * @watches: all who want the route, and so share its probes
+ * @step: runs the probes, and frees the port after its last watch
+ * @probe: the one that is running, or NULL
+ * @probing: one is running or wanted
+ * @known: a host has been there, so its probes are not limited
+ * @waiting: among the ports that the limit on probes holds back
+ * @answers: by the last that was heard
+ * @answered_first: since when it does
+ * @answered_last: when it last did
+ * @recheck: a connect has failed since
+ * @reason: why the last probe failed
+ * @err: likewise
+ * @backoff: between probes
+ * @cost: of the last connect, if it failed
+ * @nr_queued: paths that wait for a connect slot
+ * @nr_trials: watches that have a turn for a trial
+ * @trials: watches that wait for one
+ */
 struct ad_port {
 	struct ad_route route;
 	struct hlist_node hash;
 	struct list_head watches;
 	struct delayed_work step;
 
-	struct ad_probe probe;
+	struct ad_trial *probe;
 	bool probing;
-	bool answers;			/* by the last that was heard */
-	unsigned long answered_first, answered_last;
-	bool recheck;			/* a connect has failed since */
+	bool known;
+	struct list_head waiting;
 
-	enum nvme_autodisc_reason reason;	/* of the last failed probe */
+	bool answers;
+	unsigned long answered_first, answered_last;
+	bool recheck;
+	enum nvme_autodisc_reason reason;
 	int err;
 	struct ad_backoff backoff;
 
-	unsigned long cost;		/* of the last connect, if it failed */
-	unsigned int nr_queued;		/* paths that wait for a connect slot */
-	unsigned int nr_trials;		/* that have a turn */
-	struct list_head trials;	/* watches that wait for one */
+	unsigned long cost;
+	unsigned int nr_queued;
+	unsigned int nr_trials;
+	struct list_head trials;
 };
 
-/* Keeps a port in being. @step is kicked when what it waits for has come. */
+/**
+ * struct ad_watch - an interest in a port, which keeps that in being
+ * @port: NULL while there is none
+ * @node: in the port's watches
+ * @trial_node: in the port's trials
+ * @step: of the owner; kicked when what it waits for has come
+ * @waiting: for the outcome of a probe
+ * @has_turn: for a trial
+ * @connected: the owner has an I/O controller on this route
+ */
 struct ad_watch {
 	struct ad_port *port;
 	struct list_head node, trial_node;
 	struct delayed_work *step;
-	bool waiting;		/* for the outcome of a probe */
-	bool has_turn;		/* for a trial */
-	bool connected;		/* its owner has an I/O controller on this route */
+	bool waiting;
+	bool has_turn;
+	bool connected;
 };
 
 int ad_port_watch(struct ad_watch *watch, const struct ad_route *route,

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The connections of probes and trials, which need no thread. */
+/* TCP connections that never block, and so need no thread. */
 
+#include <linux/completion.h>
 #include <linux/file.h>
 #include <linux/net.h>
 #include <linux/nvme-keyring.h>
-#include <linux/nvme-tcp.h>
 #include <net/handshake.h>
 #include <net/sock.h>
 #include <net/tcp_states.h>
@@ -13,6 +13,16 @@
 #include "core/step.h"
 
 #define AD_SOCKET_TLS_TIMEOUT_MS	10000
+
+struct ad_socket {
+	struct socket *sock;
+	struct wait_queue_entry wait;
+	struct delayed_work *step;
+
+	bool tls;			/* a handshake was asked for */
+	int tls_err;
+	struct completion tls_done;
+};
 
 union ad_socket_addr {
 	struct sockaddr_unsized any;
@@ -62,6 +72,14 @@ static int ad_socket_connect(struct socket *sock, const struct ad_route *route,
 	return err == -EINPROGRESS ? 0 : err;
 }
 
+/**
+ * ad_socket_open() - start to connect
+ * @route: from where, and to which address
+ * @port: in place of the route's
+ * @step: kicked whenever there is news
+ *
+ * Return: the socket, or an error pointer.
+ */
 struct ad_socket *ad_socket_open(const struct ad_route *route, u16 port,
 				 struct delayed_work *step)
 {
@@ -96,6 +114,22 @@ struct ad_socket *ad_socket_open(const struct ad_route *route, u16 port,
 	return s;
 }
 
+/**
+ * ad_socket_set_step() - hand a socket to another owner
+ * @s: a socket with no TLS handshake under way
+ * @step: kicked from now on
+ */
+void ad_socket_set_step(struct ad_socket *s, struct delayed_work *step)
+{
+	remove_wait_queue(sk_sleep(s->sock->sk), &s->wait);
+	s->step = step;
+	add_wait_queue(sk_sleep(s->sock->sk), &s->wait);
+}
+
+/**
+ * ad_socket_close() - close and free; the step is not kicked afterwards
+ * @s: may be NULL
+ */
 void ad_socket_close(struct ad_socket *s)
 {
 	if (!s)
@@ -114,6 +148,12 @@ void ad_socket_close(struct ad_socket *s)
 	kfree(s);
 }
 
+/**
+ * ad_socket_connected() - the outcome of the connect
+ * @s: the socket
+ *
+ * Return: 0, -EINPROGRESS or an error.
+ */
 int ad_socket_connected(struct ad_socket *s)
 {
 	if (READ_ONCE(s->sock->sk->sk_state) == TCP_SYN_SENT)
@@ -130,7 +170,14 @@ static void ad_socket_tls_done(void *data, int status, key_serial_t peer)
 	complete(&s->tls_done);
 }
 
-/* Has tlshd shake hands, with a pre-shared key. Keyring 0 is ".nvme". */
+/**
+ * ad_socket_secure() - have tlshd shake hands; call it until there is an outcome
+ * @s: the socket
+ * @key: the pre-shared key
+ * @keyring: where that is, or 0 for ".nvme"
+ *
+ * Return: 0, -EINPROGRESS or an error.
+ */
 int ad_socket_secure(struct ad_socket *s, u32 key, u32 keyring)
 {
 	struct tls_handshake_args args = {
@@ -154,7 +201,15 @@ int ad_socket_secure(struct ad_socket *s, u32 key, u32 keyring)
 	return err ?: -EINPROGRESS;
 }
 
-/* Returns the number of bytes, and -ECONNRESET however the peer has closed. */
+/**
+ * ad_socket_receive() - take what has come
+ * @s: the socket
+ * @buf: for the bytes
+ * @len: at most so many
+ *
+ * Return: how many, -EINPROGRESS for none, -ECONNRESET however the peer has
+ * closed, or another error.
+ */
 int ad_socket_receive(struct ad_socket *s, void *buf, size_t len)
 {
 	struct kvec iov = { buf, len };
@@ -164,7 +219,14 @@ int ad_socket_receive(struct ad_socket *s, void *buf, size_t len)
 	return ret == -EAGAIN ? -EINPROGRESS : ret ?: -ECONNRESET;
 }
 
-/* For so little data that a new connection has room for all of it. */
+/**
+ * ad_socket_send() - send so little that an idle connection has room for it
+ * @s: the socket
+ * @data: the bytes
+ * @len: how many
+ *
+ * Return: 0 or an error.
+ */
 int ad_socket_send(struct ad_socket *s, const void *data, size_t len)
 {
 	struct msghdr msg = { .msg_flags = MSG_DONTWAIT | MSG_NOSIGNAL };
@@ -176,24 +238,21 @@ int ad_socket_send(struct ad_socket *s, const void *data, size_t len)
 	return ret == len ? 0 : -ENOBUFS;
 }
 
-int ad_socket_send_icreq(struct ad_socket *s)
-{
-	static const struct nvme_tcp_icreq_pdu icreq = {
-		.hdr.type = nvme_tcp_icreq,
-		.hdr.hlen = sizeof(icreq),
-		.hdr.plen = cpu_to_le32(sizeof(icreq)),
-		.pfv = cpu_to_le16(NVME_TCP_PFV_1_0),
-	};
-
-	return ad_socket_send(s, &icreq, sizeof(icreq));
-}
-
+/**
+ * ad_socket_hang_up() - tell the peer that nothing more will come
+ * @s: the socket
+ */
 void ad_socket_hang_up(struct ad_socket *s)
 {
 	kernel_sock_shutdown(s->sock, SHUT_WR);
 }
 
-/* After ad_socket_hang_up(): whether the peer has hung up too. */
+/**
+ * ad_socket_is_closed() - look for the end of the connection
+ * @s: the socket
+ *
+ * Return: whether the peer has hung up.
+ */
 bool ad_socket_is_closed(const struct ad_socket *s)
 {
 	return READ_ONCE(s->sock->sk->sk_shutdown) & RCV_SHUTDOWN;

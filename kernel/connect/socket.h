@@ -2,35 +2,21 @@
 #ifndef _AD_SOCKET_H
 #define _AD_SOCKET_H
 
-#include <linux/completion.h>
-#include <linux/wait.h>
 #include <linux/workqueue.h>
 
 #include "core/route.h"
 
-/* A TCP connection that never blocks. Its step is kicked when there is news. */
-struct ad_socket {
-	struct socket *sock;
-	struct wait_queue_entry wait;
-	struct delayed_work *step;
-	struct list_head node;		/* for its owner */
-
-	bool tls;			/* a handshake was asked for */
-	int tls_err;
-	struct completion tls_done;
-};
+struct ad_socket;
 
 struct ad_socket *ad_socket_open(const struct ad_route *route, u16 port,
 				 struct delayed_work *step);
+void ad_socket_set_step(struct ad_socket *s, struct delayed_work *step);
 void ad_socket_close(struct ad_socket *s);
 
-/* These return -EINPROGRESS until there is an outcome. */
 int ad_socket_connected(struct ad_socket *s);
 int ad_socket_secure(struct ad_socket *s, u32 key, u32 keyring);
 int ad_socket_receive(struct ad_socket *s, void *buf, size_t len);
-
 int ad_socket_send(struct ad_socket *s, const void *data, size_t len);
-int ad_socket_send_icreq(struct ad_socket *s);
 void ad_socket_hang_up(struct ad_socket *s);
 bool ad_socket_is_closed(const struct ad_socket *s);
 

@@ -206,6 +206,7 @@ const char * const ad_counter_names[AD_NR_COUNTERS] = {
 	[AD_COUNT_LIMIT_HOPS]		= "limit-referral-hops",
 	[AD_COUNT_CTRLS_REPLACED]	= "controllers-replaced",
 	[AD_COUNT_ANCHORS]		= "anchors",
+	[AD_COUNT_LIMIT_PROBES]		= "limit-probes",
 };
 
 void ad_count(enum ad_counter counter)
