@@ -3,15 +3,15 @@
 
 #include <linux/module.h>
 
+#include "connect/connect.h"
 #include "core/status.h"
 #include "discovery/discovery.h"
 #include "discovery/endpoint.h"
 #include "netlink/netlink.h"
 #include "netlink/report.h"
-#include "paths/queue.h"
-#include "paths/subsys.h"
 #include "policy/policy.h"
 #include "policy/routing.h"
+#include "reconcile/subsys.h"
 
 #define CREATE_TRACE_POINTS
 #include "core/trace.h"
@@ -21,6 +21,9 @@ void (*ad_event_send)(enum ad_event event, const void *object) = ad_report_event
 module_param_named(forget_after, ad_forget_after_secs, ushort, 0644);
 MODULE_PARM_DESC(forget_after,
 		 "Seconds until a withdrawn and dead endpoint is forgotten (600)");
+
+module_param_named(protect_after_close, ad_protect_after_close_secs, ushort, 0644);
+MODULE_PARM_DESC(protect_after_close, "Seconds that a closed disk stays protected (60)");
 
 module_param_named(poll_interval, ad_poll_interval_secs, ushort, 0644);
 MODULE_PARM_DESC(poll_interval, "Seconds between checks of a discovery log (30)");
@@ -43,7 +46,7 @@ static void ad_stop(void)
 	ad_unlock();
 
 	ad_steps_wait();
-	ad_queue_exit();
+	ad_connect_exit();
 	cancel_delayed_work_sync(&ad_discovery_reapply);
 }
 
@@ -57,7 +60,7 @@ static int __init ad_init(void)
 	err = ad_sysfs_init();
 	if (err)
 		goto out_steps;
-	err = ad_fabrics_init(ad_ctrl_event);
+	err = ad_fabrics_init(ad_path_event);
 	if (err)
 		goto out_sysfs;
 	err = ad_link_init(ad_links_changed);
@@ -88,6 +91,7 @@ static void __exit ad_exit(void)
 	ad_fabrics_exit();
 	ad_steps_exit();
 	ad_sysfs_exit();
+	ad_path_exit();
 	ad_policy_exit();
 }
 

@@ -112,6 +112,7 @@ void describe_ctrl(struct json_object *object, const struct module_ctrl *ctrl)
 	describe_number(object, "subsystem", ctrl->subsys_id);
 	json_add_string(object, "outdated", words_outdated(ctrl->outdated));
 	json_add_bool(object, "obsolete", ctrl->obsolete);
+	json_add_bool(object, "waiting", ctrl->waiting);
 	describe_number(object, "successor", ctrl->successor_id);
 	if (ctrl->exists)
 		disks_list(ctrl->instance, &devices);
@@ -135,6 +136,7 @@ void describe_subsystem(struct json_object *object, const struct snapshot *snaps
 	names_clear(&devices);
 	json_add_bool(object, "open", subsys->open);
 	json_add_string(object, "protection", words_protection(subsys->protection));
+	json_add_string(object, "unprotected", words_unprotected(subsys->unprotected));
 	if (subsystem->anchor)
 		describe_ctrl(json_add_object(object, "anchor"), subsystem->anchor);
 	else

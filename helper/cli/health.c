@@ -40,6 +40,8 @@ static void health_path(struct diagnosis *diagnosis, const struct snapshot *snap
 
 	if (!snapshot_is_path(ctrl) || snapshot_path_is_live(snapshot, ctrl))
 		return;
+	if (!*cause && ctrl->waiting)
+		cause = "the connection was lost, and is made anew when the port answers";
 	if (!*cause)
 		cause = ctrl->exists ? "the connection was lost, and the driver is reconnecting" :
 				       "not connected yet";
@@ -62,6 +64,10 @@ void health_diagnose(struct diagnosis *diagnosis, const struct snapshot *snapsho
 			diagnose_add(diagnosis, "degraded",
 				     "%s: a disk is open and has no path; no log lists one that can be used",
 				     subsys->nqn);
+		if (subsys->unprotected == NVME_AUTODISC_UNPROTECTED_REFUSED)
+			diagnose_add(diagnosis, "unprotected",
+				     "%s: an open disk is unprotected: %s; add a path, or allow this host another controller",
+				     subsys->nqn, words_unprotected_phrase(subsys->unprotected));
 	}
 
 	for (size_t i = 0; i < snapshot->ctrl_count && diagnosis->count < MAX_PROBLEMS; i++) {

@@ -118,6 +118,8 @@ static void snapshot_count_paths(struct snapshot *snapshot)
 		if (!snapshot->info.has_subsystems && !ctrl->discovery)
 			snapshot_derive_subsystem(snapshot, ctrl);
 		subsystem = snapshot_find_subsystem(snapshot, ctrl);
+		if (subsystem && ctrl->waiting)
+			subsystem->waiting = ctrl;
 		if (subsystem && snapshot_is_path(ctrl)) {
 			subsystem->wanted++;
 			subsystem->live += snapshot_path_is_live(snapshot, ctrl);

@@ -12,7 +12,8 @@ struct subsystem {
 	struct module_subsys module;
 	struct names open_disks;		/* as "/dev/nvme0n1" */
 	unsigned int wanted, live;		/* paths */
-	const struct module_ctrl *anchor;	/* or NULL */
+	const struct module_ctrl *anchor;	/* the second connection, or NULL */
+	const struct module_ctrl *waiting;	/* a path that waits, or NULL */
 };
 
 struct snapshot {

@@ -205,11 +205,32 @@ static void status_print_tree(const struct snapshot *snapshot, bool verbose)
 	free(tree.shown);
 }
 
+static void status_use(struct table *table, const struct subsystem *subsystem)
+{
+	const struct module_subsys *subsys = &subsystem->module;
+	const struct module_ctrl *anchor = subsystem->anchor;
+	const char *use = subsys->open ? "open" : "closed";
+
+	if (subsys->unprotected) {
+		table_cell(table, "%s, unprotected: %s", use,
+			   words_unprotected_phrase(subsys->unprotected));
+		table_colour(table, TABLE_YELLOW);
+	} else if (anchor) {
+		table_cell(table, "%s, anchor %s (%s)", use, words_device(anchor),
+			   anchor->status.state == NVME_AUTODISC_STATE_LIVE ? "live" : "holding");
+	} else if (subsys->protection && subsystem->waiting) {
+		table_cell(table, "%s, %s waits", use, words_device(subsystem->waiting));
+	} else if (subsys->protection == NVME_AUTODISC_PROTECTION_DELAYED_REMOVAL) {
+		table_cell(table, "open, removal delayed");
+	} else {
+		table_cell(table, "%s", subsys->open ? "open" : "");
+	}
+}
+
 static void status_summarize(struct table *table, const struct snapshot *snapshot,
 			     const struct subsystem *subsystem)
 {
 	const struct module_subsys *subsys = &subsystem->module;
-	const struct module_ctrl *anchor = subsystem->anchor;
 	struct names devices = {};
 	char *list;
 
@@ -222,14 +243,7 @@ static void status_summarize(struct table *table, const struct snapshot *snapsho
 	else
 		table_colour(table, subsystem->live < subsystem->wanted ? TABLE_YELLOW : TABLE_GREEN);
 	table_cell(table, "%s", list);
-	if (anchor)
-		table_cell(table, "%s, anchor %s (%s)", subsys->open ? "open" : "closed",
-			   words_device(anchor),
-			   anchor->status.state == NVME_AUTODISC_STATE_LIVE ? "live" : "holding");
-	else if (subsys->protection == NVME_AUTODISC_PROTECTION_DELAYED_REMOVAL)
-		table_cell(table, "open, removal delayed");
-	else
-		table_cell(table, "%s", subsys->open ? "open" : "");
+	status_use(table, subsystem);
 	table_end_row(table);
 	names_clear(&devices);
 	free(list);

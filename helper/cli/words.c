@@ -85,9 +85,32 @@ const char *words_protection(uint32_t protection)
 		[NVME_AUTODISC_PROTECTION_NONE] = "none",
 		[NVME_AUTODISC_PROTECTION_ANCHOR] = "anchor",
 		[NVME_AUTODISC_PROTECTION_DELAYED_REMOVAL] = "delayed-removal",
+		[NVME_AUTODISC_PROTECTION_WAITING_PATH] = "waiting-path",
 	};
 
 	return LOOK_UP(names, protection);
+}
+
+const char *words_unprotected(uint32_t cause)
+{
+	static const char *const names[] = {
+		[NVME_AUTODISC_UNPROTECTED_REFUSED] = "refused",
+		[NVME_AUTODISC_UNPROTECTED_NO_ANCHOR] = "no-anchor",
+		[NVME_AUTODISC_UNPROTECTED_SYSFS] = "sysfs",
+	};
+
+	return cause ? LOOK_UP(names, cause) : NULL;
+}
+
+const char *words_unprotected_phrase(uint32_t cause)
+{
+	static const char *const names[] = {
+		[NVME_AUTODISC_UNPROTECTED_REFUSED] = "one path, and a second connection is refused",
+		[NVME_AUTODISC_UNPROTECTED_NO_ANCHOR] = "one path, and anchor = no",
+		[NVME_AUTODISC_UNPROTECTED_SYSFS] = "time-outs in sysfs let no controller wait",
+	};
+
+	return LOOK_UP(names, cause);
 }
 
 const char *words_outdated(uint32_t outdated)

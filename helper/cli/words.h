@@ -14,6 +14,8 @@ const char *words_reason(uint32_t reason);
 const char *words_dctype(uint32_t dctype);
 const char *words_registration(uint32_t registration);
 const char *words_protection(uint32_t protection);
+const char *words_unprotected(uint32_t cause);
+const char *words_unprotected_phrase(uint32_t cause);
 /* NULL for none. The phrase goes after "was made with". */
 const char *words_outdated(uint32_t outdated);
 const char *words_outdated_phrase(uint32_t outdated);

@@ -84,6 +84,7 @@ static const struct field ctrl_fields[] = {
 	FIELD(ctrl, CTRL_SUBSYS_ID, PLAIN, subsys_id),
 	FIELD(ctrl, CTRL_OUTDATED, PLAIN, outdated),
 	FIELD(ctrl, CTRL_OBSOLETE, FLAG, obsolete),
+	FIELD(ctrl, CTRL_WAITING, FLAG, waiting),
 	FIELD(ctrl, CTRL_SUCCESSOR_ID, PLAIN, successor_id),
 	FIELD(ctrl, CTRL_HOSTNQN, STRING, hostnqn),
 	{}
@@ -95,6 +96,7 @@ static const struct field subsys_fields[] = {
 	FIELD(subsys, SUBSYS_HOSTNQN, STRING, hostnqn),
 	FIELD(subsys, SUBSYS_OPEN, FLAG, open),
 	FIELD(subsys, SUBSYS_PROTECTION, PLAIN, protection),
+	FIELD(subsys, SUBSYS_UNPROTECTED, PLAIN, unprotected),
 	FIELD(subsys, SUBSYS_DISK_NAME, STRING, disk_name),
 	FIELD(subsys, SUBSYS_DISK_NSID, PLAIN, disk_nsid),
 	FIELD(subsys, SUBSYS_DISK_WWID, STRING, disk_wwid),

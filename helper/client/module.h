@@ -42,12 +42,12 @@ struct module_ctrl {
 	uint16_t port;
 	char nqn[NQN_SIZE], hostnqn[NQN_SIZE];
 	char ifname[IF_NAMESIZE];
-	bool discovery, tls, owned, exists, has_log, obsolete;
+	bool discovery, tls, owned, exists, has_log, obsolete, waiting;
 	struct module_status status;
 };
 
 struct module_subsys {
-	uint32_t id, protection, disk_nsid;
+	uint32_t id, protection, unprotected, disk_nsid;
 	char nqn[NQN_SIZE], hostnqn[NQN_SIZE];
 	bool open;
 	char disk_name[32], disk_wwid[160];

@@ -5,6 +5,7 @@
 #include <linux/slab.h>
 #include <linux/utsname.h>
 
+#include "connect/connect.h"
 #include "core/status.h"
 #include "core/trace.h"
 #include "discovery/endpoint.h"
@@ -311,7 +312,7 @@ ad_registration_send(struct ad_handle *h, const struct ad_identity *host,
 
 static void ad_discovery_register(struct ad_discovery *disc)
 {
-	struct ad_route route = disc->path->ctrl->route;
+	struct ad_route route = disc->path->ctrl->link.route;
 	enum nvme_autodisc_registration outcome;
 	struct ad_egress egress;
 
@@ -439,7 +440,7 @@ static const struct ad_path_ops ad_discovery_ops = {
 static struct ad_path *ad_discovery_new(const struct ad_attempt *want)
 {
 	struct ad_discovery *disc = kzalloc_obj(*disc);
-	struct ad_path *path = disc ? ad_path_new(want) : ERR_PTR(-ENOMEM);
+	struct ad_path *path = disc ? ad_connect_new_path(want, NULL) : ERR_PTR(-ENOMEM);
 
 	if (IS_ERR(path)) {
 		kfree(disc);

@@ -9,8 +9,8 @@
 #include "core/trace.h"
 #include "discovery/discovery.h"
 #include "discovery/endpoint.h"
-#include "paths/user.h"
 #include "policy/routing.h"
+#include "reconcile/subsys.h"
 
 /* Nothing tells a stale endpoint that a path is no longer remembered. */
 #define AD_STALE_CHECK	(5UL * HZ)
@@ -321,7 +321,7 @@ static int ad_choose_move(struct ad_endpoint *ep, unsigned int i)
 	struct ad_path *path = ad_path_find(&want), *old;
 
 	if (!path)
-		path = want.discovery ? ad_endpoint_new_discovery(&want) : ad_path_new(&want);
+		path = want.discovery ? ad_endpoint_new_discovery(&want) : ad_subsys_new_path(&want);
 	ad_backoff_fail(&ep->moves, 0);
 	if (IS_ERR(path))
 		return PTR_ERR(path);

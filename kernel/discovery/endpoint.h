@@ -2,7 +2,7 @@
 #ifndef _AD_ENDPOINT_H
 #define _AD_ENDPOINT_H
 
-#include "paths/path.h"
+#include "connect/path.h"
 
 #define AD_MAX_ENDPOINTS	1024
 /* Any log can add referrals, so they get only a share. */

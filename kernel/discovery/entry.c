@@ -6,8 +6,8 @@
 #include "core/status.h"
 #include "discovery/endpoint.h"
 #include "discovery/entry.h"
-#include "paths/user.h"
 #include "policy/routing.h"
+#include "reconcile/subsys.h"
 
 #define AD_MAX_LOG_ENTRIES	4096
 #define AD_MAX_ALL_ENTRIES	65536
@@ -264,7 +264,7 @@ static struct ad_path *ad_entry_find_alias(const struct ad_discovery *disc,
 static void ad_entry_supersede_aliases(const struct ad_discovery *disc,
 				       const struct ad_entry *entry)
 {
-	const struct ad_path *path = entry->ref.path;
+	struct ad_path *path = entry->ref.path;
 	const struct ad_route *route = &entry->ref.route;
 	const struct ad_endpoint *ep;
 	const struct ad_path_ref *ref;
@@ -322,7 +322,7 @@ static int ad_entry_want(const struct ad_discovery *disc, struct ad_entry *entry
 		path = alias;
 		route = ad_path_route(alias);
 	} else if (!path) {
-		path = ad_path_new(&want);
+		path = ad_subsys_new_path(&want);
 		if (IS_ERR(path))
 			return PTR_ERR(path);
 		/* Making room may have cost the old one. */

@@ -4,7 +4,7 @@
 
 #include <linux/nvme.h>
 
-#include "paths/path.h"
+#include "connect/path.h"
 
 struct ad_endpoint;
 

@@ -61,12 +61,6 @@ static void ad_options_set_params(struct ad_params *p, const struct ad_options *
 	p->concat = ad_options_use_concat(p, route);
 	p->duplicate_connect |= o->duplicate;
 	p->reconnect_delay = p->reconnect_delay ?: AD_RECONNECT_DELAY_QUICK;
-	if (o->anchor) {
-		p->reconnect_delay = AD_RECONNECT_DELAY_ANCHOR;
-		p->nr_io_queues = 1;
-		p->nr_write_queues = 0;
-		p->nr_poll_queues = 0;
-	}
 	ad_for_each_param(param)
 		if (param->use & unfit)
 			memset((u8 *)p + param->offset, 0, param->size);

@@ -8,8 +8,8 @@
 /* The driver's own default, and how often it tries at the start of an outage. */
 #define AD_RECONNECT_DELAY_SLOW		10
 #define AD_RECONNECT_DELAY_QUICK	1
-/* An anchor never tries. No setting can be this high, so it also marks one. */
-#define AD_RECONNECT_DELAY_ANCHOR	86400
+/* Of a controller that waits. No setting can be this high. */
+#define AD_RECONNECT_DELAY_WAIT		86400
 
 /* An address, and "%" with an interface. */
 #define AD_TRADDR_SIZE	(INET6_ADDRSTRLEN + IFNAMSIZ)
@@ -19,7 +19,6 @@ struct ad_options {
 	struct ad_attempt attempt;
 	const struct ad_params *params;
 	struct ad_psk psk;	/* with a TLS route */
-	bool anchor;
 	bool transient;		/* a discovery controller without keep-alive */
 	bool duplicate;		/* the driver would take it for an existing one */
 };

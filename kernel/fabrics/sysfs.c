@@ -13,7 +13,6 @@
 #include <linux/mount.h>
 #include <linux/slab.h>
 #include <linux/xattr.h>
-#include <nvme_autodisc.h>
 
 #include "fabrics/sysfs.h"
 
@@ -158,17 +157,25 @@ int ad_sysfs_write_number(struct ad_handle *h, const char *name, int value)
 	return ad_sysfs_write(h, name, text);
 }
 
-/* The mark lasts as long as the controller, whatever becomes of this module. */
-int ad_sysfs_mark(struct ad_handle *h)
+/* It lasts as long as the controller, whatever becomes of this module. */
+int ad_sysfs_set_xattr(struct ad_handle *h, const char *name, const char *text)
 {
 	int err = mnt_want_write(h->dir.mnt);
 
 	if (err)
 		return err;
-	err = vfs_setxattr(mnt_idmap(h->dir.mnt), h->dir.dentry, NVME_AUTODISC_XATTR,
-			   "1", 1, 0);
+	err = vfs_setxattr(mnt_idmap(h->dir.mnt), h->dir.dentry, name, text, strlen(text), 0);
 	mnt_drop_write(h->dir.mnt);
 	return err;
+}
+
+/* Returns whether there is one, which @buf then has as a string. */
+bool ad_sysfs_get_xattr(struct ad_handle *h, const char *name, char *buf, size_t size)
+{
+	ssize_t len = __vfs_getxattr(h->dir.dentry, d_inode(h->dir.dentry), name, buf, size - 1);
+
+	buf[max_t(ssize_t, len, 0)] = '\0';
+	return len >= 0;
 }
 
 enum ad_handle_state ad_sysfs_state(struct ad_handle *h)

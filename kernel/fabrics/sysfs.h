@@ -38,7 +38,8 @@ int ad_sysfs_read_number(struct ad_handle *h, const char *name, u32 *value);
 /* Whether these wait for the network depends on the attribute. */
 int ad_sysfs_write(struct ad_handle *h, const char *name, const char *text);
 int ad_sysfs_write_number(struct ad_handle *h, const char *name, int value);
-int ad_sysfs_mark(struct ad_handle *h);
+int ad_sysfs_set_xattr(struct ad_handle *h, const char *name, const char *text);
+bool ad_sysfs_get_xattr(struct ad_handle *h, const char *name, char *buf, size_t size);
 enum ad_handle_state ad_sysfs_state(struct ad_handle *h);
 
 /* These call @fn until it returns non-zero, and return that. */

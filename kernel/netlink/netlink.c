@@ -12,9 +12,9 @@
 #include "netlink/attrs.h"
 #include "netlink/netlink.h"
 #include "netlink/report.h"
-#include "paths/disk.h"
-#include "paths/existing.h"
 #include "policy/policy.h"
+#include "reconcile/adopt.h"
+#include "reconcile/subsys.h"
 
 static int ad_netlink_fail(struct genl_info *info, int err, const char *why)
 {
@@ -192,7 +192,7 @@ static int ad_netlink_adopt(struct sk_buff *skb, struct genl_info *info)
 	if (err)
 		return err;
 
-	err = ad_existing_adopt(nla_get_u32(tb[AD_A(CTRL_INSTANCE)]),
+	err = ad_adopt(nla_get_u32(tb[AD_A(CTRL_INSTANCE)]),
 				nla_get_u64(tb[AD_A(CTRL_COOKIE)]));
 	switch (err) {
 	case -ESTALE:
@@ -246,7 +246,7 @@ static int ad_netlink_set_policy(struct sk_buff *skb, struct genl_info *info)
 	swap(ad_policy, policy);
 	ad_policy_free(policy);
 	if (!ad_policy_generation++)
-		ad_existing_adopt_anchors();
+		ad_adopt_seconds();
 	ad_netlink_apply_policy();
 	ad_report_info_event();
 	return 0;
@@ -283,27 +283,6 @@ static int ad_netlink_get_nqn(char nqn[AD_NQN_SIZE], struct genl_info *info)
 	       ad_attrs_nqn(nqn, info->attrs[AD_A(SUBSYS_NQN)], info->extack);
 }
 
-static bool ad_netlink_has_open_disk(const char *nqn)
-{
-	struct ad_subsys *subsys;
-	struct ad_disk *disk;
-	unsigned long id;
-
-	/* Only a step can tell. No step waits for the network. */
-	xa_for_each(&ad_subsystems, id, subsys)
-		if (!strcmp(subsys->nqn, nqn))
-			ad_subsys_check_now(subsys);
-	ad_unlock();
-	flush_workqueue(ad_wq);
-	ad_lock();
-
-	xa_for_each(&ad_subsystems, id, subsys)
-		list_for_each_entry(disk, &subsys->disks, node)
-			if (disk->open && !strcmp(subsys->nqn, nqn))
-				return true;
-	return false;
-}
-
 static int ad_netlink_disconnect(struct sk_buff *skb, struct genl_info *info)
 {
 	bool force = info->attrs[AD_A(SUBSYS_FORCE)];
@@ -312,7 +291,7 @@ static int ad_netlink_disconnect(struct sk_buff *skb, struct genl_info *info)
 
 	if (err)
 		return err;
-	if (!force && ad_netlink_has_open_disk(nqn))
+	if (!force && ad_subsys_has_open_disk(nqn))
 		return ad_netlink_fail(info, -EBUSY, "one of its disks is open");
 	err = ad_disconnected_add(nqn, force);
 	if (err == -ENOSPC)

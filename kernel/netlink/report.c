@@ -7,9 +7,8 @@
 #include "netlink/attrs.h"
 #include "netlink/netlink.h"
 #include "netlink/report.h"
-#include "paths/disk.h"
-#include "paths/keep.h"
 #include "policy/routing.h"
+#include "reconcile/subsys.h"
 
 /* Puts the attributes of one object, and returns true if they did not fit. */
 typedef bool ad_fill_fn(struct sk_buff *skb, const void *object);
@@ -153,6 +152,7 @@ static bool ad_report_ctrl(struct sk_buff *skb, const struct ad_ctrl *ctrl)
 	       nla_put_u64_64bit(skb, AD_A(CTRL_COOKIE), ctrl->handle->cookie,
 				 AD_A(CTRL_PAD)) ||
 	       ad_report_flag(skb, AD_A(CTRL_OWNED), ctrl->owned) ||
+	       ad_report_flag(skb, AD_A(CTRL_WAITING), ctrl->waits || ctrl->asleep) ||
 	       ad_report_nonzero(skb, AD_A(CTRL_OUTDATED), ctrl->outdated);
 }
 
@@ -160,15 +160,29 @@ static bool ad_report_io(struct sk_buff *skb, const struct ad_path *path)
 {
 	bool stale = path->nr_refs && !ad_path_is_wanted(path);
 
-	return nla_put_u32(skb, AD_A(CTRL_SUBSYS_ID), path->subsys->id) ||
+	return nla_put_u32(skb, AD_A(CTRL_SUBSYS_ID), ad_subsys_of(path->group)->id) ||
 	       ad_report_flag(skb, AD_A(CTRL_OBSOLETE), path->successor_id || stale) ||
 	       ad_report_nonzero(skb, AD_A(CTRL_SUCCESSOR_ID), path->successor_id);
+}
+
+/* The driver may be ahead of the last step. A query tells so, and changes nothing. */
+static struct ad_status ad_report_path_status(const struct ad_path *path)
+{
+	enum ad_handle_state state;
+
+	if (!path->ctrl || path->status.state == AD_STATE(DELETING))
+		return path->status;
+	state = ad_sysfs_state(path->ctrl->handle);
+	if (state == AD_HANDLE_UNKNOWN || (state == AD_HANDLE_LIVE) == path->ctrl->live)
+		return path->status;
+	return (struct ad_status){ path->ctrl->live ? AD_STATE(RECONNECTING) : AD_STATE(LIVE) };
 }
 
 static bool ad_report_fill_path(struct sk_buff *skb, const void *object)
 {
 	const struct ad_path *path = object;
 	const struct ad_route *route = ad_path_route(path);
+	struct ad_status status = ad_report_path_status(path);
 	const struct ad_ctrl *ctrl = path->ctrl;
 
 	return nla_put_u32(skb, AD_A(CTRL_ID), path->id) ||
@@ -178,14 +192,14 @@ static bool ad_report_fill_path(struct sk_buff *skb, const void *object)
 	       nla_put_string(skb, AD_A(CTRL_NQN), path->nqn) ||
 	       nla_put_string(skb, AD_A(CTRL_HOSTNQN), path->host.nqn) ||
 	       ad_report_link(skb, AD_A(CTRL_IFINDEX), AD_A(CTRL_IFNAME),
-			      route->ifindex, ctrl ? ctrl->ifname : "") ||
+			      route->ifindex, ctrl ? ctrl->link.ifname : "") ||
 	       ad_report_addr(skb, AD_A(CTRL_HOST_ADDR), &route->host_addr) ||
-	       ad_report_flag(skb, AD_A(CTRL_TLS), ctrl ? ctrl->route.tls : route->tls) ||
-	       ad_report_status(skb, AD_A(CTRL_STATUS), &path->status, true) ||
+	       ad_report_flag(skb, AD_A(CTRL_TLS), ctrl ? ctrl->link.route.tls : route->tls) ||
+	       ad_report_status(skb, AD_A(CTRL_STATUS), &status, true) ||
 	       nla_put_u32(skb, AD_A(CTRL_USERS), path->nr_refs) ||
 	       (ctrl && ad_report_ctrl(skb, ctrl)) ||
-	       (path->subsys ? ad_report_io(skb, path) :
-			       ad_report_discovery(skb, ad_discovery_of(path)));
+	       (path->group ? ad_report_io(skb, path) :
+			      ad_report_discovery(skb, ad_discovery_of(path)));
 }
 
 static bool ad_report_disk(struct sk_buff *skb, const struct ad_disk *disk)
@@ -205,17 +219,18 @@ static bool ad_report_fill_subsys(struct sk_buff *skb, const void *object)
 	unsigned int open = 0;
 
 	list_for_each_entry(disk, &subsys->disks, node) {
-		if (disk->open && open++ < AD_REPORT_OPEN_DISKS &&
+		if (disk->facts.open && open++ < AD_REPORT_OPEN_DISKS &&
 		    nla_put_string(skb, AD_A(SUBSYS_OPEN_DISK), disk->gendisk->disk_name))
 			return true;
-		if (disk->reason && !failed)
+		if (disk->facts.open && disk->reason && !failed)
 			failed = disk;
 	}
 	return nla_put_u32(skb, AD_A(SUBSYS_ID), subsys->id) ||
 	       nla_put_string(skb, AD_A(SUBSYS_NQN), subsys->nqn) ||
 	       nla_put_string(skb, AD_A(SUBSYS_HOSTNQN), subsys->host.nqn) ||
 	       ad_report_flag(skb, AD_A(SUBSYS_OPEN), open) ||
-	       nla_put_u32(skb, AD_A(SUBSYS_PROTECTION), ad_keep_protection(subsys)) ||
+	       nla_put_u32(skb, AD_A(SUBSYS_PROTECTION), subsys->verdict.protection) ||
+	       ad_report_nonzero(skb, AD_A(SUBSYS_UNPROTECTED), subsys->verdict.unprotected) ||
 	       (failed && ad_report_disk(skb, failed));
 }
 
@@ -308,7 +323,7 @@ int ad_report_counters(struct sk_buff *skb, struct netlink_callback *cb)
 
 /* Dumps resume by id, so what exists throughout appears exactly once. */
 static int ad_report_table(struct sk_buff *skb, struct netlink_callback *cb,
-			   struct xarray *table, bool (*select)(void *object),
+			   struct xarray *table, bool (*select)(const void *object),
 			   ad_fill_fn *fill)
 {
 	unsigned long id;
@@ -339,33 +354,24 @@ int ad_report_holds(struct sk_buff *skb, struct netlink_callback *cb)
 	return ad_report_table(skb, cb, &ad_disconnected, NULL, ad_report_fill_hold);
 }
 
-static bool ad_report_select_ctrl(void *object)
+static bool ad_report_is_second(const void *path)
 {
-	struct ad_path *path = object;
+	return ((const struct ad_path *)path)->second;
+}
 
-	ad_ctrl_refresh(path);
-	return !path->anchor;
+static bool ad_report_is_no_second(const void *path)
+{
+	return !ad_report_is_second(path);
 }
 
 int ad_report_ctrls(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	return ad_report_table(skb, cb, &ad_paths, ad_report_select_ctrl,
-			       ad_report_fill_path);
-}
-
-static bool ad_report_select_anchor(void *object)
-{
-	struct ad_path *path = object;
-
-	if (path->anchor)
-		ad_ctrl_refresh(path);
-	return path->anchor;
+	return ad_report_table(skb, cb, &ad_paths, ad_report_is_no_second, ad_report_fill_path);
 }
 
 int ad_report_anchors(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	return ad_report_table(skb, cb, &ad_paths, ad_report_select_anchor,
-			       ad_report_fill_path);
+	return ad_report_table(skb, cb, &ad_paths, ad_report_is_second, ad_report_fill_path);
 }
 
 int ad_report_entries(struct sk_buff *skb, struct netlink_callback *cb)
@@ -429,12 +435,12 @@ void ad_report_event(enum ad_event event, const void *object)
 				    ad_report_fill_endpoint, object);
 		break;
 	case AD_EVENT_PATH:
-		ad_report_multicast(path->anchor ? NVME_AUTODISC_CMD_ANCHOR_NTF :
+		ad_report_multicast(path->second ? NVME_AUTODISC_CMD_ANCHOR_NTF :
 						   NVME_AUTODISC_CMD_CTRL_NTF,
 				    ad_report_fill_path, path);
 		break;
 	case AD_EVENT_PATH_GONE:
-		ad_report_multicast(path->anchor ? NVME_AUTODISC_CMD_ANCHOR_DEL_NTF :
+		ad_report_multicast(path->second ? NVME_AUTODISC_CMD_ANCHOR_DEL_NTF :
 						   NVME_AUTODISC_CMD_CTRL_DEL_NTF,
 				    ad_report_fill_path, path);
 		break;

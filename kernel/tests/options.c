@@ -80,7 +80,7 @@ static void every_setting_is_passed_on(struct kunit *test)
 			   ",hdr_digest,data_digest,ctrl_loss_tmo=600,fast_io_fail_tmo=0,reconnect_delay=2,nr_io_queues=3,queue_size=64,keep_alive_tmo=7");
 }
 
-static void anchor_has_no_write_or_poll_queues(struct kunit *test)
+static void write_and_poll_queues_are_passed_on(struct kunit *test)
 {
 	struct fixture *f = test->priv;
 
@@ -88,9 +88,6 @@ static void anchor_has_no_write_or_poll_queues(struct kunit *test)
 	f->params.nr_poll_queues = 3;
 	KUNIT_EXPECT_STREQ(test, build(test),
 			   ROOT TCP HOST FOREVER ",nr_write_queues=2,nr_poll_queues=3");
-	f->o.anchor = true;
-	KUNIT_EXPECT_NULL(test, strstr(build(test), "nr_write_queues"));
-	KUNIT_EXPECT_NULL(test, strstr(build(test), "nr_poll_queues"));
 }
 
 static void tos_of_zero_is_passed_on(struct kunit *test)
@@ -184,17 +181,6 @@ static void discovery_controller_cannot_be_an_io_one(struct kunit *test)
 			   ",discovery,ctrl_loss_tmo=0,keep_alive_tmo=30");
 }
 
-static void anchor_has_one_queue_and_waits_a_day(struct kunit *test)
-{
-	struct fixture *f = test->priv;
-
-	f->params.nr_io_queues = 3;
-	f->params.reconnect_delay = 2;
-	f->o.anchor = true;
-	KUNIT_EXPECT_STREQ(test, build(test), ROOT TCP HOST
-			   ",ctrl_loss_tmo=-1,reconnect_delay=86400,nr_io_queues=1");
-}
-
 static void format_characters_stay_text(struct kunit *test)
 {
 	struct fixture *f = test->priv;
@@ -272,7 +258,7 @@ static void hash_tells_what_needs_a_new_controller(struct kunit *test)
 static struct kunit_case options_cases[] = {
 	KUNIT_CASE(default_is_to_retry_quickly_for_ever),
 	KUNIT_CASE(every_setting_is_passed_on),
-	KUNIT_CASE(anchor_has_no_write_or_poll_queues),
+	KUNIT_CASE(write_and_poll_queues_are_passed_on),
 	KUNIT_CASE(tos_of_zero_is_passed_on),
 	KUNIT_CASE(concat_gives_way_to_tls),
 	KUNIT_CASE(tcp_is_pinned_by_interface),
@@ -281,7 +267,6 @@ static struct kunit_case options_cases[] = {
 	KUNIT_CASE(tls_names_its_key_only_if_it_must),
 	KUNIT_CASE(secrets_keep_their_roles),
 	KUNIT_CASE(discovery_controller_cannot_be_an_io_one),
-	KUNIT_CASE(anchor_has_one_queue_and_waits_a_day),
 	KUNIT_CASE(format_characters_stay_text),
 	KUNIT_CASE(longest_string_is_not_cut_short),
 	KUNIT_CASE(hash_tells_what_needs_a_new_controller),

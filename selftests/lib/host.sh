@@ -30,7 +30,21 @@ status_is()
 		jq -e "$1" "$TMP/status.json" >/dev/null
 }
 
-# ctrl_kind PATH: sets KIND to discovery, anchor or io.
+# has_other_address PATH: a controller of its subsystem goes another way.
+has_other_address()
+{
+	local other nqn address other_nqn other_address
+
+	read -r nqn <"$1/subsysnqn" && read -r address <"$1/address" || return
+	for other in /sys/class/nvme-fabrics/ctl/nvme*; do
+		read -r other_nqn <"$other/subsysnqn" && [[ $other_nqn == "$nqn" ]] &&
+			read -r other_address <"$other/address" &&
+			[[ ${other_address%,src_addr*} != "${address%,src_addr*}" ]] && return
+	done
+	return 1
+}
+
+# ctrl_kind PATH: sets KIND to discovery, io, or anchor for a second connection.
 ctrl_kind()
 {
 	local type queues delay
@@ -40,7 +54,7 @@ ctrl_kind()
 	# Until it has been identified it has no type, but only an admin queue.
 	if [[ $type == discovery ]] || ((queues == 1)); then
 		KIND=discovery
-	elif ((delay == 86400)); then
+	elif ((delay == 86400)) && ! has_other_address "$1"; then
 		KIND=anchor
 	else
 		KIND=io

@@ -168,8 +168,6 @@ driver_gives_up()
 	esac
 }
 
-can_delay_removal() { [[ -e /sys/block/${DISK##*/}/delayed_removal_secs ]]; }
-
 is_protected() { subsystem_is "$1" '.protection != "none"'; }
 
 # kept_io_start NAME: and wait until the module has noticed the open disk.

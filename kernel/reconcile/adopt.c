@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Takes over the controllers that an earlier module has left. */
+
+#include "reconcile/act.h"
+#include "reconcile/adopt.h"
+#include "reconcile/subsys.h"
+
+struct ad_record {
+	bool found;
+	int second, waits, asleep, inherited;
+	struct ad_timeouts timeouts, admin;
+};
+
+static struct ad_record ad_adopt_read(struct ad_ctrl_info *info)
+{
+	struct ad_record r = {};
+	char text[AD_RECORD_SIZE];
+
+	r.found = ad_sysfs_get_xattr(info->handle, AD_RECORD_XATTR, text, sizeof(text)) &&
+		  sscanf(text, AD_RECORD_FORMAT, &r.second, &r.waits, &r.asleep, &r.inherited,
+			 &r.timeouts.reconnect_delay, &r.timeouts.ctrl_loss_tmo,
+			 &r.timeouts.fast_io_fail_tmo, &r.admin.reconnect_delay,
+			 &r.admin.ctrl_loss_tmo, &r.admin.fast_io_fail_tmo) == 10 &&
+		  r.timeouts.reconnect_delay > 0;
+	if (r.found)
+		return r;
+
+	/* A module that marks its controllers and leaves no record has one-queue anchors. */
+	r = (struct ad_record){};
+	r.inherited = ad_sysfs_get_xattr(info->handle, NVME_AUTODISC_XATTR, text, sizeof(text));
+	r.waits = r.inherited && info->timeouts.reconnect_delay == AD_RECONNECT_DELAY_WAIT;
+	r.second = r.waits && info->queue_count == 2;
+	return r;
+}
+
+static void ad_adopt_apply(struct ad_path *path, const struct ad_record *r)
+{
+	struct ad_ctrl *ctrl = path->ctrl;
+
+	ctrl->owned = true;
+	ctrl->waits = r->waits;
+	ctrl->asleep = !ctrl->live && (r->waits || r->asleep);
+	ctrl->holds_at = ctrl->asleep && r->waits ? jiffies - 1 ?: 1 : 0;
+	ctrl->inherited = r->inherited;
+	ctrl->one_queue = r->second && !r->found;
+	ctrl->unrecorded = !r->found;
+	if (r->found) {
+		ctrl->timeouts = r->timeouts;
+		path->admin = r->admin;
+	}
+	ad_count(AD_COUNT_CTRLS_ADOPTED);
+	ad_path_update_params(path);
+	ad_path_changed(path);
+	ad_path_kick(path);
+}
+
+static int ad_adopt_ctrl(struct ad_ctrl_info *info, const struct ad_record *r)
+{
+	struct ad_ctrl *known = ad_path_find_ctrl(info->handle->instance);
+	struct ad_route route = info->link.route;
+	struct ad_attempt want = { .route = &route, .nqn = info->nqn, .host = &info->host };
+	struct ad_path *path;
+	int err;
+
+	if (info->discovery || !ad_nqn_is_valid(info->nqn))
+		return -EINVAL;
+	if (known && known->handle->cookie == info->handle->cookie) {
+		if (!known->owned)
+			ad_adopt_apply(known->path, r);
+		return 0;
+	}
+
+	/* For RDMA it was how we pinned the connection. */
+	if (route.transport == AD_RDMA && route.ifindex > 0)
+		route.host_addr = in6addr_any;
+	path = r->second ? NULL : ad_path_find(&want);
+	if (!path || path->ctrl || ad_path_is_busy(path))
+		path = ad_subsys_new_path(&want);
+	if (IS_ERR(path))
+		return PTR_ERR(path);
+	path->second = r->second;
+	err = ad_path_attach_existing(path, info, true);
+	if (!err)
+		ad_adopt_apply(path, r);
+	return err;
+}
+
+/**
+ * ad_adopt() - make an existing I/O controller ours
+ * @instance: the N of nvmeN
+ * @cookie: the inode number of its directory
+ *
+ * Return: 0, -ESTALE if it is gone or is another one, or -EINVAL if it is not an I/O
+ * controller on an IP fabric.
+ */
+int ad_adopt(int instance, u64 cookie)
+{
+	struct ad_ctrl_info *info = ad_ctrl_get_info(instance, NULL);
+	int err = PTR_ERR_OR_ZERO(info);
+	struct ad_record record;
+
+	ad_assert_locked();
+
+	if (!err) {
+		record = ad_adopt_read(info);
+		err = info->handle->cookie == cookie ? ad_adopt_ctrl(info, &record) : -ENODEV;
+		ad_ctrl_put_info(info);
+	}
+	return err == -ENODEV ? -ESTALE : err;
+}
+
+static int ad_adopt_second(int instance, void *unused)
+{
+	struct ad_ctrl_info *info;
+	struct ad_record record;
+
+	if (ad_path_find_ctrl(instance))
+		return 0;
+	info = ad_ctrl_get_info(instance, NULL);
+	if (IS_ERR(info))
+		return 0;
+	record = ad_adopt_read(info);
+	if (record.second)
+		ad_adopt_ctrl(info, &record);
+	ad_ctrl_put_info(info);
+	return 0;
+}
+
+/* For the first policy. A daemon that knows no second connections has no record of them. */
+void ad_adopt_seconds(void)
+{
+	ad_sysfs_for_each(ad_adopt_second, NULL);
+}

@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _AD_OBSERVE_H
+#define _AD_OBSERVE_H
+
+#include "reconcile/disk.h"
+
+/**
+ * struct ad_subsys - a subsystem, as one host identity sees it
+ * @id: for netlink
+ * @hash: by NQN
+ * @nqn: its name
+ * @host: that identity
+ * @group: its paths and controllers, and its step
+ * @disks: its namespaces
+ * @nr_paths_had: the most paths that its open disks have had, and not let go
+ * @second_seen: there was a live second connection at the last look
+ * @second_refused_at: since when a second connection is refused, or 0
+ * @second_refused: see struct ad_model
+ * @second_overruled: likewise
+ * @was_protected: likewise
+ * @verdict: the last one, for reports
+ * @job: ends delayed removals, and pauses nothing
+ */
+struct ad_subsys {
+	u32 id;
+	struct hlist_node hash;
+	char nqn[AD_NQN_SIZE];
+	struct ad_identity host;
+	struct ad_path_group group;
+	struct list_head disks;
+
+	unsigned int nr_paths_had;
+	unsigned long second_refused_at;
+	bool second_seen, second_refused, second_overruled, was_protected;
+	struct ad_verdict verdict;
+	struct ad_job job;
+};
+
+#define ad_subsys_of(ptr)	container_of(ptr, struct ad_subsys, group)
+
+/**
+ * struct ad_view - a model, and what it is a model of
+ * @model: for ad_decide()
+ * @paths: by their index in it
+ * @actions: likewise, with room for the result
+ */
+struct ad_view {
+	struct ad_model model;
+	struct ad_path **paths;
+	enum ad_action *actions;
+};
+
+int ad_observe(struct ad_subsys *subsys, struct ad_view *view);
+void ad_observe_done(struct ad_view *view);
+struct ad_timeouts ad_observe_due_timeouts(const struct ad_path *path, enum ad_ctrl_mode mode);
+
+static inline enum ad_ctrl_mode ad_ctrl_mode(const struct ad_ctrl *ctrl)
+{
+	return ctrl->gives_up ? AD_MODE_GIVE_UP : ctrl->waits ? AD_MODE_WAIT : AD_MODE_RETRY;
+}
+
+#endif /* _AD_OBSERVE_H */
