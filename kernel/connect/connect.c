@@ -737,7 +737,8 @@ static unsigned long ad_connect_work(struct ad_path *path)
 	ad_path_update_refs(path);
 	if (path->ops)
 		path->ops->update(path);
-	if (!path->ctrl && ad_connect_is_wanted(path))
+	/* A refusal is reported whether or not there is an order to connect. */
+	if (!path->ctrl && (ad_connect_is_wanted(path) || ad_path_refusal(path)))
 		return ad_connect_advance(path);
 	if (!path->ctrl)
 		ad_path_cancel(path);

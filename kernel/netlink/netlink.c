@@ -400,7 +400,7 @@ static const struct genl_ops ad_ops[] = {
 	AD_CHANGE(EXCLUSIONS_SET, ad_exclusions_attrs),
 	AD_CHANGE(SUBSYS_DISCONNECT, ad_disconnect_attrs),
 	AD_CHANGE(SUBSYS_CONNECT, ad_connect_attrs),
-	{ .cmd = NVME_AUTODISC_CMD_DISCONNECTED_GET, .dumpit = ad_report_holds },
+	{ .cmd = NVME_AUTODISC_CMD_DISCONNECTED_GET, .dumpit = ad_report_disconnected },
 	AD_CHANGE(PAUSE_SET, ad_pause_attrs),
 };
 

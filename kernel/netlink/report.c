@@ -234,11 +234,11 @@ static bool ad_report_fill_subsys(struct sk_buff *skb, const void *object)
 	       (failed && ad_report_disk(skb, failed));
 }
 
-static bool ad_report_fill_hold(struct sk_buff *skb, const void *object)
+static bool ad_report_fill_disconnected(struct sk_buff *skb, const void *object)
 {
-	const struct ad_disconnected *hold = object;
+	const struct ad_disconnected *subsys = object;
 
-	return nla_put_string(skb, AD_A(SUBSYS_NQN), hold->nqn);
+	return nla_put_string(skb, AD_A(SUBSYS_NQN), subsys->nqn);
 }
 
 static bool ad_report_fill_entry(struct sk_buff *skb, const void *object)
@@ -349,9 +349,9 @@ int ad_report_subsystems(struct sk_buff *skb, struct netlink_callback *cb)
 	return ad_report_table(skb, cb, &ad_subsystems, NULL, ad_report_fill_subsys);
 }
 
-int ad_report_holds(struct sk_buff *skb, struct netlink_callback *cb)
+int ad_report_disconnected(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	return ad_report_table(skb, cb, &ad_disconnected, NULL, ad_report_fill_hold);
+	return ad_report_table(skb, cb, &ad_disconnected, NULL, ad_report_fill_disconnected);
 }
 
 static bool ad_report_is_second(const void *path)

@@ -12,7 +12,7 @@ int ad_report_endpoints(struct sk_buff *skb, struct netlink_callback *cb);
 int ad_report_ctrls(struct sk_buff *skb, struct netlink_callback *cb);
 int ad_report_entries(struct sk_buff *skb, struct netlink_callback *cb);
 int ad_report_subsystems(struct sk_buff *skb, struct netlink_callback *cb);
-int ad_report_holds(struct sk_buff *skb, struct netlink_callback *cb);
+int ad_report_disconnected(struct sk_buff *skb, struct netlink_callback *cb);
 int ad_report_anchors(struct sk_buff *skb, struct netlink_callback *cb);
 
 void ad_report_info_event(void);

@@ -227,7 +227,7 @@ part_silent()
 	start beside-silent nvme-stas a
 }
 
-# resume MEASURE NAME...: link them, and time the reads that wait for that.
+# [PORT=1] resume MEASURE NAME...: link them, and time the reads that wait for that.
 resume()
 {
 	local name names=("${@:2}") readers=() start
@@ -242,7 +242,7 @@ resume()
 		readers+=($!)
 	done
 	nap 0.3
-	port_link 1 "${names[@]}"
+	port_link "${PORT:-1}" "${names[@]}"
 	now
 	start=$NOW
 	wait "${readers[@]}"
@@ -260,7 +260,7 @@ outages()
 		port_unlink 1 "${@:3}"
 		nap "$seconds"
 		resume "$1" "${@:3}"
-		# For an anchor to be renewed.
+		# For the second connection to be made anew.
 		nap 3
 	done
 }
@@ -285,6 +285,33 @@ part_recovery()
 	# A port that stays open refuses, which nvme-cli's disk would not survive.
 	port_link 1 other
 	outages recovery-refused "2.1 4.7 7.2" ours
+	exec {held}<&-
+}
+
+# With two paths, of which only the one that waits comes back.
+part_waiting()
+{
+	local held seconds ctrl port
+
+	offer ours
+	port_add 2 198.18.0.2 8010
+	port_link 2 ours
+	nvme-autodiscd --shortcut-modprobe
+	daemon_start --subsystem="$NQN:ours"
+	wait_for has_data ours
+	exec {held}<"$DISK"
+
+	for seconds in 2.1 2.8 3.8 4.4 5.5 7.2 8.9; do
+		wait_for has_ctrls 2 ours
+		nap 3
+		ctrl=$(grep -lx 86400 /sys/class/nvme/*/reconnect_delay)
+		file_has "${ctrl%/*}/address" trsvcid=8009 && port=1 || port=2
+		port_unlink 1 ours
+		port_unlink 2 ours
+		nap "$seconds"
+		PORT=$port resume recovery-waiting ours
+		port_link $((3 - port)) ours
+	done
 	exec {held}<&-
 }
 

@@ -42,7 +42,7 @@ class Healing(lab.Lab):
         """The block ends the outage, which a read and a write must outlast."""
         host = self.host
         host.until("nvme-autodisc status | grep ' 1 of 1 live '")
-        host.until("nvme-autodisc status | grep -E 'anchor nvme.*live|delayed'")
+        host.until("nvme-autodisc status | grep 'anchor nvme.*live'")
         host.run("echo 7 >/proc/sys/kernel/printk")
         host.forget_files()
         # The shell has its part in memory again before the disk goes.

@@ -126,10 +126,10 @@ class Host(Machine):
         ]
 
     def connections(self) -> int:
-        """How many controllers for root the kernel has made, anchors apart."""
+        """How many controllers for root the kernel has made, but second ones."""
         log = self.run("dmesg")
         return (log.count(f'new ctrl: NQN "{NQN}"') -
-                len(re.findall(f"anchor of {NQN} at .*: live$", log, re.M)))
+                len(re.findall(f"second .* {NQN} at .*: live$", log, re.M)))
 
     def forget_files(self) -> None:
         """Empty the caches. Only reclaim takes the pages that are mapped."""

@@ -70,7 +70,7 @@ class Session(lab.Lab):
 
     def test_root_outlives_a_target_that_refuses_it_at_first(self):
         host, port = self.host, f"{NVMET}/ports/1/subsystems"
-        host.until("nvme-autodisc status | grep -E 'anchor nvme|delayed'")
+        host.until("nvme-autodisc status | grep 'anchor nvme.*live'")
         host.run("echo 7 >/proc/sys/kernel/printk")
         host.forget_files()
         self.target.run(f"""mkdir {SUBSYSTEM}-other

@@ -143,7 +143,7 @@ class Walkthrough(lab.Lab):
 
     def test_writes_outlast_a_reboot_of_the_server(self):
         for host in self.hosts:
-            host.until("nvme-autodisc status | grep -E 'anchor nvme|delayed'")
+            host.until("nvme-autodisc status | grep -E 'anchor nvme|waits'")
             host.run("""mkdir /data; cd /data; : >/run/sums
                 while [ ! -e /run/stop ]; do
                     n=$((n + 1)); head -c 64K /dev/urandom >/run/block

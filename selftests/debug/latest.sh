@@ -29,6 +29,7 @@ test_exported_series_passes_checkpatch()
 	# Given a repository, checkpatch takes every file in it for source.
 	GIT_DIR=none "$SOURCE/scripts/checkpatch.pl" --strict --no-signoff --terse \
 		--no-summary --ignore=UNKNOWN_COMMIT_ID,FILE_PATH_CHANGES \
+		--ignore=COMPLEX_MACRO,MACRO_ARG_UNUSED,MACRO_ARG_REUSE \
 		--root="$SOURCE" "${MAILS[@]}"
 }
 

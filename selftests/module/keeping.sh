@@ -82,9 +82,9 @@ test_goodbye_keeps_a_living_endpoint_and_forgets_a_dead_one()
 	parameter forget_after 600
 	port_unlink 1 a
 	wait_for endpoint_is '.forget_ms > 500000'
+	ctrl_is_still a "$ID"
 	parameter forget_after 1
 	wait_for status_is '.endpoints == []'
-	ctrl_is_still a "$ID"
 }
 
 test_connections_of_others_count_and_are_left_alone()

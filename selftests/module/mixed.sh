@@ -3,8 +3,8 @@
 #
 # The guest's part of core/upgrade.sh. $RELEASED has the programs and the module.
 
-# shellcheck source=selftests/module/common.sh
-. "${0%/*}/common.sh"
+# shellcheck source=selftests/module/disks.sh
+. "${0%/*}/disks.sh"
 
 NEW_PATH=$PATH
 
@@ -52,11 +52,13 @@ test_released_programs_work_with_the_new_module()
 	io_start a
 	wait_for has_ctrls 2
 	swap_module modprobe nvme-autodisc
-	status_is '.subsystems == null'
 
-	# They have no record of the anchor, and do not list it.
+	# The first release has no record of a second connection, and does not list it.
+	wait_for status_is '.counters.anchors == 1'
+	wait_for attrs_are a reconnect_delay "1 86400"
 	wait_for has_anchors 1 a
 	anchor=${CTRLS[0]}
+	status_is "all(.controllers[]; .device != \"$anchor\")"
 	swap_module modprobe nvme-autodisc
 	PATH=$NEW_PATH wait_for subsystem_is a \
 		".protection == \"anchor\" and .anchor.device == \"$anchor\""
@@ -82,13 +84,83 @@ test_new_programs_work_with_the_released_module()
 	io_start a
 	wait_for has_ctrls 2
 	swap_module insmod "$RELEASED/nvme-autodisc.ko"
-	file_has "$TMP/daemon.log" 'older than the setting anchor'
+	status_is '.counters | has("anchors")' ||
+		file_has "$TMP/daemon.log" 'older than the setting anchor'
 	has_paths a "$TARGET"
 	port_unlink 1 a other
 	wait_for problem_is degraded "$NQN:a: 0 of 1 paths"
 	port_link 1 a other
 	expect_commands_work
 	io_stop
+}
+
+# is_held DISK: its removal is delayed, or a controller that has it waits.
+is_held()
+{
+	local name=${1##*/} path
+
+	! file_has "/sys/block/$name/delayed_removal_secs" '[1-9]' || return 0
+	for path in /sys/block/"${name%n*}"c+([0-9])n"${name##*n}"; do
+		file_has "$path/device/reconnect_delay" 86400 && return
+	done 2>/dev/null
+	return 1
+}
+
+# watch DISK...: until one is not held. One look may fall across a hand-over.
+watch()
+{
+	local disk
+
+	while :; do
+		for disk; do
+			is_held "$disk" || is_held "$disk" || fail "$disk is unprotected"
+		done
+		nap 0.02
+	done
+}
+
+test_open_disks_are_protected_throughout_the_upgrade()
+{
+	local one two watcher held
+
+	port_add 2 "$TARGET" 8010
+	port_link 2 a
+	echo "-t tcp -a $TARGET -s 8010" >>/etc/nvme/discovery.conf
+	insmod "$RELEASED/nvme-autodisc.ko"
+	PATH=$RELEASED:$PATH default_host_start
+	wait_for has_data other
+	one=$DISK
+	exec {held}<"$one"
+	wait_for has_ctrls 2 a
+	io_start a
+	two=$DISK
+	wait_for is_protected a
+	wait_for is_protected other
+	spawn watcher watch "$one" "$two"
+	watcher=$PID
+
+	daemon_stop
+	wait_for rmmod nvme-autodisc
+	daemon_start
+	wait_for is_at_rest a 2>/dev/null
+	wait_for attrs_are other queue_count "3 3"
+	wait_for is_at_rest other
+	attrs_are a queue_count "3 3"
+	subsystem_is a '.protection == "waiting-path"'
+	wait_for not grep -qs '[1-9]' /dev/null /sys/block/nvme*/delayed_removal_secs
+	not gone "$watcher"
+
+	subsys_add filler
+	port_link 1 filler
+	port_link 2 filler
+	port_unlink 1 a other
+	port_unlink 2 a
+	wait_for attrs_are a reconnect_delay 86400
+	wait_for attrs_are other reconnect_delay 86400
+	port_link 1 a other
+	port_link 2 a
+	io_stop
+	expect_eq "$(dd bs=4096 count=1 iflag=direct status=none <&"$held" | head -n 1)" "data of other"
 }
 
 run_tests "$@"

@@ -40,7 +40,7 @@ test_file_system_outlives_do_not_retry_twice()
 
 	for round in 1 2; do
 		! driver_gives_up || wait_for subsystem_is a \
-			'.protection != "none" and (.anchor.state // "live") == "live"'
+			'.protection == "anchor" and .anchor.state == "live"'
 		refuse_once_back a
 		echo "round $round" >"$TMP/text"
 		spawn write dd if="$TMP/text" of="$TMP/mnt/$round" conv=fsync
@@ -205,15 +205,11 @@ test_status_names_a_namespace_that_was_made_anew_or_is_missing()
 	echo 0 >"$namespace/enable"
 	wait_for problem_is disk-lost 'no longer shows the namespace'
 
-	# The remedy. A disk that was not kept returns as another.
+	# No dead controller keeps it, so it returns as another disk.
+	wait_for not has_disk a
 	set_uuid a "$uuid"
-	if driver_gives_up; then
-		expect_eq "$(dd bs=4096 count=1 iflag=direct status=none <&"$disk" |
-			head -n 1)" "data of a"
-	else
-		wait_for problem_is disk-lost 'removed the disk while it was open'
-		exec {disk}<&-
-	fi
+	wait_for problem_is disk-lost 'removed the disk while it was open'
+	exec {disk}<&-
 	wait_for status_is '.problems == []'
 	wait_for has_data a
 }

@@ -33,7 +33,22 @@ class Event:
     def end(self) -> float:
         return self.start + self.seconds
 
+    @property
+    def unloads(self) -> bool:
+        return self.name == "module-is-reloaded"
+
+    @property
+    def needs_a_waiting_path(self) -> bool:
+        """It can cost a disk with two paths both of their controllers."""
+        return (self.arguments.get("meanwhile") == "both" or
+                self.arguments.get("volume") in ("double", "fixed") and
+                not self.fault.harmless)
+
     def clashes_with(self, other: "Event") -> bool:
+        # No live path waits while the module is away.
+        if any(one.unloads and two.needs_a_waiting_path
+               for one, two in ((self, other), (other, self))):
+            return True
         return (self.start <= other.end and other.start <= self.end and
                 self.fault.holds.format(**self.arguments) ==
                 other.fault.holds.format(**other.arguments))

@@ -317,13 +317,25 @@ def module_is_reloaded(lab: Lab) -> Steps:
 
 @fault("path {volume}", volume=("double", "fixed"), which=(0, 1))
 def path_is_deleted_by_hand(lab: Lab, volume: str, which: int) -> Steps:
-    paths = sorted((ctrl for ctrl in controllers() if not ctrl.is_anchor and
-                    ctrl.nqn == lab.model.volumes[volume].nqn),
+    paths = sorted((ctrl for ctrl in controllers()
+                    if ctrl.nqn == lab.model.volumes[volume].nqn),
                    key=lambda ctrl: ctrl.route.address)
-    if len(paths) > 1:
+    # Deleting the one that waits is the way to give a disk up.
+    if len(paths) > 1 and not paths[which].waits:
         folder = paths[which].folder
         lab.kernel_log.mark(f"nvme {folder.name}: Removing controller by hand")
         spawn("delete", "sh", "-c", 'echo 1 >"$0"/delete_controller', folder)
+    yield
+
+
+@fault("sysfs {volume}", harmless=True, seconds=range(3600, 3610),
+       volume=("single", "double", "chap", "fixed", "tls"))
+def timeout_is_written(lab: Lab, volume: str, seconds: int) -> Steps:
+    for ctrl in controllers():
+        if ctrl.nqn == lab.model.volumes[volume].nqn:
+            with contextlib.suppress(OSError):
+                (ctrl.folder / "fast_io_fail_tmo").write_text(str(seconds))
+                lab.written[ctrl.inode] = str(seconds)
     yield
 
 

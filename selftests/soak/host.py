@@ -11,7 +11,7 @@ import keys
 from model import FIXED_PORT, HOSTID, HOSTNQN, NQN, Model, Route, Volume
 from system import SLOWDOWN, TMP, run, spawn, wait_for
 
-ANCHOR_DELAY = "86400"
+WAIT_DELAY = "86400"
 
 
 def read(path: Path) -> str:
@@ -26,10 +26,12 @@ class Controller:
     route: Route
     interface: str
     state: str
-    is_anchor: bool
+    waits: bool
+    queues: str
+    fast_io_fail_tmo: str
 
     def __str__(self) -> str:
-        return (f"{self.folder.name} ({'anchor, ' * self.is_anchor}"
+        return (f"{self.folder.name} ({'waits, ' * self.waits}"
                 f"{self.state}, {self.nqn} at {self.route} "
                 f"on {self.interface or 'any interface'})")
 
@@ -45,7 +47,9 @@ def controllers() -> list[Controller]:
                 folder, folder.stat().st_ino, read(folder / "subsysnqn"),
                 Route(address["traddr"], int(address["trsvcid"])),
                 address.get("host_iface", ""), read(folder / "state"),
-                read(folder / "reconnect_delay") == ANCHOR_DELAY))
+                read(folder / "reconnect_delay") == WAIT_DELAY,
+                read(folder / "queue_count"),
+                read(folder / "fast_io_fail_tmo")))
     return found
 
 
@@ -117,7 +121,5 @@ class Disk:
         return int(os.pread(self.progress, 24, 0) or 0)
 
     def is_protected(self) -> bool:
-        delay = self.sysfs / "delayed_removal_secs"
-        return (delay.exists() and read(delay) != "0" or
-                any(ctrl.is_anchor and ctrl.nqn == self.volume.nqn
-                    for ctrl in controllers()))
+        return any(ctrl.waits and ctrl.nqn == self.volume.nqn
+                   for ctrl in controllers())

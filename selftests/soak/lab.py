@@ -24,6 +24,10 @@ class Lab:
         self.disks = [Disk(volume) for volume in self.model.volumes.values()]
         comes_true(lambda: all(disk.is_protected() for disk in self.disks),
                    SECONDS_TO_PROTECT)
+        self.protected = [disk.volume for disk in self.disks
+                          if disk.is_protected()]
+        # The fast_io_fail_tmo that was written, by the controller's inode.
+        self.written: dict[int, str] = {}
 
     def apply_volumes(self) -> None:
         self.nvmet.apply()

@@ -83,6 +83,7 @@ class Soak:
             print(f"round {number}", *this, sep="\n", flush=True)
             self.played.append(this)
             first_line = len(self.kernel_log.lines)
+            lab.nvmet.spares_two_paths = any(event.unloads for event in this)
             for event in lasting:
                 self.end(event)
             self.play(lab, this)

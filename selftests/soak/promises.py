@@ -5,8 +5,12 @@ Kept               No writer fails, and each that has a working path goes on.
 Make before break  Secrets are today's, no subsystem's last controller is
                    deleted, and a path that no fault touched keeps its own.
 Exact              Each path that can work has one live controller, on the right
-                   interface. There is at most one anchor, and nothing else.
+                   interface. An open disk has one that waits, and no more.
 Fair               All that holds while lasting faults break other ports.
+Free               Only a subsystem with one working path has a second
+                   connection, and that has the path's queues.
+Yields             A time-out that was written to sysfs stays, and the path's
+                   next controller has it.
 """
 
 import time
@@ -66,22 +70,36 @@ class Promises:
             return True
 
     def differences(self, volume: Volume, ctrls: list[Controller]) -> list[str]:
-        missing = self.lab.model.working_paths(volume)
-        anchors = [ctrl for ctrl in ctrls if ctrl.is_anchor]
-        found = [f"one anchor too many: {ctrl}" for ctrl in anchors[1:]]
-        for ctrl in ctrls:
-            port = missing.get(ctrl.route)
-            if ctrl.is_anchor:
-                continue
-            if (port and ctrl.state == "live" and
-                    ctrl.interface in ("", port.fabric.interface) and
+        working = self.lab.model.working_paths(volume)
+        paths: dict[Route, Controller] = {}
+        second: Controller | None = None
+        found = []
+        for ctrl in sorted(ctrls, key=lambda ctrl: ctrl.waits):
+            port = working.get(ctrl.route)
+            fit = (port and ctrl.state == "live" and
+                   ctrl.interface in ("", port.fabric.interface))
+            if (fit and ctrl.route not in paths and
                     not self.has_old_secret(ctrl)):
-                del missing[ctrl.route]
+                paths[ctrl.route] = ctrl
                 self.last_seen[volume.name, ctrl.route] = ctrl
-            elif not self.lab.model.may_linger(volume, ctrl.route):
+            elif (fit and ctrl.waits and len(working) == 1 and not second and
+                  ctrl.queues == paths.get(ctrl.route, ctrl).queues):
+                second = ctrl
+            elif fit or not self.lab.model.may_linger(volume, ctrl.route):
                 found.append(f"out of date or left over: {ctrl}")
+            written = self.lab.written.get(ctrl.inode, ctrl.fast_io_fail_tmo)
+            if written != ctrl.fast_io_fail_tmo:
+                found.append(f"{ctrl} has lost the time-out that was written")
+
+        waiting = [ctrl for ctrl in ctrls if ctrl.waits]
+        if volume in self.lab.protected and not waiting:
+            found.append(f"{volume.name} has no controller that waits")
+        if len(ctrls) == 1 and paths and waiting:
+            found.append(f"the only controller waits: {waiting[0]}")
+        found += [f"one too many waits: {ctrl}" for ctrl in
+                  [ctrl for ctrl in waiting if ctrl.state == "live"][1:]]
         return found + [f"{volume.name} has no live path to {route}"
-                        for route in missing]
+                        for route in working if route not in paths]
 
     def all_differences(self) -> list[str]:
         self.check_for_errors()
@@ -117,6 +135,11 @@ class Promises:
                     touches(event, volume, port) for event in events):
                 raise Failure("other failures",
                               f"{old} was replaced for no reason")
+            # What a lost controller had is known only to the module.
+            if (old.fast_io_fail_tmo != ctrl.fast_io_fail_tmo == "off" and
+                    not any(event.unloads for event in events)):
+                raise Failure("other failures",
+                              f"{ctrl} did not inherit the time-out of {old}")
 
     def check_file_systems(self) -> None:
         for disk in self.lab.disks:

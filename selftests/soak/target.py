@@ -29,6 +29,8 @@ def configure(folder: Path, **attributes: object) -> None:
 class Nvmet:
     def __init__(self, model: Model) -> None:
         self.model = model
+        # Then no port that listens refuses a volume with two paths.
+        self.spares_two_paths = False
         run("modprobe", "-a", "nvmet-tcp", "nvme-tcp")
         if not NVMET.exists():
             run("mount", "-t", "configfs", "config", NVMET.parent)
@@ -63,6 +65,11 @@ class Nvmet:
         index = list(ARRAYS).index(port.array)
         return NVMET / f"ports/{index + 1}{port.fabric.number}"
 
+    def is_spared(self, link: Path) -> bool:
+        return self.spares_two_paths and any(
+            volume.nqn == link.name and len(volume.fabrics) > 1
+            for volume in self.model.volumes.values())
+
     def apply(self, order: int = 0, gap: float = 0) -> None:
         """Links come in a shuffled order, with a gap after each."""
         missing = []
@@ -71,7 +78,8 @@ class Nvmet:
             wanted = {FILLER, *(volume.nqn for volume in
                                 self.model.volumes_on(port))}
             moved = (folder / "addr_traddr").read_text().strip() != port.address
-            for link in sorted((folder / "subsystems").iterdir()):
+            for link in sorted(sorted((folder / "subsystems").iterdir()),
+                               key=self.is_spared):
                 if moved or not port.listens or link.name not in wanted:
                     link.unlink()
             if moved:
@@ -79,7 +87,7 @@ class Nvmet:
             missing += [link for nqn in sorted(wanted) if port.listens and
                         not (link := folder / "subsystems" / nqn).exists()]
         random.Random(order).shuffle(missing)
-        for link in missing:
+        for link in sorted(missing, key=self.is_spared, reverse=True):
             with in_target():
                 link.symlink_to(NVMET / "subsystems" / link.name)
             time.sleep(gap)
