@@ -257,7 +257,7 @@ static bool ad_observe_is_unfit(const struct ad_path *second)
 	const struct ad_path *twin = ad_observe_twin(second);
 	const struct ad_ctrl *ctrl = second->ctrl;
 
-	if (!twin || (ctrl && ctrl->one_queue))
+	if (!twin || (ctrl ? ctrl->one_queue : !twin->ctrl->live))
 		return true;
 	return ctrl && (ctrl->broken || (ctrl->outdated && !twin->ctrl->outdated));
 }
@@ -409,10 +409,12 @@ static void ad_observe_driver(struct ad_subsys *subsys)
 		nr_live += ctrl->live && !ctrl->path->second;
 	}
 
-	/* A slot may have come free that a path had asked for first. */
-	if (second && !subsys->second_seen && subsys->second_refused_at)
+	/* A slot may have come free, and gone to a second connection before a path. */
+	if (nr_live != subsys->nr_live ||
+	    (second && !subsys->second_seen && subsys->second_refused_at))
 		list_for_each_entry(path, &subsys->group.paths, sibling)
 			path->own_refusal = 0;
+	subsys->nr_live = nr_live;
 	subsys->second_seen = second;
 	if (second || nr_live != 1)
 		subsys->second_refused_at = 0;

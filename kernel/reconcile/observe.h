@@ -13,7 +13,8 @@
  * @group: its paths and controllers, and its step
  * @disks: its namespaces
  * @nr_paths_had: the most paths that its open disks have had, and not let go
- * @second_seen: there was a live second connection at the last look
+ * @nr_live: its live paths at the last look
+ * @second_seen: there was a live second connection then
  * @second_refused_at: since when a second connection is refused, or 0
  * @second_refused: see struct ad_model
  * @second_overruled: likewise
@@ -29,7 +30,7 @@ struct ad_subsys {
 	struct ad_path_group group;
 	struct list_head disks;
 
-	unsigned int nr_paths_had;
+	unsigned int nr_paths_had, nr_live;
 	unsigned long second_refused_at;
 	bool second_seen, second_refused, second_overruled, was_protected;
 	struct ad_verdict verdict;
