@@ -10,8 +10,6 @@ from pathlib import PurePath
 
 from .util import TOP, Failure
 
-EXEMPT = ("kernel/paths",)
-
 NAME = re.compile(r"\b(?:ad|AD)_\w+")
 # Comments, literals, and the names of types, which a variable may share.
 NOISE = re.compile(r"/\*.*?\*/|//[^\n]*|\b(?:struct|union|enum) \w+"
@@ -63,10 +61,8 @@ def needs(names: list[str]) -> dict[str, dict[str, set[str]]]:
 
 
 def check(names: list[str]) -> None:
-    graph = {name: others for name, others in needs(names).items()
-             if str(PurePath(name).parent) not in EXEMPT}
     try:
-        TopologicalSorter(graph).prepare()
+        TopologicalSorter(needs(names)).prepare()
     except CycleError as error:
         circle = error.args[1][::-1]
         raise Failure("a circle of calls:\n" + "\n".join(

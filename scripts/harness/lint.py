@@ -27,8 +27,8 @@ TABLE_USERS = ("kernel/policy/params.h", "kernel/policy/params.c",
                "kernel/fabrics/intree.c", "kernel/netlink/attrs.c")
 
 # The folders of kernel/, from the bottom up.
-LAYERS = ["core", "policy", "fabrics", "connect", "paths", "reconcile",
-          "discovery", "netlink"]
+LAYERS = ["core", "policy", "fabrics", "connect", "reconcile", "discovery",
+          "netlink"]
 
 
 def tool(*command: Word) -> str:
