@@ -296,6 +296,7 @@ part_waiting()
 	offer ours
 	port_add 2 198.18.0.2 8010
 	port_link 2 ours
+	advertise second 8010
 	nvme-autodiscd --shortcut-modprobe
 	daemon_start --subsystem="$NQN:ours"
 	wait_for has_data ours

@@ -27,13 +27,15 @@ two_ports()
 	port_link 2 a other
 }
 
+both_endpoints_add() { endpoint_add && endpoint_add $OTHER; }
+
 # two_paths [LINE...]
 # shellcheck disable=SC2120
 two_paths()
 {
 	two_ports
 	default_host_start "$@"
-	endpoint_add
+	both_endpoints_add
 	wait_for has_ctrls 4
 	wait_for has_data a
 }

@@ -35,6 +35,7 @@ test_two_paths_are_just_what_nvme_cli_makes()
 	daemon_stop
 	host_clean
 	nvme connect-all -t tcp -a "$TARGET" -s 8009 >/dev/null
+	nvme connect-all -t tcp -a $OTHER -s 8009 >/dev/null
 	expect_eq "$ours" "$(shape)"
 }
 
@@ -91,7 +92,7 @@ test_path_that_io_needs_least_waits()
 	two_ports
 	echo non-optimized >"$NVMET/ports/1/ana_groups/1/ana_state"
 	default_host_start
-	endpoint_add
+	both_endpoints_add
 	needs_protection
 	io_start a
 	wait_for waits_at a "$TARGET"
@@ -202,8 +203,9 @@ test_second_connection_gives_its_slot_to_a_path()
 	echo 101 >"$NVMET/subsystems/$NQN:a/attr_cntlid_max"
 	pin_ids a
 	in_target ip link set target1 down
+	scripted 8010 "entry $NQN:a "{"$TARGET",$OTHER}" 8009"
 	default_host_start 'keep-alive-tmo = 2'
-	endpoint_add
+	endpoint_add "$TARGET" 8010
 	needs_protection
 	io_start a
 	wait_for subsystem_is a '.protection == "anchor"'
@@ -250,7 +252,8 @@ expect_unprotected_and_healed_by_the_driver()
 	wait_for attrs_are a reconnect_delay 1
 	ctrl_id a
 
-	firewall output 'tcp dport 4421 reject with tcp reset'
+	# This way round, the target learns of it too, and frees the slot.
+	firewall input 'tcp sport 4421 reject with tcp reset'
 	wait_for path_is a '.state == "reconnecting"'
 	firewall_off
 	io_stop
