@@ -571,6 +571,11 @@ static bool ad_connect_is_ready(struct ad_path *path, struct ad_status *status)
 		status->retry_at = ad_backoff_end(&path->backoff);
 		return false;
 	}
+	/* In the driver it would hold up every other. */
+	if (path->group && path->group->frozen) {
+		status->state = AD_STATE(QUEUED);
+		return false;
+	}
 	/* Once it is under way, only a failed probe sends it back. */
 	if (port->answers && (path->trial || !list_empty(&path->queue)))
 		return true;

@@ -46,11 +46,12 @@ struct ad_path_ops {
  * @step: of the owner, which is kicked when any of that changes
  * @stalled: an open disk has no live path
  * @stalled_at: since when
+ * @frozen: so is a disk, as by Format NVM, and a connect would wait for that
  */
 struct ad_path_group {
 	struct list_head paths, ctrls;
 	struct delayed_work step;
-	bool stalled;
+	bool stalled, frozen;
 	unsigned long stalled_at;
 };
 

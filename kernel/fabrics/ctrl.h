@@ -85,4 +85,9 @@ void ad_namespace_put_disk(struct gendisk *disk);
 bool ad_namespace_is_open(const struct ad_namespace *ns);
 int ad_namespace_end_removal_delay(const char *disk, int only);
 
+static inline bool ad_namespace_is_frozen(struct gendisk *disk)
+{
+	return disk_live(disk) && READ_ONCE(disk->queue->mq_freeze_depth);
+}
+
 #endif /* _AD_CTRL_H */

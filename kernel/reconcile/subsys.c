@@ -22,12 +22,15 @@ static void ad_subsys_publish(struct ad_subsys *subsys, const struct ad_view *vi
 {
 	const struct ad_model *m = &view->model;
 	struct ad_path_group *group = &subsys->group;
-	bool stalled = false;
+	bool stalled = false, frozen = false;
+	const struct ad_disk *disk;
 	struct ad_path *path;
 	unsigned int i;
 
-	for (i = 0; i < m->nr_disks; i++)
-		stalled |= m->disks[i].open;
+	list_for_each_entry(disk, &subsys->disks, node) {
+		stalled |= disk->facts.open;
+		frozen |= disk->ns.multipath && ad_namespace_is_frozen(disk->gendisk);
+	}
 	for (i = 0; i < m->nr_ctrls; i++) {
 		path = view->paths[i];
 		stalled &= m->paths[i].state != AD_CTRL_LIVE || path->second;
@@ -36,12 +39,13 @@ static void ad_subsys_publish(struct ad_subsys *subsys, const struct ad_view *vi
 		else if (path->status.reason == AD_REASON(IN_USE))
 			ad_path_set_reason(path, AD_REASON(NONE), 0);
 	}
-	if (stalled && !group->stalled) {
-		group->stalled_at = jiffies;
+	if (stalled != group->stalled || frozen != group->frozen)
 		list_for_each_entry(path, &group->paths, sibling)
 			ad_step_kick(&path->step);
-	}
+	if (!group->stalled)
+		group->stalled_at = jiffies;
 	group->stalled = stalled;
+	group->frozen = frozen;
 }
 
 /* Returns 1 if it has changed something and should look again, 0, or an error. */
@@ -112,7 +116,7 @@ static void ad_subsys_step(struct work_struct *work)
 		xa_erase(&ad_subsystems, subsys->id);
 		ad_step_finish(&group->step);
 		kfree(subsys);
-	} else if (ret > 0 || ret == -ENOMEM) {
+	} else if (ret > 0 || ret == -ENOMEM || group->frozen) {
 		ad_step_sleep(&group->step, ret > 0 ? 1 : AD_SUBSYS_RETRY);
 	} else if (!list_empty(&group->ctrls) || !list_empty(&subsys->disks)) {
 		/* Every second, and with more than 50 controllers less often. */

@@ -214,7 +214,7 @@ test_lost_path_is_missed_until_it_is_let_go()
 	scripted 8011 "entry $NQN:a $OTHER 8009"
 	advertise first 8010
 	advertise second 8011
-	avahi_start use-ipv6=no allow-interfaces=target0
+	avahi_start use-ipv6=no allow-interfaces=target0 '[publish]' publish-aaaa-on-ipv4=no
 	default_host_start 'keep-alive-tmo = 2'
 	wait_for has_ctrls 2 a
 	kept_io_start a
