@@ -151,10 +151,14 @@ test_frozen_disk_holds_up_nothing_else()
 	spawn format nvme admin-passthru "$DISK" --opcode=0x80 --namespace-id=1 --timeout=50000
 	format=$PID
 	wait_for subsystem_is a .open
+	stays 3 saw 1 '^4421 connect'
 	scripted 8009 "entry $NQN:a $TARGET 4421" "$(listed b)"
-	wait_for has_data b
+	# Its disk has to wait: the driver compares identifiers under every subsystem's lock.
+	wait_for path_is b '.state == "live"'
 	not gone "$format"
 	wait "$format"
+	wait_for has_data b
+	! driver_gives_up || wait_for is_protected a
 }
 
 # retire: the target goes for good, and its endpoint is forgotten.
