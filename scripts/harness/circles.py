@@ -61,8 +61,9 @@ def needs(names: list[str]) -> dict[str, dict[str, set[str]]]:
 
 
 def check(names: list[str]) -> None:
+    graph = needs(names)
     try:
-        TopologicalSorter(needs(names)).prepare()
+        TopologicalSorter(graph).prepare()
     except CycleError as error:
         circle = error.args[1][::-1]
         raise Failure("a circle of calls:\n" + "\n".join(

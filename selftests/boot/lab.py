@@ -126,7 +126,7 @@ class Host(Machine):
         ]
 
     def connections(self) -> int:
-        """How many controllers for root the kernel has made, but second ones."""
+        """How many controllers the kernel has made for root's paths."""
         log = self.run("dmesg")
         return (log.count(f'new ctrl: NQN "{NQN}"') -
                 len(re.findall(f"second .* {NQN} at .*: live$", log, re.M)))

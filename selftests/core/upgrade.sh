@@ -26,8 +26,8 @@ in_guest()
 
 test_from_a_release_without_protection() { in_guest b718dd4 6.12 "${HALVES[@]}"; }
 
-test_from_a_release_with_anchors() { in_guest ec4c101 6.12 "${HALVES[@]}" $TAKE_OVER; }
+test_from_a_release_with_anchors() { in_guest ec4c101 6.12 "${HALVES[@]}" "$TAKE_OVER"; }
 
-test_from_a_release_with_delayed_removals() { in_guest ec4c101 latest $TAKE_OVER; }
+test_from_a_release_with_delayed_removals() { in_guest ec4c101 latest "$TAKE_OVER"; }
 
 run_tests "$@"

@@ -17,7 +17,7 @@ setup()
 		"CONFIG_FAILSLAB and CONFIG_FAULT_INJECTION_STACKTRACE_FILTER"
 	set_knob "$FAILSLAB/verbose" 0
 	set_knob "$FAILSLAB/ignore-gfp-wait" N
-	set_knob "$FAILSLAB/times" $PLENTY
+	set_knob "$FAILSLAB/times" "$PLENTY"
 	set_knob "$FAILSLAB/probability" 0
 }
 

@@ -128,6 +128,10 @@ set_knob()
 	echo "$2" >"$1"
 }
 
+# The driver can fail a request that chose a controller just before another processor
+# deleted it. With its deletions on the first processor, I/O from there is safe.
+avoid_deletion_race() { set_knob /sys/devices/virtual/workqueue/nvme-delete-wq/cpumask 1; }
+
 TRACING=/sys/kernel/tracing
 
 # trace_start EVENT: empty $TRACING/trace, and record until the case ends.

@@ -115,12 +115,12 @@ udev_start()
 {
 	local udevd=/usr/lib/systemd/systemd-udevd rule=/run/udev/rules.d/99-test.rules
 
-	require udevadm $udevd
+	require udevadm "$udevd"
 	mkdir -p "${rule%/*}"
-	echo "ACTION==\"add|change\", SUBSYSTEM==\"nvme\", ATTR{subsysnqn}==\"$NQN:a\", $1" >$rule
+	echo "ACTION==\"add|change\", SUBSYSTEM==\"nvme\", ATTR{subsysnqn}==\"$NQN:a\", $1" >"$rule"
 	# With no other rules, which would read the disks and connect by themselves.
 	# shellcheck disable=SC2016
-	spawn udev unshare --mount sh -ec 'mount -t tmpfs none /usr/lib/udev/rules.d; exec "$0"' $udevd
+	spawn udev unshare --mount sh -ec 'mount -t tmpfs none /usr/lib/udev/rules.d; exec "$0"' "$udevd"
 	defer rm -rf /run/udev
 	wait_for udevadm control --ping 2>/dev/null
 }

@@ -127,7 +127,8 @@ saw_at_least() { (($(grep -Ec "$2" "$TMP/scripted.log" || :) >= $1)); }
 io_start()
 {
 	wait_for has_data "$1"
-	spawn io verify-io "$DISK" "$TMP/progress"
+	avoid_deletion_race
+	spawn io taskset 1 verify-io "$DISK" "$TMP/progress"
 	IO_PID=$PID
 	wait_for test -s "$TMP/progress"
 	io_flows

@@ -20,7 +20,7 @@ test_a_day_is_left_alone_on_our_disk_and_on_that_of_another()
 	by_hand other "$AS_US"
 	default_host_start
 	for name in a other; do
-		wait_for has_data $name
+		wait_for has_data "$name"
 		[[ -e /sys/block/${DISK##*/}/delayed_removal_secs ]] || skip "no delayed removal"
 		echo 86400 >"/sys/block/${DISK##*/}/delayed_removal_secs"
 	done

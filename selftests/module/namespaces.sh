@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.12 latest
-# full-on: 6.1
+# runs-on: 6.12
+# full-on: 6.1 latest
 # timeout: 900
 #
 # Volumes are unmapped, made anew, added and retired.
@@ -106,7 +106,7 @@ test_disk_that_came_after_a_path_died_gets_a_controller_that_waits()
 	needs_protection
 	disk_open
 	second_link_dies
-	wait_for waits_at a $OTHER
+	wait_for waits_at a "$OTHER"
 	namespace_add a 2
 	wait_for has_namespace a 2
 	exec {FD}<"$DISK"
@@ -212,7 +212,7 @@ test_lost_path_is_missed_until_it_is_let_go()
 {
 	target_add a
 	link_add 1
-	port_add 2 $OTHER
+	port_add 2 "$OTHER"
 	port_link 2 a
 	script 8010 "entry $NQN:a $TARGET 8009"
 	scripted 8011 "entry $NQN:a $OTHER 8009"

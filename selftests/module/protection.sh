@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# runs-on: 6.12 latest
-# full-on: 6.1
+# runs-on: 6.12
+# full-on: 6.1 latest
 # timeout: 900
 #
 # An open disk has a controller that waits, and that costs nothing while all is well.
@@ -35,7 +35,7 @@ test_two_paths_are_just_what_nvme_cli_makes()
 	daemon_stop
 	host_clean
 	nvme connect-all -t tcp -a "$TARGET" -s 8009 >/dev/null
-	nvme connect-all -t tcp -a $OTHER -s 8009 >/dev/null
+	nvme connect-all -t tcp -a "$OTHER" -s 8009 >/dev/null
 	expect_eq "$ours" "$(shape)"
 }
 
@@ -73,7 +73,7 @@ test_path_that_waits_heals_while_the_other_stays_away()
 	port_unlink 1 a other
 	port_unlink 2 a other
 	wait_for attrs_are a state "connecting connecting"
-	port_link $port a other
+	port_link "$port" a other
 	io_flows
 	# The dead one takes over, so that the last live path heals by the driver.
 	wait_for path_is a '.state == "reconnecting" and .waiting and (.obsolete | not)'
@@ -98,7 +98,7 @@ test_path_that_io_needs_least_waits()
 	wait_for waits_at a "$TARGET"
 	echo non-optimized >"$NVMET/ports/2/ana_groups/1/ana_state"
 	echo optimized >"$NVMET/ports/1/ana_groups/1/ana_state"
-	wait_for waits_at a $OTHER
+	wait_for waits_at a "$OTHER"
 	io_stop
 }
 
@@ -136,7 +136,7 @@ test_fabrics_share_evenly_after_a_path_is_made_anew()
 	kept_io_start a
 	ctrl_where a ".address == \"$TARGET\""
 	echo 1 >"$CTRL/delete_controller"
-	wait_for has_paths a "$TARGET" $OTHER
+	wait_for has_paths a "$TARGET" "$OTHER"
 	io_stop
 	namespace_add a 2
 	wait_for has_namespace a 2
@@ -203,7 +203,7 @@ test_second_connection_gives_its_slot_to_a_path()
 	echo 101 >"$NVMET/subsystems/$NQN:a/attr_cntlid_max"
 	pin_ids a
 	in_target ip link set target1 down
-	scripted 8010 "entry $NQN:a "{"$TARGET",$OTHER}" 8009"
+	scripted 8010 "entry $NQN:a "{"$TARGET","$OTHER"}" 8009"
 	default_host_start 'keep-alive-tmo = 2'
 	endpoint_add "$TARGET" 8010
 	needs_protection
@@ -211,7 +211,7 @@ test_second_connection_gives_its_slot_to_a_path()
 	wait_for subsystem_is a '.protection == "anchor"'
 
 	in_target ip link set target1 up
-	wait_for has_paths a "$TARGET" $OTHER
+	wait_for has_paths a "$TARGET" "$OTHER"
 	wait_for is_at_rest a
 	in_target ip link set target0 down
 	wait_for path_is a '.state == "reconnecting"'
@@ -307,6 +307,26 @@ test_successor_that_fails_for_its_own_reason_costs_no_controller()
 
 	scripted 4421 namespace 'cmic 2'
 	wait_for has_paths a host_iface=host0
+}
+
+test_each_of_two_identities_keeps_the_disk()
+{
+	target_add a other
+	printf -- "-t tcp -a $TARGET -s 8009 %s\n" "" "-q $NQN:guest -I ${HOSTID/aa/bb}" \
+		>/etc/nvme/discovery.conf
+	default_host_start
+	wait_for has_ctrls 2 a
+	needs_protection
+	io_start a
+	for _ in 1 2; do
+		wait_for attrs_are a state "live live live live"
+		wait_for status_is '[.subsystems[] | select(.open).protection] == ["anchor", "anchor"]'
+		port_unlink 1 a
+		wait_for attrs_are a reconnect_delay "86400 86400"
+		port_link 1 a
+		io_flows
+	done
+	io_stop
 }
 
 test_unloading_gives_paths_their_retries_back()

@@ -155,7 +155,8 @@ test_address_on_lo_is_pinned_to_an_allowed_interface_and_survives_a_reload()
 
 	rmmod nvme-autodisc
 	modprobe nvme-autodisc
-	wait_for path_is a '.state == "live" and .users == 1'
+	wait_for entry_is a .controller
+	wait_for path_is a '.state == "live" and .owned'
 	ctrl_is_still a "$ID"
 	daemon_stop
 	host_clean

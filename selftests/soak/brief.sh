@@ -16,6 +16,7 @@ test_promises_hold_through_seeded_faults()
 	require python3 nvme tlshd keyctl nft avahi-daemon mke2fs
 	modprobe nvme-core
 	set_knob /sys/module/nvme_core/parameters/admin_timeout 60
+	avoid_deletion_race
 	defer keyctl clear %:.nvme
 	# shellcheck disable=SC2016
 	defer bash -c 'umount -q -l "$0"/soak-*/*/ || :' "$TMP"
