@@ -72,11 +72,12 @@ test_io_resumes_at_a_new_address_although_the_old_ids_are_handed_out()
 	rdma_endpoint_add 198.18.0.1
 	kept_io_start a
 
-	port_unlink 1 a
+	# First, because nvmet-rdma can crash if its log is read as the port closes.
 	nvme-autodisc remove 198.18.0.1:4420
+	wait_for has_ctrls 0 discovery
+	port_unlink 1 a
 	ip address add 198.18.5.1/32 dev host0
 	echo 198.18.5.1 >"$NVMET/ports/1/addr_traddr"
-	wait_for has_ctrls 0 discovery
 	ln -s "$NVMET/subsystems/$NQN:a" "$NVMET/ports/1/subsystems/"
 	rdma_endpoint_add 198.18.5.1
 	io_flows
