@@ -61,6 +61,9 @@ test_ctrl_loss_tmo_ends_the_waiting_and_off_brings_it_back()
 	two_paths 'keep-alive-tmo = 2'
 	kept_io_start a
 	write_all a ctrl_loss_tmo 10
+	# Once this shows, the module has looked at the controllers.
+	host_reload 'nr-io-queues =' 'reconnect-delay =' 'keep-alive-tmo = 2' 'fast-io-fail-tmo = 900'
+	wait_for attrs_are a fast_io_fail_tmo "900 900"
 	wait_for attrs_are a ctrl_loss_tmo "10 10"
 	attrs_are a reconnect_delay "1 1"
 	remake
