@@ -21,6 +21,7 @@
 /* The driver's shortest time-outs, for ICResp and TLS, end after about 10 s. */
 #define AD_CREATE_STALL		(8 * HZ)
 #define AD_CREATE_MAX_SPARES	8U
+#define AD_CREATE_RDMA_TIMEOUT	(60 * HZ)
 /* For so many seconds of an outage, every second has an attempt. */
 #define AD_QUICK_RETRIES	64
 /* How long after its pause the driver gets to reconnect to a port that answers. */
@@ -287,21 +288,27 @@ static struct ad_handle *ad_create_checked(const struct ad_create *c)
 /*
  * RDMA has no trial that could occupy a controller ID. nvmet numbers discovery
  * controllers from the same pool as the others, so those can do it.
+ *
+ * nvme-rdma waits for the connection manager without a time-out. If the device is
+ * removed meanwhile, it hears no more, and the removal waits for it in turn.
  */
-static struct ad_handle *ad_create_with_spares(const struct ad_create *c)
+static struct ad_handle *ad_create_rdma(const struct ad_create *c)
 {
 	struct ad_handle *spares[AD_CREATE_MAX_SPARES], *h;
+	struct ad_alarm alarm;
 	unsigned int nr;
 
+	ad_alarm_start(&alarm, AD_CREATE_RDMA_TIMEOUT);
 	for (nr = 0; c->spare_options && nr < c->nr_spares; nr++) {
 		spares[nr] = ad_fabrics_create(c->spare_options);
 		if (IS_ERR(spares[nr]))
 			break;
 	}
 	h = ad_create_checked(c);
+	ad_alarm_stop(&alarm);
 	while (nr--)
 		ad_create_undo(spares[nr]);
-	return h;
+	return h == ERR_PTR(-ERESTARTSYS) ? ERR_PTR(-ETIMEDOUT) : h;
 }
 
 static struct ad_args *ad_create_spare_options(const struct ad_options *o)
@@ -414,7 +421,7 @@ static bool ad_create_run(struct ad_path *path, const struct ad_create *c,
 	ad_unlock();
 	missing = ad_create_missing(c);
 	if (!missing)
-		h = ad_create_with_spares(c);
+		h = c->rdma ? ad_create_rdma(c) : ad_create_checked(c);
 	ad_lock();
 
 	if (missing) {

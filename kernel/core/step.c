@@ -9,6 +9,7 @@
 #include <linux/minmax.h>
 #include <linux/random.h>
 #include <linux/sched/mm.h>
+#include <linux/sched/signal.h>
 #include <linux/wait.h>
 
 #include "core/step.h"
@@ -82,6 +83,33 @@ void ad_job_start(struct ad_job *job, void (*fn)(struct ad_job *job))
 
 	job->fn = fn;
 	queue_work(ad_job_wq, &job->work);
+}
+
+static void ad_alarm_step(struct work_struct *work)
+{
+	struct ad_alarm *alarm = container_of(work, struct ad_alarm, work.work);
+
+	if (READ_ONCE(ad_stopping) || !ad_until(alarm->rings_at))
+		send_sig(SIGINT, alarm->task, 1);
+	queue_delayed_work(ad_wq, &alarm->work, HZ);
+}
+
+/* For a job that has dropped the lock, with @alarm on its stack. */
+void ad_alarm_start(struct ad_alarm *alarm, unsigned long timeout)
+{
+	alarm->task = current;
+	alarm->rings_at = jiffies + timeout;
+	allow_signal(SIGINT);
+	INIT_DELAYED_WORK_ONSTACK(&alarm->work, ad_alarm_step);
+	queue_delayed_work(ad_wq, &alarm->work, HZ);
+}
+
+/* The worker is left as it was, with no signal pending. */
+void ad_alarm_stop(struct ad_alarm *alarm)
+{
+	cancel_delayed_work_sync(&alarm->work);
+	destroy_delayed_work_on_stack(&alarm->work);
+	disallow_signal(SIGINT);
 }
 
 int ad_steps_init(void)

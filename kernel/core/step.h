@@ -42,6 +42,21 @@ void ad_step_finish(struct delayed_work *step);
 void ad_job_init(struct ad_job *job, struct delayed_work *step);
 void ad_job_start(struct ad_job *job, void (*fn)(struct ad_job *job));
 
+/**
+ * struct ad_alarm - ends the interruptible waits of a job, as Ctrl-C would
+ * @work: looks at the time every second
+ * @task: that runs the job
+ * @rings_at: from then on, or as soon as the module is being unloaded
+ */
+struct ad_alarm {
+	struct delayed_work work;
+	struct task_struct *task;
+	unsigned long rings_at;
+};
+
+void ad_alarm_start(struct ad_alarm *alarm, unsigned long timeout);
+void ad_alarm_stop(struct ad_alarm *alarm);
+
 static inline bool ad_job_is_running(const struct ad_job *job)
 {
 	return job->fn;

@@ -86,4 +86,31 @@ test_io_resumes_at_a_new_address_although_the_old_ids_are_handed_out()
 	io_stop
 }
 
+# The driver waits for the connection manager, which tells it nothing more once the
+# device is on its way out, and the removal waits for the driver.
+remove_the_device_during_a_connect()
+{
+	host_start
+	rdma_endpoint_add $TARGET		# which has no RDMA
+	wait_for endpoint_is '.state == "connecting"'
+	wait_for eval 'rdma resource show cm_id | grep -q "state CONNECT "'
+	spawn remover rdma link delete rxe0
+	wait_for eval 'rdma resource show cm_id 2>&1 | not grep -q "state CONNECT "'
+}
+
+test_unloading_ends_a_connect_whose_device_is_being_removed()
+{
+	remove_the_device_during_a_connect
+	spawn rmmod rmmod nvme-autodisc
+	wait_for gone "$PID"
+	wait_for not test -e /sys/class/infiniband/rxe0
+}
+
+test_connect_whose_device_is_being_removed_is_given_up()
+{
+	remove_the_device_during_a_connect
+	WAIT=90 wait_for not test -e /sys/class/infiniband/rxe0
+	wait_for endpoint_is '.state != "connecting"'
+}
+
 run_tests "$@"
