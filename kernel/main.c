@@ -28,6 +28,9 @@ MODULE_PARM_DESC(protect_after_close, "Seconds that a closed disk stays protecte
 module_param_named(poll_interval, ad_poll_interval_secs, ushort, 0644);
 MODULE_PARM_DESC(poll_interval, "Seconds between checks of a discovery log (30)");
 
+module_param_named(shutting_down, ad_shutting_down, bool, 0644);
+MODULE_PARM_DESC(shutting_down, "Set when a shutdown begins, so that shutdown-tmo applies");
+
 static void ad_links_changed(void)
 {
 	ad_port_links_changed();

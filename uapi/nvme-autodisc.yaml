@@ -41,6 +41,10 @@ definitions:
     type: enum
     entries: [ never, unused ]
   -
+    name: iopolicy
+    type: enum
+    entries: [ unset, numa, round-robin, queue-depth ]
+  -
     name: state
     type: enum
     entries: [ idle, probing, queued, connecting, live, reconnecting, failed,
@@ -56,7 +60,8 @@ definitions:
                wrong-subsystem, lost, log-unreadable, log-incomplete, in-use,
                other, no-ipv4, no-ipv6, mtu, id-in-use, namespace-changed,
                namespace-missing, disk-removed, denied, disconnected, paused,
-               local-target, no-rule, no-secret, no-concat ]
+               local-target, no-rule, no-secret, no-concat, offline,
+               queues-unmapped, no-digest, identity-conflict ]
   -
     name: outdated
     type: enum
@@ -91,12 +96,14 @@ attribute-sets:
       - { name: has-subsystems, type: flag }
       - { name: has-rules, type: flag }
       - { name: paused, type: flag }
+      - { name: has-offline, type: flag }
   -
     name: counter
     attributes:
       - { name: pad, type: pad }
       - { name: name, type: string }
       - { name: value, type: u64 }
+      - { name: reason, type: u32, enum: reason }
   -
     name: lend
     attributes:
@@ -121,6 +128,8 @@ attribute-sets:
       - { name: rule, type: nest, nested-attributes: rule, multi-attr: true }
       - { name: skip-local, type: flag }
       - { name: watch-fd, type: u32, doc: Readable while the exclusions may be stale. }
+      - { name: offline, type: nest, nested-attributes: exclusion, multi-attr: true }
+      - { name: offline-forced, type: nest, nested-attributes: exclusion, multi-attr: true }
   -
     name: subnet
     attributes:
@@ -169,6 +178,9 @@ attribute-sets:
       - { name: disable-sqflow, type: u8, checks: { max: 1 } }
       - { name: duplicate-connect, type: u8, checks: { max: 1 } }
       - { name: concat, type: u8, checks: { max: 1 } }
+      - { name: iopolicy, type: u32, enum: iopolicy }
+      - { name: persistent, type: u8, checks: { max: 1 } }
+      - { name: shutdown-tmo, type: s32, doc: "Seconds, or -1 for never." }
   -
     name: status
     attributes:
@@ -230,6 +242,8 @@ attribute-sets:
       - { name: successor-id, type: u32, doc: The controller that replaces it. }
       - { name: hostnqn, type: string }
       - { name: waiting, type: flag, doc: The driver does not reconnect it. }
+      - { name: foreign, type: flag, doc: Another program has made it. }
+      - { name: down-secs, type: u32 }
   -
     name: entry
     attributes:
@@ -258,6 +272,23 @@ attribute-sets:
       - { name: force, type: flag }
       - { name: open-disk, type: string, multi-attr: true }
       - { name: unprotected, type: u32, enum: unprotected }
+      - { name: pad, type: pad }
+      - { name: outages, type: u32, doc: Times that an open disk had no usable path. }
+      - { name: outages-ms, type: u64, doc: The length of all of them. }
+      - { name: outage-ms, type: u64, doc: The length of the present one. }
+  -
+    name: disk
+    attributes:
+      - { name: nqn, type: string }
+      - { name: hostnqn, type: string }
+      - { name: name, type: string }
+      - { name: nsid, type: u32 }
+      - { name: open, type: flag }
+      - { name: paths, type: u32, doc: Those that are usable. }
+      - { name: paths-before, type: u32 }
+      - { name: addr, type: binary, doc: Of a path that has just gone down. }
+      - { name: port, type: u16 }
+      - { name: intended, type: flag, doc: That path is offline or disconnected. }
 
 operations:
   list:
@@ -268,7 +299,8 @@ operations:
       do:
         reply:
           attributes: [ backend, needs-memory, has-listener, generation,
-                        hostnqn, hostid, has-subsystems, has-rules, paused ]
+                        hostnqn, hostid, has-subsystems, has-rules, paused,
+                        has-offline ]
     -
       name: counter-get
       doc: Dump the counters.
@@ -329,7 +361,7 @@ operations:
       attribute-set: ctrl
       do:
         request:
-          attributes: [ instance, cookie ]
+          attributes: [ instance, cookie, foreign ]
     -
       name: ctrl-get
       doc: Dump the controllers that exist, or should, but no anchor.
@@ -340,7 +372,7 @@ operations:
                         ifname, host-addr, tls, status, instance, cookie, owned,
                         users, dctype, registration, log-generation,
                         log-entries, subsys-id, outdated, obsolete,
-                        successor-id, hostnqn, waiting ]
+                        successor-id, hostnqn, waiting, down-secs ]
     -
       name: entry-get
       doc: Dump the entries of all discovery logs.
@@ -381,7 +413,8 @@ operations:
       dump:
         reply:
           attributes: [ id, nqn, hostnqn, open, protection, disk-name,
-                        disk-nsid, disk-wwid, disk-status, open-disk, unprotected ]
+                        disk-nsid, disk-wwid, disk-status, open-disk, unprotected,
+                        outages, outages-ms, outage-ms ]
     -
       name: anchor-get
       doc: Dump the second connections, which protect open disks with one path.
@@ -390,7 +423,7 @@ operations:
         reply:
           attributes: [ id, transport, addr, port, nqn, ifindex, ifname,
                         host-addr, tls, status, instance, cookie, owned, users,
-                        subsys-id, outdated, hostnqn, waiting ]
+                        subsys-id, outdated, hostnqn, waiting, down-secs ]
     -
       name: anchor-ntf
       doc: An anchor has changed.
@@ -436,6 +469,28 @@ operations:
       do:
         request:
           attributes: [ paused ]
+    -
+      name: offline-set
+      doc: Replace the list of paths that are offline. Takes CAP_SYS_ADMIN.
+      attribute-set: policy
+      do:
+        request:
+          attributes: [ offline, offline-forced ]
+    -
+      name: failure-get
+      doc: Dump the number of failed probes and connects for each reason.
+      attribute-set: counter
+      dump:
+        reply:
+          attributes: [ reason, value ]
+    -
+      name: disk-ntf
+      doc: The number of a disk's usable paths has changed.
+      attribute-set: disk
+      event:
+        attributes: [ nqn, hostnqn, name, nsid, open, paths, paths-before, addr,
+                      port, intended ]
+      mcgrp: events
 
 mcast-groups:
   list:

@@ -11,8 +11,8 @@
  * with a sentence in the extended ack.
  *
  * A daemon starts with INFO_GET, MEMORY_LEND if asked for, CTRL_ADOPT for each
- * controller in its record, SUBSYS_DISCONNECT and PAUSE_SET if its record has
- * those, POLICY_SET and LISTENER_SET.
+ * controller in its record, SUBSYS_DISCONNECT, PAUSE_SET and OFFLINE_SET if its
+ * record has those, POLICY_SET and LISTENER_SET.
  *
  * Integers are in host order. An address is 4 bytes (IPv4) or 16 (IPv6) in
  * network order. Strings end with a NUL. Readers must skip attributes and
@@ -79,6 +79,8 @@ enum {
 	/*
 	 * do: CTRL, with INSTANCE and COOKIE as an earlier module reported them.
 	 * Makes that I/O controller ours. ESTALE if it is gone or is another one.
+	 * With FOREIGN it is another program's, and ENOKEY says that it has TLS or a
+	 * secret which the policy does not give it.
 	 */
 	NVME_AUTODISC_CMD_CTRL_ADOPT,
 	/* dump: -> CTRL, all but the anchors */
@@ -125,6 +127,18 @@ enum {
 	/* do: INFO, with or without PAUSED */
 	NVME_AUTODISC_CMD_PAUSE_SET,
 
+	/* These exist if INFO has HAS_OFFLINE. */
+	/*
+	 * do: POLICY, with OFFLINE and OFFLINE_FORCED. Replaces both lists, which
+	 * outlast a policy. The I/O paths that match lose their controllers of ours,
+	 * and get no more. Only a forced one goes while an open disk has no other.
+	 */
+	NVME_AUTODISC_CMD_OFFLINE_SET,
+	/* dump: -> COUNTER, with REASON and VALUE, for failed probes and connects */
+	NVME_AUTODISC_CMD_FAILURE_GET,
+	/* An event with DISK: the number of a disk's usable paths has changed. */
+	NVME_AUTODISC_CMD_DISK_NTF,
+
 	__NVME_AUTODISC_CMD_MAX,
 	NVME_AUTODISC_CMD_MAX = (__NVME_AUTODISC_CMD_MAX - 1)
 };
@@ -156,6 +170,13 @@ enum nvme_autodisc_ip_family {
 enum nvme_autodisc_disconnect {
 	NVME_AUTODISC_DISCONNECT_NEVER,
 	NVME_AUTODISC_DISCONNECT_UNUSED,
+};
+
+enum nvme_autodisc_iopolicy {
+	NVME_AUTODISC_IOPOLICY_UNSET,
+	NVME_AUTODISC_IOPOLICY_NUMA,
+	NVME_AUTODISC_IOPOLICY_ROUND_ROBIN,
+	NVME_AUTODISC_IOPOLICY_QUEUE_DEPTH,
 };
 
 enum nvme_autodisc_state {
@@ -217,6 +238,10 @@ enum nvme_autodisc_reason {
 	NVME_AUTODISC_REASON_NO_RULE,
 	NVME_AUTODISC_REASON_NO_SECRET,
 	NVME_AUTODISC_REASON_NO_CONCAT,
+	NVME_AUTODISC_REASON_OFFLINE,
+	NVME_AUTODISC_REASON_QUEUES_UNMAPPED,
+	NVME_AUTODISC_REASON_NO_DIGEST,
+	NVME_AUTODISC_REASON_IDENTITY_CONFLICT,
 };
 
 /* What a controller was made with that is not what it would get today. */
@@ -239,7 +264,7 @@ enum nvme_autodisc_unprotected {
 	NVME_AUTODISC_UNPROTECTED_NO,
 	NVME_AUTODISC_UNPROTECTED_REFUSED,	/* one path, and no second connection */
 	NVME_AUTODISC_UNPROTECTED_NO_ANCHOR,	/* one path, and PARAMS_ANCHOR is 0 */
-	NVME_AUTODISC_UNPROTECTED_SYSFS,	/* somebody has set reconnect_delay */
+	NVME_AUTODISC_UNPROTECTED_SYSFS,	/* somebody has set the time-outs */
 };
 
 /* The Discovery Controller Type of Identify Controller. */
@@ -272,6 +297,11 @@ enum {
 	 */
 	NVME_AUTODISC_A_INFO_HAS_RULES,
 	NVME_AUTODISC_A_INFO_PAUSED,		/* flag: no controller is made */
+	/*
+	 * flag: it knows the commands from OFFLINE_SET on, CTRL_FOREIGN, and the
+	 * attributes from PARAMS_IOPOLICY on
+	 */
+	NVME_AUTODISC_A_INFO_HAS_OFFLINE,
 
 	__NVME_AUTODISC_A_INFO_MAX,
 	NVME_AUTODISC_A_INFO_MAX = (__NVME_AUTODISC_A_INFO_MAX - 1)
@@ -281,6 +311,7 @@ enum {
 	NVME_AUTODISC_A_COUNTER_PAD = 1,
 	NVME_AUTODISC_A_COUNTER_NAME,		/* string */
 	NVME_AUTODISC_A_COUNTER_VALUE,		/* u64 */
+	NVME_AUTODISC_A_COUNTER_REASON,		/* u32 */
 
 	__NVME_AUTODISC_A_COUNTER_MAX,
 	NVME_AUTODISC_A_COUNTER_MAX = (__NVME_AUTODISC_A_COUNTER_MAX - 1)
@@ -320,6 +351,8 @@ enum {
 	 * may be out of date. Connects then wait, for up to 5 seconds.
 	 */
 	NVME_AUTODISC_A_POLICY_WATCH_FD,
+	NVME_AUTODISC_A_POLICY_OFFLINE,		/* repeated EXCLUSION */
+	NVME_AUTODISC_A_POLICY_OFFLINE_FORCED,	/* likewise */
 
 	__NVME_AUTODISC_A_POLICY_MAX,
 	NVME_AUTODISC_A_POLICY_MAX = (__NVME_AUTODISC_A_POLICY_MAX - 1)
@@ -391,6 +424,14 @@ enum {
 	NVME_AUTODISC_A_PARAMS_DUPLICATE_CONNECT, /* u8: 0 or 1 */
 	/* u8: 0 or 1. Needs DHCHAP_SECRET, and gives way to TLS. */
 	NVME_AUTODISC_A_PARAMS_CONCAT,
+	NVME_AUTODISC_A_PARAMS_IOPOLICY,	/* u32 */
+	/* u8: with 0, a discovery controller is deleted after each reading of its log */
+	NVME_AUTODISC_A_PARAMS_PERSISTENT,
+	/*
+	 * s32: while the module parameter shutting_down is set, I/O fails once no
+	 * open disk of the subsystem has had a usable path for so long. 30 by default.
+	 */
+	NVME_AUTODISC_A_PARAMS_SHUTDOWN_TMO,
 
 	__NVME_AUTODISC_A_PARAMS_MAX,
 	NVME_AUTODISC_A_PARAMS_MAX = (__NVME_AUTODISC_A_PARAMS_MAX - 1)
@@ -482,6 +523,9 @@ enum {
 	NVME_AUTODISC_A_CTRL_HOSTNQN,		/* string */
 	/* flag: the driver does not reconnect it, and so never gives it up */
 	NVME_AUTODISC_A_CTRL_WAITING,
+	NVME_AUTODISC_A_CTRL_FOREIGN,		/* flag, for CTRL_ADOPT */
+	/* u32: seconds since an I/O path was last live, or else was first wanted */
+	NVME_AUTODISC_A_CTRL_DOWN_SECS,
 
 	__NVME_AUTODISC_A_CTRL_MAX,
 	NVME_AUTODISC_A_CTRL_MAX = (__NVME_AUTODISC_A_CTRL_MAX - 1)
@@ -517,12 +561,35 @@ enum {
 	NVME_AUTODISC_A_SUBSYS_DISK_WWID,	/* string, as sysfs had it */
 	NVME_AUTODISC_A_SUBSYS_DISK_STATUS,	/* STATUS, without a state */
 	NVME_AUTODISC_A_SUBSYS_FORCE,		/* flag, for SUBSYS_DISCONNECT */
-	NVME_AUTODISC_A_SUBSYS_OPEN_DISK,	/* repeated string: the first 16 */
+	NVME_AUTODISC_A_SUBSYS_OPEN_DISK,	/* repeated string: the first 128 */
 	/* u32: why an open disk has no protection, where it would need some */
 	NVME_AUTODISC_A_SUBSYS_UNPROTECTED,
+	NVME_AUTODISC_A_SUBSYS_PAD,
+	/* An outage is a time in which an open disk has no usable path. */
+	NVME_AUTODISC_A_SUBSYS_OUTAGES,		/* u32: how many have begun */
+	NVME_AUTODISC_A_SUBSYS_OUTAGES_MS,	/* u64: the length of all of them */
+	NVME_AUTODISC_A_SUBSYS_OUTAGE_MS,	/* u64: of the present one, if any */
 
 	__NVME_AUTODISC_A_SUBSYS_MAX,
 	NVME_AUTODISC_A_SUBSYS_MAX = (__NVME_AUTODISC_A_SUBSYS_MAX - 1)
+};
+
+/* A usable path is live, and ANA lets I/O use it. Controllers on one route count once. */
+enum {
+	NVME_AUTODISC_A_DISK_NQN = 1,		/* string */
+	NVME_AUTODISC_A_DISK_HOSTNQN,		/* string */
+	NVME_AUTODISC_A_DISK_NAME,		/* string, such as "nvme0n1" */
+	NVME_AUTODISC_A_DISK_NSID,		/* u32 */
+	NVME_AUTODISC_A_DISK_OPEN,		/* flag */
+	NVME_AUTODISC_A_DISK_PATHS,		/* u32: usable now */
+	NVME_AUTODISC_A_DISK_PATHS_BEFORE,	/* u32 */
+	/* Of a path that has just gone down, if that is the cause: */
+	NVME_AUTODISC_A_DISK_ADDR,		/* address */
+	NVME_AUTODISC_A_DISK_PORT,		/* u16 */
+	NVME_AUTODISC_A_DISK_INTENDED,		/* flag: it is offline, or disconnected */
+
+	__NVME_AUTODISC_A_DISK_MAX,
+	NVME_AUTODISC_A_DISK_MAX = (__NVME_AUTODISC_A_DISK_MAX - 1)
 };
 
 #endif /* _UAPI_LINUX_NVME_AUTODISC_H */

@@ -82,7 +82,7 @@ static void ad_connect_fail(struct ad_path *path, const struct ad_status *failur
 	struct ad_status status = *failure;
 
 	ad_path_cancel(path);
-	ad_count(AD_COUNT_CONNECT_FAILURES);
+	ad_count_failure(AD_COUNT_CONNECT_FAILURES, status.reason);
 	if (status.reason == AD_REASON(STALLED))
 		ad_count(AD_COUNT_CONNECT_STALLS);
 	if (path->ops)
@@ -236,6 +236,8 @@ static enum nvme_autodisc_reason ad_create_reason(const struct ad_create *c, int
 		return c->tls ? AD_REASON(TLS_FAILED) : ad_status_network_reason(err);
 	case -ENODEV:
 		return c->rdma ? AD_REASON(NO_TRANSPORT) : AD_REASON(LOST);
+	case -EXDEV:
+		return AD_REASON(QUEUES_UNMAPPED);
 	case -EIO:
 	case -ECONNRESET:
 	case -EPIPE:
@@ -351,13 +353,27 @@ static bool ad_create_blames_sibling(struct ad_path *path, const struct ad_creat
 	return taken.nr && (facts.id_taken || facts.single_ctrl || (dead && (c->rdma || c->auth)));
 }
 
+/* From Linux 6.5 on, the driver lets a host NQN have one host ID, and the reverse. */
+static int ad_create_identity_conflicts(int instance, void *arg)
+{
+	struct ad_ctrl_info *info = ad_ctrl_get_info(instance, NULL);
+	const struct ad_identity *host = arg;
+	bool conflicts;
+
+	if (IS_ERR(info))
+		return 0;
+	conflicts = !strcmp(info->host.nqn, host->nqn) != uuid_equal(&info->host.id, &host->id);
+	ad_ctrl_put_info(info);
+	return conflicts;
+}
+
 static void ad_create_failed(struct ad_path *path, const struct ad_create *c,
 			     int err, unsigned long cost)
 {
 	struct ad_status failure = { .reason = ad_create_reason(c, err), .err = err };
 
 	if (err == -EREMCHG) {
-		ad_count(AD_COUNT_CONNECT_FAILURES);
+		ad_count_failure(AD_COUNT_CONNECT_FAILURES, AD_REASON(WRONG_SUBSYSTEM));
 		ad_create_refuse(path, AD_REASON(WRONG_SUBSYSTEM));
 		return;
 	}
@@ -367,6 +383,9 @@ static void ad_create_failed(struct ad_path *path, const struct ad_create *c,
 		failure.reason = AD_REASON(ID_IN_USE);
 		if (c->rdma)
 			path->nr_spares = min(path->nr_spares + 1, AD_CREATE_MAX_SPARES);
+	} else if (err == -EINVAL &&
+		   ad_sysfs_for_each(ad_create_identity_conflicts, &path->host) > 0) {
+		failure.reason = AD_REASON(IDENTITY_CONFLICT);
 	}
 	path->watch.port->cost = cost;
 	ad_connect_fail(path, &failure, cost);
@@ -739,6 +758,8 @@ static unsigned long ad_connect_discovery(struct ad_path *path)
 
 static unsigned long ad_connect_work(struct ad_path *path)
 {
+	unsigned long rest = 0;
+
 	ad_path_refresh(path);
 	/* A controller of ours is tracked while it exists, so that it stays ours. */
 	if (!(path->ctrl && path->ctrl->owned) &&
@@ -747,8 +768,12 @@ static unsigned long ad_connect_work(struct ad_path *path)
 		return AD_NEVER;
 	}
 	ad_path_update_refs(path);
-	if (path->ops)
+	if (path->ops) {
 		path->ops->update(path);
+		rest = path->ops->rest(path);
+	}
+	if (rest)
+		return rest;
 	/* A refusal is reported whether or not there is an order to connect. */
 	if (!path->ctrl && (ad_connect_is_wanted(path) || ad_path_refusal(path)))
 		return ad_connect_advance(path);

@@ -169,6 +169,17 @@ void ad_path_set_rule(struct ad_path *path, u32 rule)
 	ad_path_update_params(path);
 }
 
+/* By the interface that it leaves by now. Discovery controllers stay. */
+const struct ad_offline *ad_path_offline(const struct ad_path *path)
+{
+	struct ad_attempt attempt;
+
+	if (!ad_nr_offline || !path->group)
+		return NULL;
+	ad_path_attempt(path, &attempt);
+	return ad_offline_find(&attempt);
+}
+
 /* What the policy has against @path, whatever the routing table says. */
 enum nvme_autodisc_reason ad_path_refusal(const struct ad_path *path)
 {
@@ -177,6 +188,8 @@ enum nvme_autodisc_reason ad_path_refusal(const struct ad_path *path)
 	const struct ad_params *params = &path->params;
 	const struct ad_route *route = attempt.route;
 
+	if (reason != AD_REASON(DISCONNECTED) && ad_path_offline(path))
+		return AD_REASON(OFFLINE);
 	if (reason)
 		return reason;
 	if ((route->tls || params->concat) && route->transport != AD_TCP)
@@ -223,7 +236,7 @@ static void ad_path_log(const struct ad_path *path)
 	snprintf(subject, sizeof(subject), "%s%s at %s",
 		 path->second ? "second connection to " : "", path->nqn,
 		 ad_route_print(route, ad_path_route(path)));
-	ad_status_log(&path->status, subject);
+	ad_status_log(&path->status, subject, path->worked && !path->second);
 }
 
 /* Every change of state goes through here. */
@@ -233,6 +246,8 @@ void ad_path_set_status(struct ad_path *path, const struct ad_status *status)
 
 	ad_assert_locked();
 
+	if (path->status.state == AD_STATE(LIVE))
+		path->down_at = jiffies;
 	if (!ad_status_update(&path->status, status, &news))
 		return;
 	path->worked |= !!path->ctrl;
@@ -402,6 +417,8 @@ void ad_path_supersede(struct ad_path *old, struct ad_path *path)
 		return;
 	old->successor_id = path->id;
 	path->remembered |= old->remembered;
+	if (!path->ctrl && old->status.state != AD_STATE(LIVE))
+		path->down_at = old->down_at;
 	if (!memcmp(&path->admin, &ad_no_timeouts, sizeof(path->admin))) {
 		path->admin = old->admin;
 		ad_path_update_params(path);
@@ -431,6 +448,8 @@ static void ad_path_set_live(struct ad_path *path, bool live)
 	ctrl->asleep = !live && ctrl->waits;
 	ctrl->holds_at = ctrl->asleep ? jiffies - 1 ?: 1 : 0;
 	ctrl->stuck = false;
+	ctrl->fast_fail_tmo = ctrl->timeouts.fast_io_fail_tmo;
+	ctrl->fast_fail_late_at = 0;
 	if (path->status.state != AD_STATE(DELETING))
 		ad_path_set_status(path, &status);
 	ad_path_kick(path);
@@ -703,6 +722,7 @@ struct ad_path *ad_path_alloc(const struct ad_attempt *want, struct ad_path_grou
 	path->rule = want->rule;
 	path->group = group;
 	path->unlisted_at = jiffies;
+	path->down_at = jiffies;
 	INIT_LIST_HEAD(&path->refs);
 	INIT_LIST_HEAD(&path->queue);
 	INIT_LIST_HEAD(&path->evictable);

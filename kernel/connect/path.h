@@ -25,6 +25,7 @@ struct ad_trial;
  * @connected: from here on it has a controller
  * @event: of that controller
  * @must_reconnect: whether that controller is to go
+ * @rest: how much longer it is to be without one
  * @advance: the step while it has one. Returns how long that may sleep.
  * @release: the path is about to be freed
  */
@@ -35,6 +36,7 @@ struct ad_path_ops {
 	void (*connected)(struct ad_path *path);
 	void (*event)(struct ad_path *path, enum ad_fabrics_event event);
 	bool (*must_reconnect)(const struct ad_path *path);
+	unsigned long (*rest)(const struct ad_path *path);
 	unsigned long (*advance)(struct ad_path *path);
 	void (*release)(struct ad_path *path);
 };
@@ -71,6 +73,8 @@ struct ad_path_group {
  * @concat: likewise
  * @generation: of the path's params when they were last applied, or 0
  * @timeouts: what sysfs last showed
+ * @fast_fail_tmo: the fast_io_fail_tmo that it last went down with, which is what counts
+ * @fast_fail_late_at: since when it has been down with a shorter one, or 0
  * @waits: the module has given it the delay of a day
  * @gives_up: the module has given it a ctrl_loss_tmo of 0
  * @asleep: it has had that delay while it was down
@@ -100,8 +104,9 @@ struct ad_ctrl {
 	u32 generation;
 
 	struct ad_timeouts timeouts;
+	int fast_fail_tmo;
 	bool waits, gives_up, asleep;
-	unsigned long holds_at;
+	unsigned long holds_at, fast_fail_late_at;
 
 	bool secrets_differ;
 	enum nvme_autodisc_outdated outdated;
@@ -137,6 +142,7 @@ struct ad_ctrl {
  * @own_delay: the reconnect delay that it would have without @admin
  * @generation: of the params, or 0 while they are not known
  * @status: as it is reported
+ * @down_at: when that last stopped being live, or else when the path was made
  * @backoff: between attempts
  * @connecting: an I/O path has been told to make a controller
  * @refused: it makes no attempt until the policy changes
@@ -182,6 +188,7 @@ struct ad_path {
 	u32 generation;
 
 	struct ad_status status;
+	unsigned long down_at;
 	struct ad_backoff backoff;
 	bool connecting, refused, worked, changed, single_ctrl;
 	struct list_head evictable;
@@ -245,6 +252,7 @@ struct ad_path *ad_path_alloc(const struct ad_attempt *want, struct ad_path_grou
 struct ad_path *ad_path_find(const struct ad_attempt *want);
 struct ad_attempt ad_path_describe(const struct ad_path *path);
 void ad_path_attempt(const struct ad_path *path, struct ad_attempt *attempt);
+const struct ad_offline *ad_path_offline(const struct ad_path *path);
 enum nvme_autodisc_reason ad_path_refusal(const struct ad_path *path);
 void ad_path_update_params(struct ad_path *path);
 void ad_path_set_rule(struct ad_path *path, u32 rule);

@@ -186,10 +186,10 @@ static void ad_port_probe_done(struct ad_port *port, const struct ad_status *out
 		ad_port_answered(port);
 		return;
 	}
-	ad_count(AD_COUNT_PROBE_FAILURES);
 	port->answers = false;
 	port->reason = ad_port_reason(port, outcome);
 	port->err = err;
+	ad_count_failure(AD_COUNT_PROBE_FAILURES, port->reason);
 	ad_backoff_fail(&port->backoff, 0);
 	ad_port_wake(port);
 }

@@ -77,6 +77,7 @@ struct ad_trial {
 	unsigned long timeout;
 	bool skip_close_wait;
 	bool long_kato;
+	u8 digests;			/* still to be asked for, in a round of its own */
 
 	enum ad_trial_stage stage;
 	unsigned long stage_started;
@@ -100,6 +101,7 @@ struct ad_trial {
 	/* The start of the PDU that is coming in. The rest is thrown away. */
 	union {
 		struct nvme_tcp_hdr hdr;
+		struct nvme_tcp_icresp_pdu icresp;
 		struct nvme_tcp_rsp_pdu rsp;
 		struct nvme_tcp_data_pdu data;
 		u8 bytes[U8_MAX + AD_TRIAL_CMIC + 1];
@@ -117,13 +119,6 @@ static const u8 ad_trial_client_hello[] = {
 	0x00, 2, 0x13, 0x01,			/* TLS_AES_128_GCM_SHA256 */
 	1, 0x00,				/* no compression */
 	0x00, 7, 0x00, 43, 0x00, 3, 2, 0x03, 0x04, /* supported versions: 1.3 */
-};
-
-static const struct nvme_tcp_icreq_pdu ad_trial_icreq = {
-	.hdr.type = nvme_tcp_icreq,
-	.hdr.hlen = sizeof(ad_trial_icreq),
-	.hdr.plen = cpu_to_le32(sizeof(ad_trial_icreq)),
-	.pfv = cpu_to_le16(NVME_TCP_PFV_1_0),
 };
 
 static void ad_trial_spare_step(struct work_struct *work);
@@ -317,8 +312,30 @@ static int ad_trial_close(struct ad_trial *t)
 
 static int ad_trial_send_icreq(struct ad_trial *t)
 {
+	struct nvme_tcp_icreq_pdu icreq = {
+		.hdr.type = nvme_tcp_icreq,
+		.hdr.hlen = sizeof(icreq),
+		.hdr.plen = cpu_to_le32(sizeof(icreq)),
+		.pfv = cpu_to_le16(NVME_TCP_PFV_1_0),
+		.digest = t->digests,
+	};
+
 	ad_trial_enter(t, AD_TRIAL_ICRESP);
-	return ad_socket_send(t->socket, &ad_trial_icreq, sizeof(ad_trial_icreq));
+	return ad_socket_send(t->socket, &icreq, sizeof(icreq));
+}
+
+/* The trial computes no digests, so once they are granted it starts again without. */
+static int ad_trial_take_icresp(struct ad_trial *t)
+{
+	if (t->kind == AD_TRIAL_PROBE)
+		return ad_trial_close(t);
+	if (!t->digests)
+		return ad_trial_send_connect(t);
+	if (t->digests & ~t->pdu.icresp.digest)
+		return -ENOPROTOOPT;
+	t->digests = 0;
+	ad_trial_close(t);
+	return ad_trial_enter(t, AD_TRIAL_START);
 }
 
 static int ad_trial_await_tcp(struct ad_trial *t)
@@ -498,9 +515,7 @@ static int ad_trial_step(struct ad_trial *t)
 	case AD_TRIAL_TLS:
 		return ad_trial_await_tls(t);
 	case AD_TRIAL_ICRESP:
-		if (t->kind == AD_TRIAL_PROBE)
-			return ad_trial_receive(t) ?: ad_trial_close(t);
-		return ad_trial_receive(t) ?: ad_trial_send_connect(t);
+		return ad_trial_receive(t) ?: ad_trial_take_icresp(t);
 	case AD_TRIAL_CONNECT:
 		return ad_trial_response(t) ?: ad_trial_connected(t);
 	case AD_TRIAL_CAP:
@@ -545,6 +560,8 @@ static enum nvme_autodisc_reason ad_trial_judge(const struct ad_trial *t, int re
 		return AD_REASON(NONE);
 	if (ret == -ENOMEM)
 		return AD_REASON(OTHER);
+	if (ret == -ENOPROTOOPT && t->stage == AD_TRIAL_ICRESP)
+		return AD_REASON(NO_DIGEST);
 	if (ret == -EMSGSIZE ||
 	    (t->kind == AD_TRIAL_PROBE && (ret == -EPROTO || ret == -ECONNRESET)))
 		return AD_REASON(NOT_NVME);
@@ -684,6 +701,8 @@ struct ad_trial *ad_trial_new(const struct ad_options *o,
 					 o->params->keep_alive_tmo ?: AD_TRIAL_KATO;
 	/* Without authenticating, a spare could send no Keep Alive. */
 	t->long_kato = taken->nr && o->params->dhchap_secret[0];
+	t->digests = (o->params->hdr_digest ? NVME_TCP_HDR_DIGEST_ENABLE : 0) |
+		     (o->params->data_digest ? NVME_TCP_DATA_DIGEST_ENABLE : 0);
 	t->key = o->psk.serial;
 	t->keyring = o->params->keyring;
 	t->taken = *taken;

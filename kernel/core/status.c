@@ -26,7 +26,7 @@ static const char * const ad_state_names[] = {
 	[AD_STATE(DELETING)]		= "deleting",
 };
 
-static const char * const ad_messages[] = {
+static const char * const ad_messages[AD_NR_REASONS] = {
 	[AD_REASON(NONE)] = "",
 	[AD_REASON(NO_POLICY)] = "no policy has been loaded yet",
 	[AD_REASON(POLICY_INTERFACE)] = "refused by policy: the interface is not allowed",
@@ -76,6 +76,12 @@ static const char * const ad_messages[] = {
 	[AD_REASON(NO_RULE)] = "the policy no longer has this endpoint's options",
 	[AD_REASON(NO_SECRET)] = "concat and the controller's secret need the host's secret",
 	[AD_REASON(NO_CONCAT)] = "this kernel lacks secure concatenation",
+	[AD_REASON(OFFLINE)] = "taken offline by the administrator",
+	[AD_REASON(QUEUES_UNMAPPED)] =
+		"an I/O queue has no CPU that is online; lower nr-io-queues",
+	[AD_REASON(NO_DIGEST)] = "the target will not do digests; unset hdr-digest and data-digest",
+	[AD_REASON(IDENTITY_CONFLICT)] =
+		"another controller has this host NQN with another host ID, or the reverse",
 };
 
 const char *ad_status_state_name(enum nvme_autodisc_state state)
@@ -171,19 +177,21 @@ bool ad_status_update(struct ad_status *status, const struct ad_status *next,
 	return new_state || new_reason;
 }
 
-void ad_status_log(const struct ad_status *status, const char *subject)
+/* @worked: it has been live, so that to be down now deserves a warning. */
+void ad_status_log(const struct ad_status *status, const char *subject, bool worked)
 {
+	bool down = status->state == AD_STATE(FAILED) || status->state == AD_STATE(RECONNECTING);
 	static DEFINE_RATELIMIT_STATE(limit, 30 * HZ, 20);
 	char message[AD_MESSAGE_SIZE];
 
-	if (__ratelimit(&limit))
-		pr_info("%s: %s%s%s\n", subject,
-			ad_status_state_name(status->state),
-			status->reason ? ": " : "",
-			ad_status_message(message, status));
+	if (!__ratelimit(&limit))
+		return;
+	printk("%s" pr_fmt("%s: %s%s%s\n"), worked && down ? KERN_WARNING : KERN_INFO, subject,
+	       ad_status_state_name(status->state), status->reason ? ": " : "",
+	       ad_status_message(message, status));
 }
 
-u64 ad_counters[AD_NR_COUNTERS];
+u64 ad_counters[AD_NR_COUNTERS], ad_failures[AD_NR_REASONS];
 
 const char * const ad_counter_names[AD_NR_COUNTERS] = {
 	[AD_COUNT_PROBES]		= "probes",
@@ -213,6 +221,12 @@ void ad_count(enum ad_counter counter)
 {
 	ad_assert_locked();
 	ad_counters[counter]++;
+}
+
+void ad_count_failure(enum ad_counter counter, enum nvme_autodisc_reason reason)
+{
+	ad_count(counter);
+	ad_failures[reason]++;
 }
 
 /* The first time gets a line in the log, and the counter tells the rest. */

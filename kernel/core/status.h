@@ -8,6 +8,7 @@
 #define AD_STATE(name)	NVME_AUTODISC_STATE_##name
 #define AD_REASON(name)	NVME_AUTODISC_REASON_##name
 
+#define AD_NR_REASONS	(AD_REASON(IDENTITY_CONFLICT) + 1)
 #define AD_MESSAGE_SIZE	128
 
 struct ad_status {
@@ -25,7 +26,7 @@ enum nvme_autodisc_reason ad_status_network_reason(int err);
 enum nvme_autodisc_reason ad_status_alloc_reason(int err);
 bool ad_status_update(struct ad_status *status, const struct ad_status *next,
 		      bool *news);
-void ad_status_log(const struct ad_status *status, const char *subject);
+void ad_status_log(const struct ad_status *status, const char *subject, bool worked);
 
 enum ad_counter {
 	AD_COUNT_PROBES,
@@ -52,10 +53,11 @@ enum ad_counter {
 	AD_NR_COUNTERS
 };
 
-extern u64 ad_counters[AD_NR_COUNTERS];
+extern u64 ad_counters[AD_NR_COUNTERS], ad_failures[AD_NR_REASONS];
 extern const char * const ad_counter_names[AD_NR_COUNTERS];
 
 void ad_count(enum ad_counter counter);
+void ad_count_failure(enum ad_counter counter, enum nvme_autodisc_reason reason);
 void ad_count_limit(enum ad_counter counter, unsigned int limit,
 		    const char *what);
 
@@ -64,6 +66,7 @@ enum ad_event {
 	AD_EVENT_ENDPOINT_GONE,
 	AD_EVENT_PATH,			/* struct ad_path */
 	AD_EVENT_PATH_GONE,
+	AD_EVENT_DISK,			/* struct ad_disk_change */
 };
 
 /* Set before the first object is made. Called with the lock held. */

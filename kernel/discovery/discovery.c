@@ -43,8 +43,8 @@ static void ad_discovery_failed(struct ad_path *path, const struct ad_status *fa
 	struct ad_discovery *disc = ad_discovery_of(path);
 	enum nvme_autodisc_reason reason = failure->reason;
 
-	disc->maybe_io = failure->err == -EINVAL && !disc->use_well_known_nqn &&
-			 !ad_nqn_is_well_known(path->nqn) && !path->worked;
+	disc->maybe_io = failure->err == -EINVAL && reason != AD_REASON(IDENTITY_CONFLICT) &&
+			 !disc->use_well_known_nqn && !ad_nqn_is_well_known(path->nqn) && !path->worked;
 	if (reason != AD_REASON(NO_KEY) && reason != AD_REASON(TARGET_REFUSED))
 		return;
 	if (!ad_nqn_is_well_known(path->nqn))
@@ -78,8 +78,22 @@ static bool ad_discovery_must_reconnect(const struct ad_path *path)
 	/* It would hear of no change until its keep-alive, which is long, ran out. */
 	if (ad_link_by_addr(&disc->src) != disc->src_ifindex)
 		return true;
+	if (!path->params.persistent)
+		return disc->read && !disc->changed;
 	/* One refusal may have had nothing to do with the keep-alive. */
 	return disc->without_keep_alive == 1 && disc->read;
+}
+
+static unsigned long ad_discovery_until_poll(const struct ad_discovery *disc)
+{
+	return ad_time_left(disc->read_at, (READ_ONCE(ad_poll_interval_secs) ?: 1) * 1UL * HZ);
+}
+
+static unsigned long ad_discovery_rest(const struct ad_path *path)
+{
+	const struct ad_discovery *disc = ad_discovery_of(path);
+
+	return !path->ctrl && ad_discovery_is_polled(disc) ? ad_discovery_until_poll(disc) : 0;
 }
 
 static void ad_discovery_event(struct ad_path *path, enum ad_fabrics_event event)
@@ -362,14 +376,12 @@ static void ad_discovery_job(struct ad_job *job)
 /* All are polled: some promise events and send none. */
 static unsigned long ad_discovery_advance(struct ad_path *path)
 {
-	unsigned long interval = (READ_ONCE(ad_poll_interval_secs) ?: 1) * 1UL * HZ;
 	struct ad_discovery *disc = ad_discovery_of(path);
 	unsigned long delay;
 
 	if (!path->ctrl->live)
 		return AD_NEVER;
-	delay = disc->changed ? ad_backoff_left(&disc->backoff) :
-				ad_time_left(disc->read_at, interval);
+	delay = disc->changed ? ad_backoff_left(&disc->backoff) : ad_discovery_until_poll(disc);
 	if (delay)
 		return delay;
 	ad_job_start(&path->job, ad_discovery_job);
@@ -433,6 +445,7 @@ static const struct ad_path_ops ad_discovery_ops = {
 	.connected	= ad_discovery_connected,
 	.event		= ad_discovery_event,
 	.must_reconnect	= ad_discovery_must_reconnect,
+	.rest		= ad_discovery_rest,
 	.advance	= ad_discovery_advance,
 	.release	= ad_discovery_release,
 };

@@ -45,6 +45,12 @@ static inline struct ad_discovery *ad_discovery_of(const struct ad_path *path)
 	return path ? path->priv : NULL;
 }
 
+/* It has a connection only while its log is read, and the last reading went well. */
+static inline bool ad_discovery_is_polled(const struct ad_discovery *disc)
+{
+	return disc && disc->log && !disc->path->params.persistent && !disc->path->status.reason;
+}
+
 void ad_discovery_init(void);
 void ad_discovery_reapply_all(void);
 

@@ -200,7 +200,7 @@ static bool ad_choose_has_worked(const struct ad_path *path)
 {
 	const struct ad_discovery *disc = ad_discovery_of(path);
 
-	return path->ctrl && (!disc || disc->read);
+	return ad_discovery_is_polled(disc) || (path->ctrl && (!disc || disc->read));
 }
 
 /* An endpoint is as well as its controller, but live only with a log. */
@@ -210,8 +210,9 @@ static void ad_choose_mirror(const struct ad_path *path, struct ad_status *statu
 	struct ad_status last = *status;
 
 	*status = path->status;
-	if (status->state == AD_STATE(LIVE) &&
-	    status->reason == AD_REASON(LOG_UNREADABLE)) {
+	if (ad_discovery_is_polled(disc)) {
+		status->state = AD_STATE(LIVE);
+	} else if (status->state == AD_STATE(LIVE) && status->reason == AD_REASON(LOG_UNREADABLE)) {
 		status->state = AD_STATE(FAILED);
 		status->retry_at = ad_backoff_end(&disc->backoff);
 	} else if (status->state == AD_STATE(IDLE) ||
@@ -449,7 +450,7 @@ static void ad_endpoint_set_status(struct ad_endpoint *ep,
 		trace_nvme_autodisc_endpoint(ep->id, status);
 		/* A path to a subsystem speaks for itself. */
 		if (news && !(ep->ref.direct && ep->ref.path))
-			ad_status_log(status, ep->name);
+			ad_status_log(status, ep->name, false);
 		report = true;
 	}
 	if (report)
@@ -516,6 +517,7 @@ static unsigned long ad_endpoint_expire(struct ad_endpoint *ep)
 	if (!ep->stale)
 		ep->stale_since = jiffies;
 	ep->stale = !(ep->ref.path && ep->ref.path->ctrl) &&
+		    !ad_discovery_is_polled(ad_discovery_of(ep->ref.path)) &&
 		    !ad_endpoint_wants_any(ep, ad_endpoint_path_is_live);
 	/* Without it, nothing would bring back the path that an open disk misses. */
 	ep->dying = ep->stale && !ad_endpoint_wants_any(ep, ad_endpoint_path_is_remembered);

@@ -208,6 +208,23 @@ bool ad_ctrl_set_secrets(struct ad_handle *h, const char *host, const char *ctrl
 	       ad_ctrl_set_secret(h, "dhchap_ctrl_secret", ctrl);
 }
 
+static bool ad_ctrl_secret_differs(struct ad_handle *h, const char *name, const char *want)
+{
+	char have[AD_SECRET_SIZE + 1];
+	bool differs = !ad_sysfs_read(h, name, have, sizeof(have)) && strcmp(have, "none") &&
+		       strcmp(have, want);
+
+	memzero_explicit(have, sizeof(have));
+	return differs;
+}
+
+/* Whether it authenticates with a secret that @params do not have. */
+bool ad_ctrl_has_other_secret(struct ad_handle *h, const struct ad_params *params)
+{
+	return ad_ctrl_secret_differs(h, "dhchap_secret", params->dhchap_secret) ||
+	       ad_ctrl_secret_differs(h, "dhchap_ctrl_secret", params->dhchap_ctrl_secret);
+}
+
 int ad_ctrl_rescan(struct ad_handle *h)
 {
 	return ad_sysfs_write(h, "rescan_controller", "1");

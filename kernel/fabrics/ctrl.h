@@ -70,6 +70,7 @@ int ad_ctrl_get_timeouts(struct ad_handle *h, struct ad_timeouts *t);
 int ad_ctrl_set_timeouts(struct ad_handle *h, struct ad_timeouts *have,
 			 const struct ad_timeouts *want);
 bool ad_ctrl_set_secrets(struct ad_handle *h, const char *host, const char *ctrl);
+bool ad_ctrl_has_other_secret(struct ad_handle *h, const struct ad_params *params);
 int ad_ctrl_rescan(struct ad_handle *h);
 
 int ad_namespace_for_each(struct ad_handle *h,

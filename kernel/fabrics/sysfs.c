@@ -91,6 +91,14 @@ struct ad_handle *ad_sysfs_open(int instance)
 	return ad_sysfs_open_dir(name, instance);
 }
 
+struct ad_handle *ad_sysfs_open_subsys(int instance)
+{
+	char name[AD_NAME_SIZE];
+
+	snprintf(name, sizeof(name), "class/nvme-subsystem/nvme-subsys%d", instance);
+	return ad_sysfs_open_dir(name, -1);
+}
+
 struct ad_handle *ad_sysfs_open_disk(const char *disk)
 {
 	char name[AD_NAME_SIZE];

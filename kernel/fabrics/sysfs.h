@@ -29,6 +29,7 @@ int ad_sysfs_init(void);
 void ad_sysfs_exit(void);
 
 struct ad_handle *ad_sysfs_open(int instance);
+struct ad_handle *ad_sysfs_open_subsys(int instance);
 struct ad_handle *ad_sysfs_open_disk(const char *disk);
 void ad_sysfs_close(struct ad_handle *h);
 

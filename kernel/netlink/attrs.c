@@ -104,6 +104,11 @@ const struct nla_policy ad_exclusions_attrs[AD_A(POLICY_WATCH_FD) + 1] = {
 	[AD_A(POLICY_WATCH_FD)]		= { .type = NLA_U32 },
 };
 
+const struct nla_policy ad_offline_attrs[AD_A(POLICY_OFFLINE_FORCED) + 1] = {
+	[AD_A(POLICY_OFFLINE)]		= NLA_POLICY_NESTED(ad_exclusion_attrs),
+	[AD_A(POLICY_OFFLINE_FORCED)]	= NLA_POLICY_NESTED(ad_exclusion_attrs),
+};
+
 #define AD_ENDPOINT_KEY_ATTRS						\
 	[AD_A(ENDPOINT_SOURCE)]	= NLA_POLICY_RANGE(NLA_U32,		\
 		NVME_AUTODISC_SOURCE_MDNS, NVME_AUTODISC_SOURCE_MANUAL),\
@@ -301,8 +306,7 @@ static int ad_params_from_attrs(struct ad_params *p, char *nqn, const struct nla
 		ad_params_set(p, param, nla_data(attr), nla_len(attr));
 	}
 
-	if (p->ctrl_loss_tmo > NVME_AUTODISC_MAX_TMO ||
-	    p->fast_io_fail_tmo > NVME_AUTODISC_MAX_TMO)
+	if (max3(p->ctrl_loss_tmo, p->fast_io_fail_tmo, p->shutdown_tmo) > NVME_AUTODISC_MAX_TMO)
 		return ad_attrs_refuse(extack, nest,
 				       "a time-out is at most 2000000 seconds; -1 is never");
 	if (p->tls_key > S32_MAX || p->keyring > S32_MAX)
@@ -535,7 +539,9 @@ static int ad_policy_get(struct ad_policy *p, struct genl_info *info)
 	p->skip_local = tb[AD_A(POLICY_SKIP_LOCAL)];
 	p->defaults.ctrl_loss_tmo = -1;
 	p->defaults.fast_io_fail_tmo = -1;
+	p->defaults.shutdown_tmo = 30;
 	p->defaults.anchor = true;
+	p->defaults.persistent = true;
 	return ad_params_from_attrs(&p->defaults, NULL, defaults, extack) ?:
 	       ad_policy_check_secrets(p, &p->defaults, defaults, extack) ?:
 	       ad_policy_get_lists(p, info);
@@ -604,6 +610,37 @@ int ad_exclusions_from_attrs(struct ad_policy *policy, struct genl_info *info)
 		swap(policy->nr_exclusions, draft->nr_exclusions);
 	}
 	ad_policy_free(draft);
+	return err;
+}
+
+/**
+ * ad_offline_from_attrs() - replace the list of what is offline, all or none
+ * @info: an OFFLINE_SET
+ *
+ * Return: 0 or a negative errno.
+ */
+int ad_offline_from_attrs(struct genl_info *info)
+{
+	struct ad_offline *list;
+	const struct nlattr *attr;
+	unsigned int nr = 0;
+	int err = 0, rem;
+
+	ad_attrs_for_each(attr, info, rem)
+		nr++;
+	list = kvcalloc(nr, sizeof(*list), GFP_KERNEL);
+	if (!list)
+		return -ENOMEM;
+	nr = 0;
+	ad_attrs_for_each(attr, info, rem) {
+		list[nr].force = nla_type(attr) == AD_A(POLICY_OFFLINE_FORCED);
+		err = err ?: ad_policy_get_match(&list[nr++].match, attr, info->extack);
+	}
+	if (!err) {
+		swap(ad_offline, list);
+		ad_nr_offline = nr;
+	}
+	kvfree(list);
 	return err;
 }
 

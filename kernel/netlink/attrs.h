@@ -18,6 +18,7 @@ extern struct sock *ad_listener;
 
 extern const struct nla_policy ad_policy_attrs[AD_A(POLICY_SKIP_LOCAL) + 1];
 extern const struct nla_policy ad_exclusions_attrs[AD_A(POLICY_WATCH_FD) + 1];
+extern const struct nla_policy ad_offline_attrs[AD_A(POLICY_OFFLINE_FORCED) + 1];
 extern const struct nla_policy ad_endpoint_add_attrs[AD_A(ENDPOINT_RULE) + 1];
 extern const struct nla_policy ad_endpoint_del_attrs[AD_A(ENDPOINT_FORGET) + 1];
 
@@ -32,6 +33,7 @@ int ad_attrs_once(struct genl_info *info, u32 repeatable);
 int ad_attrs_nqn(char *nqn, const struct nlattr *attr, struct netlink_ext_ack *extack);
 struct ad_policy *ad_policy_from_attrs(struct genl_info *info);
 int ad_exclusions_from_attrs(struct ad_policy *policy, struct genl_info *info);
+int ad_offline_from_attrs(struct genl_info *info);
 int ad_endpoint_key_from_attrs(struct ad_endpoint_spec *spec, struct genl_info *info);
 int ad_endpoint_from_attrs(struct ad_endpoint_spec *spec, struct genl_info *info);
 

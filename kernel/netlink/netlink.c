@@ -175,9 +175,10 @@ static int ad_netlink_del_endpoint(struct sk_buff *skb, struct genl_info *info)
 	return 0;
 }
 
-static const struct nla_policy ad_adopt_attrs[AD_A(CTRL_COOKIE) + 1] = {
+static const struct nla_policy ad_adopt_attrs[AD_A(CTRL_FOREIGN) + 1] = {
 	[AD_A(CTRL_INSTANCE)]	= { .type = NLA_U32 },
 	[AD_A(CTRL_COOKIE)]	= { .type = NLA_U64 },
+	[AD_A(CTRL_FOREIGN)]	= { .type = NLA_FLAG },
 };
 
 static int ad_netlink_adopt(struct sk_buff *skb, struct genl_info *info)
@@ -191,10 +192,15 @@ static int ad_netlink_adopt(struct sk_buff *skb, struct genl_info *info)
 			       "give the cookie, since instance numbers are reused");
 	if (err)
 		return err;
+	if (tb[AD_A(CTRL_FOREIGN)] && !ad_policy)
+		return ad_netlink_fail(info, -EINVAL, "there is no policy yet");
 
-	err = ad_adopt(nla_get_u32(tb[AD_A(CTRL_INSTANCE)]),
-				nla_get_u64(tb[AD_A(CTRL_COOKIE)]));
+	err = ad_adopt(nla_get_u32(tb[AD_A(CTRL_INSTANCE)]), nla_get_u64(tb[AD_A(CTRL_COOKIE)]),
+		       tb[AD_A(CTRL_FOREIGN)]);
 	switch (err) {
+	case -ENOKEY:
+		return ad_netlink_fail(info, err,
+				       "it has TLS or a DH-HMAC-CHAP secret that the settings do not give it");
 	case -ESTALE:
 		return ad_netlink_fail(info, err,
 				       "the controller is gone, or another has its number");
@@ -322,6 +328,15 @@ static int ad_netlink_set_pause(struct sk_buff *skb, struct genl_info *info)
 	return 0;
 }
 
+static int ad_netlink_set_offline(struct sk_buff *skb, struct genl_info *info)
+{
+	int err = ad_offline_from_attrs(info);
+
+	if (!err)
+		ad_netlink_apply_policy();
+	return err;
+}
+
 #define AD_POLICY_LISTS								\
 	(BIT(AD_A(POLICY_INTERFACE)) | BIT(AD_A(POLICY_SUBNET)) |		\
 	 BIT(AD_A(POLICY_SUBSYSTEM)) | BIT(AD_A(POLICY_EXCLUSION)) |		\
@@ -344,6 +359,7 @@ static const struct ad_request {
 	[NVME_AUTODISC_CMD_SUBSYS_DISCONNECT]	= { ad_netlink_disconnect },
 	[NVME_AUTODISC_CMD_SUBSYS_CONNECT]	= { ad_netlink_connect },
 	[NVME_AUTODISC_CMD_PAUSE_SET]		= { ad_netlink_set_pause },
+	[NVME_AUTODISC_CMD_OFFLINE_SET]		= { ad_netlink_set_offline, U32_MAX },
 };
 
 /* GENL_ADMIN_PERM would ask for CAP_NET_ADMIN, which is too little for disks. */
@@ -402,6 +418,8 @@ static const struct genl_ops ad_ops[] = {
 	AD_CHANGE(SUBSYS_CONNECT, ad_connect_attrs),
 	{ .cmd = NVME_AUTODISC_CMD_DISCONNECTED_GET, .dumpit = ad_report_disconnected },
 	AD_CHANGE(PAUSE_SET, ad_pause_attrs),
+	AD_CHANGE(OFFLINE_SET, ad_offline_attrs),
+	{ .cmd = NVME_AUTODISC_CMD_FAILURE_GET, .dumpit = ad_report_failures },
 };
 
 int __init ad_netlink_init(void)

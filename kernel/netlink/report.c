@@ -13,7 +13,7 @@
 /* Puts the attributes of one object, and returns true if they did not fit. */
 typedef bool ad_fill_fn(struct sk_buff *skb, const void *object);
 
-#define AD_REPORT_OPEN_DISKS	16
+#define AD_REPORT_OPEN_DISKS	128
 
 struct ad_entry_ref {
 	const struct ad_discovery *disc;
@@ -86,6 +86,7 @@ static bool ad_report_fill_info(struct sk_buff *skb, const void *unused)
 	       ad_report_flag(skb, AD_A(INFO_HAS_LISTENER), ad_netlink_has_listener()) ||
 	       nla_put_flag(skb, AD_A(INFO_HAS_SUBSYSTEMS)) ||
 	       nla_put_flag(skb, AD_A(INFO_HAS_RULES)) ||
+	       nla_put_flag(skb, AD_A(INFO_HAS_OFFLINE)) ||
 	       ad_report_flag(skb, AD_A(INFO_PAUSED), ad_paused) ||
 	       nla_put_u32(skb, AD_A(INFO_GENERATION), ad_policy_generation) ||
 	       (ad_policy &&
@@ -99,6 +100,14 @@ static bool ad_report_fill_counter(struct sk_buff *skb, const void *object)
 
 	return nla_put_string(skb, AD_A(COUNTER_NAME),
 			      ad_counter_names[counter - ad_counters]) ||
+	       nla_put_u64_64bit(skb, AD_A(COUNTER_VALUE), *counter, AD_A(COUNTER_PAD));
+}
+
+static bool ad_report_fill_failure(struct sk_buff *skb, const void *object)
+{
+	const u64 *counter = object;
+
+	return nla_put_u32(skb, AD_A(COUNTER_REASON), counter - ad_failures) ||
 	       nla_put_u64_64bit(skb, AD_A(COUNTER_VALUE), *counter, AD_A(COUNTER_PAD));
 }
 
@@ -162,6 +171,8 @@ static bool ad_report_io(struct sk_buff *skb, const struct ad_path *path)
 
 	return nla_put_u32(skb, AD_A(CTRL_SUBSYS_ID), ad_subsys_of(path->group)->id) ||
 	       ad_report_flag(skb, AD_A(CTRL_OBSOLETE), path->successor_id || stale) ||
+	       (path->status.state != AD_STATE(LIVE) &&
+		nla_put_u32(skb, AD_A(CTRL_DOWN_SECS), (jiffies - path->down_at) / HZ)) ||
 	       ad_report_nonzero(skb, AD_A(CTRL_SUCCESSOR_ID), path->successor_id);
 }
 
@@ -216,6 +227,7 @@ static bool ad_report_fill_subsys(struct sk_buff *skb, const void *object)
 {
 	const struct ad_disk *disk, *failed = NULL;
 	const struct ad_subsys *subsys = object;
+	u64 outage = ad_subsys_outage_ms(subsys);
 	unsigned int open = 0;
 
 	list_for_each_entry(disk, &subsys->disks, node) {
@@ -231,7 +243,32 @@ static bool ad_report_fill_subsys(struct sk_buff *skb, const void *object)
 	       ad_report_flag(skb, AD_A(SUBSYS_OPEN), open) ||
 	       nla_put_u32(skb, AD_A(SUBSYS_PROTECTION), subsys->verdict.protection) ||
 	       ad_report_nonzero(skb, AD_A(SUBSYS_UNPROTECTED), subsys->verdict.unprotected) ||
+	       nla_put_u32(skb, AD_A(SUBSYS_OUTAGES), subsys->outages) ||
+	       nla_put_u64_64bit(skb, AD_A(SUBSYS_OUTAGES_MS), subsys->outages_ms + outage,
+				 AD_A(SUBSYS_PAD)) ||
+	       (subsys->outage_at &&
+		nla_put_u64_64bit(skb, AD_A(SUBSYS_OUTAGE_MS), outage, AD_A(SUBSYS_PAD))) ||
 	       (failed && ad_report_disk(skb, failed));
+}
+
+static bool ad_report_fill_disk_change(struct sk_buff *skb, const void *object)
+{
+	const struct ad_disk_change *change = object;
+	const struct ad_disk *disk = change->disk;
+	const struct ad_subsys *subsys = ad_subsys_of(disk->group);
+	const struct ad_path *lost = change->lost;
+
+	return nla_put_string(skb, AD_A(DISK_NQN), subsys->nqn) ||
+	       nla_put_string(skb, AD_A(DISK_HOSTNQN), subsys->host.nqn) ||
+	       nla_put_string(skb, AD_A(DISK_NAME), disk->gendisk->disk_name) ||
+	       nla_put_u32(skb, AD_A(DISK_NSID), disk->nsid) ||
+	       ad_report_flag(skb, AD_A(DISK_OPEN), disk->facts.open) ||
+	       nla_put_u32(skb, AD_A(DISK_PATHS), disk->nr_paths) ||
+	       nla_put_u32(skb, AD_A(DISK_PATHS_BEFORE), change->nr_before) ||
+	       ad_report_flag(skb, AD_A(DISK_INTENDED), ad_disconnected_find(subsys->nqn) ||
+							(lost && ad_path_offline(lost))) ||
+	       (lost && (ad_report_addr(skb, AD_A(DISK_ADDR), &ad_path_route(lost)->addr) ||
+			 nla_put_u16(skb, AD_A(DISK_PORT), ad_path_route(lost)->port)));
 }
 
 static bool ad_report_fill_disconnected(struct sk_buff *skb, const void *object)
@@ -316,6 +353,17 @@ int ad_report_counters(struct sk_buff *skb, struct netlink_callback *cb)
 	ad_lock();
 	while (cb->args[0] < AD_NR_COUNTERS &&
 	       ad_report_dump(skb, cb, ad_report_fill_counter, &ad_counters[cb->args[0]]))
+		cb->args[0]++;
+	ad_unlock();
+	return skb->len;
+}
+
+int ad_report_failures(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	ad_lock();
+	while (cb->args[0] < AD_NR_REASONS &&
+	       (!ad_failures[cb->args[0]] ||
+		ad_report_dump(skb, cb, ad_report_fill_failure, &ad_failures[cb->args[0]])))
 		cb->args[0]++;
 	ad_unlock();
 	return skb->len;
@@ -443,6 +491,9 @@ void ad_report_event(enum ad_event event, const void *object)
 		ad_report_multicast(path->second ? NVME_AUTODISC_CMD_ANCHOR_DEL_NTF :
 						   NVME_AUTODISC_CMD_CTRL_DEL_NTF,
 				    ad_report_fill_path, path);
+		break;
+	case AD_EVENT_DISK:
+		ad_report_multicast(NVME_AUTODISC_CMD_DISK_NTF, ad_report_fill_disk_change, object);
 		break;
 	}
 }

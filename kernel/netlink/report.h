@@ -8,6 +8,7 @@
 
 int ad_report_info(struct sk_buff *skb, struct genl_info *info);
 int ad_report_counters(struct sk_buff *skb, struct netlink_callback *cb);
+int ad_report_failures(struct sk_buff *skb, struct netlink_callback *cb);
 int ad_report_endpoints(struct sk_buff *skb, struct netlink_callback *cb);
 int ad_report_ctrls(struct sk_buff *skb, struct netlink_callback *cb);
 int ad_report_entries(struct sk_buff *skb, struct netlink_callback *cb);

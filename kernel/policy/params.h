@@ -15,6 +15,8 @@
 struct ad_params {
 	u32 given;		/* a bit for each attribute that was */
 	enum nvme_autodisc_disconnect disconnect;
+	enum nvme_autodisc_iopolicy iopolicy;
+	s32 shutdown_tmo;
 	s32 ctrl_loss_tmo;
 	s32 fast_io_fail_tmo;
 	u32 reconnect_delay;
@@ -33,6 +35,7 @@ struct ad_params {
 	bool tls;
 	bool concat;
 	bool anchor;
+	bool persistent;
 	char dhchap_secret[AD_SECRET_SIZE];
 	char dhchap_ctrl_secret[AD_SECRET_SIZE];
 };
@@ -69,6 +72,10 @@ struct ad_params {
 	X(DHCHAP_SECRET, dhchap_secret, SECRET, 0, AD_NLA_SECRET)			\
 	X(DHCHAP_CTRL_SECRET, dhchap_ctrl_secret, SECRET, 0, AD_NLA_SECRET)		\
 	X(ANCHOR, anchor, FLAG, AD_USE_MODULE, AD_NLA_BOOL)				\
+	X(PERSISTENT, persistent, FLAG, AD_USE_MODULE, AD_NLA_BOOL)			\
+	X(SHUTDOWN_TMO, shutdown_tmo, TIMEOUT, AD_USE_MODULE, AD_NLA_TMO)		\
+	X(IOPOLICY, iopolicy, NUMBER, AD_USE_MODULE,					\
+	  NLA_POLICY_MAX(NLA_U32, NVME_AUTODISC_IOPOLICY_QUEUE_DEPTH))			\
 	X(DISCONNECT, disconnect, NUMBER, AD_USE_MODULE,				\
 	  NLA_POLICY_MAX(NLA_U32, NVME_AUTODISC_DISCONNECT_UNUSED))
 

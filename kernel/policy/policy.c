@@ -16,6 +16,8 @@ struct ad_policy *ad_policy;
 u32 ad_policy_generation;
 ushort ad_forget_after_secs = 600;
 DEFINE_XARRAY_ALLOC1(ad_disconnected);
+struct ad_offline *ad_offline;
+unsigned int ad_nr_offline;
 bool ad_paused;
 
 static struct file *ad_exclusions_watch;
@@ -231,6 +233,18 @@ enum nvme_autodisc_reason ad_policy_check(const struct ad_attempt *attempt)
 	return ad_policy_judge(ad_policy, &asked);
 }
 
+/* Of several that match, one that is forced. */
+const struct ad_offline *ad_offline_find(const struct ad_attempt *attempt)
+{
+	const struct ad_offline *found = NULL;
+	unsigned int i;
+
+	for (i = 0; i < ad_nr_offline; i++)
+		if ((!found || ad_offline[i].force) && ad_policy_matches(&ad_offline[i].match, attempt))
+			found = &ad_offline[i];
+	return found;
+}
+
 static struct ad_disconnected *ad_disconnected_lookup(const char *nqn, unsigned long *id)
 {
 	struct ad_disconnected *entry;
@@ -314,6 +328,7 @@ void ad_policy_exit(void)
 	xa_for_each(&ad_disconnected, id, entry)
 		kfree(entry);
 	xa_destroy(&ad_disconnected);
+	kvfree(ad_offline);
 	ad_exclusions_set_watch(NULL);
 	ad_policy_free(ad_policy);
 }

@@ -101,9 +101,18 @@ struct ad_disconnected {
 	bool force;		/* its controllers go even from under an open disk */
 };
 
+/* Some paths that the administrator has taken offline. */
+struct ad_offline {
+	struct ad_match match;
+	bool force;		/* even the last path of an open disk */
+};
+
 extern struct xarray ad_disconnected;
+extern struct ad_offline *ad_offline;	/* from kvcalloc() */
+extern unsigned int ad_nr_offline;
 extern bool ad_paused;
 
+const struct ad_offline *ad_offline_find(const struct ad_attempt *attempt);
 struct ad_disconnected *ad_disconnected_find(const char *nqn);
 int ad_disconnected_add(const char *nqn, bool force);
 int ad_disconnected_del(const char *nqn);

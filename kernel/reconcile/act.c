@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Carries out what ad_decide() has said. Whatever could wait runs as a job. */
 
+#define pr_fmt(fmt) "nvme-autodisc: " fmt
+
 #include <linux/sched/mm.h>
 
 #include "connect/connect.h"
@@ -187,8 +189,7 @@ bool ad_act(struct ad_path *path, enum ad_action action)
 static void ad_act_removal_job(struct ad_job *job)
 {
 	struct ad_subsys *subsys = container_of(job, struct ad_subsys, job);
-	const struct ad_disconnected *disconnected = ad_disconnected_find(subsys->nqn);
-	bool force = disconnected && disconnected->force;
+	bool force = ad_subsys_is_forced(subsys);
 	char name[DISK_NAME_LEN] = "";
 	struct ad_disk *disk;
 
@@ -217,6 +218,55 @@ void ad_act_end_removal_delay(struct ad_subsys *subsys)
 {
 	if (!ad_job_is_running(&subsys->job))
 		ad_job_start(&subsys->job, ad_act_removal_job);
+}
+
+/* The driver's subsystem is known by the name of a multipath disk. */
+static int ad_act_subsys_instance(const struct ad_subsys *subsys)
+{
+	const struct ad_disk *disk;
+
+	list_for_each_entry(disk, &subsys->disks, node)
+		if (disk->ns.multipath && disk->facts.attached)
+			return disk->ns.subsys;
+	return -1;
+}
+
+static void ad_act_iopolicy_job(struct ad_job *job)
+{
+	static const char * const names[] = { NULL, "numa", "round-robin", "queue-depth" };
+	struct ad_subsys *subsys = container_of(job, struct ad_subsys, job);
+	const char *name = names[subsys->iopolicy];
+	struct ad_handle *h = ad_sysfs_open_subsys(ad_act_subsys_instance(subsys));
+	int err = PTR_ERR_OR_ZERO(h);
+
+	if (!err) {
+		ad_unlock();
+		err = ad_sysfs_write(h, "iopolicy", name);
+		ad_sysfs_close(h);
+		ad_lock();
+	}
+	if (err == -ENOMEM)
+		subsys->iopolicy = NVME_AUTODISC_IOPOLICY_UNSET;
+	else if (err == -EINVAL)
+		pr_warn("%s: this kernel lacks the iopolicy %s\n", subsys->nqn, name);
+}
+
+/*
+ * Writes the setting once, when it or the driver's subsystem is new, so that what
+ * somebody writes later stays. @settled: udev has had a second for a vendor's default.
+ */
+void ad_act_iopolicy(struct ad_subsys *subsys, bool settled)
+{
+	const struct ad_params *params = ad_subsys_params(subsys);
+
+	if (ad_job_is_running(&subsys->job) || ad_stopping)
+		return;
+	if (!params || !params->iopolicy || ad_act_subsys_instance(subsys) < 0) {
+		subsys->iopolicy = NVME_AUTODISC_IOPOLICY_UNSET;
+	} else if (settled && subsys->iopolicy != params->iopolicy) {
+		subsys->iopolicy = params->iopolicy;
+		ad_job_start(&subsys->job, ad_act_iopolicy_job);
+	}
 }
 
 /* On unloading. @inherited: the removal of a disk may still be delayed. */

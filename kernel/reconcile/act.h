@@ -15,6 +15,7 @@
 
 bool ad_act(struct ad_path *path, enum ad_action action);
 void ad_act_end_removal_delay(struct ad_subsys *subsys);
+void ad_act_iopolicy(struct ad_subsys *subsys, bool settled);
 void ad_act_leave_record(const struct ad_path *path, bool inherited);
 
 #endif /* _AD_ACT_H */

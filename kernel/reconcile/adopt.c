@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Takes over the controllers that an earlier module has left. */
+/* Takes over the controllers that an earlier module has left, or another program has made. */
 
 #include "reconcile/act.h"
 #include "reconcile/adopt.h"
 #include "reconcile/subsys.h"
 
 struct ad_record {
-	bool found;
+	bool found, foreign;
 	int second, waits, asleep, inherited;
 	struct ad_timeouts timeouts, admin;
 };
@@ -33,6 +33,27 @@ static struct ad_record ad_adopt_read(struct ad_ctrl_info *info)
 	return r;
 }
 
+/*
+ * Another program's limits on how long I/O waits are the administrator's, unless they
+ * are only the driver's defaults. The delay has to be ours for a path to wait.
+ */
+static struct ad_record ad_adopt_foreign(const struct ad_timeouts *t)
+{
+	struct ad_record r = {
+		.found = true,
+		.foreign = true,
+		.timeouts = *t,
+		.admin = { AD_UNSET, AD_UNSET, AD_UNSET },
+	};
+
+	if (t->ctrl_loss_tmo >= 0 &&
+	    t->ctrl_loss_tmo != roundup(AD_DEFAULT_LOSS_TMO, t->reconnect_delay))
+		r.admin.ctrl_loss_tmo = t->ctrl_loss_tmo;
+	if (t->fast_io_fail_tmo >= 0)
+		r.admin.fast_io_fail_tmo = t->fast_io_fail_tmo;
+	return r;
+}
+
 static void ad_adopt_apply(struct ad_path *path, const struct ad_record *r)
 {
 	struct ad_ctrl *ctrl = path->ctrl;
@@ -48,10 +69,21 @@ static void ad_adopt_apply(struct ad_path *path, const struct ad_record *r)
 		ctrl->timeouts = r->timeouts;
 		path->admin = r->admin;
 	}
+	if (r->foreign)
+		ad_sysfs_set_xattr(ctrl->handle, NVME_AUTODISC_XATTR, "1");
 	ad_count(AD_COUNT_CTRLS_ADOPTED);
 	ad_path_update_params(path);
 	ad_path_changed(path);
 	ad_path_kick(path);
+}
+
+/* Then the path's next controller would be refused, or would go in plain text. */
+static bool ad_adopt_lacks_keys(const struct ad_path *path, const struct ad_ctrl_info *info)
+{
+	bool tls = path->params.tls || path->params.concat ||
+		   (path->nr_refs && ad_path_route(path)->tls);
+
+	return (info->link.route.tls && !tls) || ad_ctrl_has_other_secret(info->handle, &path->params);
 }
 
 static int ad_adopt_ctrl(struct ad_ctrl_info *info, const struct ad_record *r)
@@ -65,8 +97,11 @@ static int ad_adopt_ctrl(struct ad_ctrl_info *info, const struct ad_record *r)
 	if (info->discovery || !ad_nqn_is_valid(info->nqn))
 		return -EINVAL;
 	if (known && known->handle->cookie == info->handle->cookie) {
-		if (!known->owned)
-			ad_adopt_apply(known->path, r);
+		if (known->owned)
+			return 0;
+		if (r->foreign && ad_adopt_lacks_keys(known->path, info))
+			return -ENOKEY;
+		ad_adopt_apply(known->path, r);
 		return 0;
 	}
 
@@ -78,6 +113,8 @@ static int ad_adopt_ctrl(struct ad_ctrl_info *info, const struct ad_record *r)
 		path = ad_subsys_new_path(&want);
 	if (IS_ERR(path))
 		return PTR_ERR(path);
+	if (r->foreign && ad_adopt_lacks_keys(path, info))
+		return -ENOKEY;
 	path->second = r->second;
 	err = ad_path_attach_existing(path, info, true);
 	if (!err)
@@ -89,11 +126,12 @@ static int ad_adopt_ctrl(struct ad_ctrl_info *info, const struct ad_record *r)
  * ad_adopt() - make an existing I/O controller ours
  * @instance: the N of nvmeN
  * @cookie: the inode number of its directory
+ * @foreign: another program has made it
  *
- * Return: 0, -ESTALE if it is gone or is another one, or -EINVAL if it is not an I/O
- * controller on an IP fabric.
+ * Return: 0; -ESTALE if it is gone or is another one; -EINVAL if it is not an I/O
+ * controller on an IP fabric; or -ENOKEY if the policy lacks a foreign one's keys.
  */
-int ad_adopt(int instance, u64 cookie)
+int ad_adopt(int instance, u64 cookie, bool foreign)
 {
 	struct ad_ctrl_info *info = ad_ctrl_get_info(instance, NULL);
 	int err = PTR_ERR_OR_ZERO(info);
@@ -103,6 +141,8 @@ int ad_adopt(int instance, u64 cookie)
 
 	if (!err) {
 		record = ad_adopt_read(info);
+		if (foreign && !record.found && !record.inherited)
+			record = ad_adopt_foreign(&info->timeouts);
 		err = info->handle->cookie == cookie ? ad_adopt_ctrl(info, &record) : -ENODEV;
 		ad_ctrl_put_info(info);
 	}

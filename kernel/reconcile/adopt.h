@@ -4,7 +4,7 @@
 
 #include <linux/types.h>
 
-int ad_adopt(int instance, u64 cookie);
+int ad_adopt(int instance, u64 cookie, bool foreign);
 void ad_adopt_seconds(void);
 
 #endif /* _AD_ADOPT_H */

@@ -331,7 +331,7 @@ static bool ad_is_due(const struct ad_plan *plan, unsigned int i)
 
 	if (m->force)
 		return !m->removal_delayed;
-	if (p->timed_out)
+	if (p->expired)
 		return true;
 	/* Whoever has opened such a disk since would hang on it for ever. */
 	if (p->orphaned || (p->asleep && (p->second || ad_successor(m, p)->failed)))

@@ -188,7 +188,8 @@ static struct ad_ctrl *ad_disk_find_witness(struct ad_disk *disk)
 	struct ad_ctrl *ctrl, *witness = NULL;
 
 	ad_for_each_ctrl(ctrl, disk->group) {
-		if (!ctrl->live)
+		/* Without native multipath, each path has a disk of its own. */
+		if (!ctrl->live || (!disk->ns.multipath && !ad_disk_was_at(disk, ctrl)))
 			continue;
 		if (!disk_live(disk->gendisk) &&
 		    ad_namespace_for_each(ctrl->handle, ad_disk_has_returned, disk->wwid) > 0)
@@ -217,6 +218,44 @@ static void ad_disk_diagnose(struct ad_disk *disk)
 		list_add_tail(&disk->question, &ad_questions);
 		ad_job_start(&witness->path->job, ad_disk_ask_job);
 	}
+}
+
+/* A second connection, or a controller and its successor, are one path. */
+static unsigned int ad_disk_count_paths(const struct ad_disk *disk)
+{
+	const struct ad_ctrl *ctrl, *other;
+	u64 left = disk->facts.usable, bit;
+	unsigned int nr = 0;
+
+	ad_for_each_ctrl(ctrl, disk->group) {
+		other = ctrl;
+		for (bit = left & 1; bit && bit <= left; bit <<= 1) {
+			if (bit > 1 && ad_route_equal(ad_path_route(other->path),
+						      ad_path_route(ctrl->path)))
+				left &= ~bit;
+			other = list_next_entry(other, sibling);
+		}
+		nr += left & 1;
+		left >>= 1;
+	}
+	return nr;
+}
+
+static void ad_disk_report_paths(struct ad_disk *disk)
+{
+	struct ad_disk_change change = { disk, disk->nr_paths };
+	const struct ad_path *path;
+
+	disk->nr_paths = ad_disk_count_paths(disk);
+	if (disk->nr_paths == change.nr_before)
+		return;
+	list_for_each_entry(path, &disk->group->paths, sibling)
+		if (disk->nr_paths < change.nr_before && path->worked &&
+		    path->status.state != AD_STATE(LIVE) &&
+		    ad_time_left(path->down_at, AD_DISK_MISSED_AFTER) &&
+		    (!change.lost || time_after(path->down_at, change.lost->down_at)))
+			change.lost = path;
+	ad_event_send(AD_EVENT_DISK, &change);
 }
 
 /* The driver takes up a new namespace only when the old one of that number has gone. */
@@ -257,6 +296,7 @@ int ad_disks_update(struct list_head *disks, struct ad_path_group *group)
 
 	list_for_each_entry_safe(disk, next, disks, node) {
 		ad_disk_update_use(disk, disk->facts.attached & live);
+		ad_disk_report_paths(disk);
 		if (!disk->facts.attached && !disk->rescanned)
 			ad_disk_make_way(disk);
 		if (!disk->facts.attached && !disk->facts.open && !disk->witness)

@@ -18,6 +18,7 @@
  * @wwid: its identity, as sysfs had it
  * @facts: as of the last look
  * @reachable: a live controller had it then
+ * @nr_paths: how many were usable then
  * @opened_at: when it was first seen to be open
  * @used_at: when it was last seen to be in use, or 0
  * @ports: hashes of the ports that have had it
@@ -41,6 +42,7 @@ struct ad_disk {
 
 	struct ad_model_disk facts;
 	bool reachable;
+	unsigned int nr_paths;
 	unsigned long opened_at, used_at;
 	u32 ports[AD_DISK_MAX_PORTS];
 	unsigned int nr_ports;
@@ -49,6 +51,18 @@ struct ad_disk {
 	const struct ad_ctrl *witness;
 	struct list_head question;
 	bool rescanned, inherited, forced;
+};
+
+/**
+ * struct ad_disk_change - a disk has more or fewer usable paths
+ * @disk: with the new number
+ * @nr_before: the old one
+ * @lost: a path that has just gone down, or NULL
+ */
+struct ad_disk_change {
+	const struct ad_disk *disk;
+	unsigned int nr_before;
+	const struct ad_path *lost;
 };
 
 extern ushort ad_protect_after_close_secs;

@@ -69,10 +69,11 @@ enum ad_ctrl_mode {
  * @port_answers: dead, and its port has just passed a probe
  * @renewable: another controller could be made on this path
  * @times_out: its ctrl_loss_tmo asks for failure
- * @timed_out: and has run out
+ * @expired: it is to go, whatever depends on it: a time-out has run out that the
+ *	driver will not act on, or it was forced offline
  * @own_delay: the administrator has written its reconnect_delay
  * @slow: its next reconnect may be a long time off
- * @dropped: no log lists it any more, and the settings disconnect such paths
+ * @dropped: it is offline, or no log lists it and the settings disconnect such paths
  * @orphaned: dead, and nothing that listed it is left
  * @stranded: its interface is gone, and another path has its port
  * @outdated: it takes a new controller to put it right, and now is the time
@@ -88,7 +89,7 @@ struct ad_model_path {
 	bool connecting, failed, crowded, id_in_use, single_ctrl;
 	bool ours, settled, scanning, down_briefly, down_long;
 	bool asleep, holds, port_answers;
-	bool renewable, times_out, timed_out, own_delay, slow;
+	bool renewable, times_out, expired, own_delay, slow;
 	bool dropped, orphaned, stranded, outdated, recovered, stale, needs_rescan;
 };
 

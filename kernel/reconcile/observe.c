@@ -4,6 +4,8 @@
  * of the facts up to date, and changes nothing in the driver.
  */
 
+#define pr_fmt(fmt) "nvme-autodisc: " fmt
+
 #include <linux/slab.h>
 
 #include "connect/connect.h"
@@ -17,8 +19,8 @@
 #define AD_DOWN_BRIEFLY		(3 * HZ)
 /* By then the keep-alives of the other paths would have run out too. */
 #define AD_DOWN_LONG		(10 * HZ)
-/* The driver's default, for a value that cannot be read back. */
-#define AD_DEFAULT_LOSS_TMO	600
+
+bool ad_shutting_down;
 
 static struct ad_path *ad_observe_successor(const struct ad_path *path)
 {
@@ -302,6 +304,23 @@ static bool ad_observe_is_renewable(const struct ad_path *path)
 	return path->generation && (!refusal || refusal == AD_REASON(NO_INTERFACE));
 }
 
+/*
+ * The driver starts its timer for fast_io_fail_tmo when the connection is lost. I/O
+ * that waits for a controller without a timer fails only when that is deleted.
+ */
+static bool ad_observe_fast_fail_is_overdue(const struct ad_path *path)
+{
+	struct ad_ctrl *ctrl = path->ctrl;
+	int tmo = ctrl->timeouts.fast_io_fail_tmo, armed = ctrl->fast_fail_tmo;
+	bool late = !ctrl->live && tmo >= 0 &&
+		    (armed < 0 || (tmo < armed && ad_time_left(ctrl->changed_at, armed * 1UL * HZ)));
+
+	ctrl->fast_fail_late_at = late ? ctrl->fast_fail_late_at ?: jiffies ?: 1 : 0;
+	return late && path->group->stalled &&
+	       !ad_time_left(path->group->stalled_at, tmo * 1UL * HZ) &&
+	       !ad_time_left(ctrl->fast_fail_late_at, tmo * 1UL * HZ);
+}
+
 static void ad_observe_ctrl(const struct ad_path *path, struct ad_model_path *p)
 {
 	const struct ad_path *next = ad_observe_successor(path);
@@ -331,8 +350,9 @@ static void ad_observe_ctrl(const struct ad_path *path, struct ad_model_path *p)
 	p->renewable = ad_observe_is_renewable(path);
 	p->times_out = loss >= 0;
 	/* An attempt can take longer than the delay, and one that is asleep makes none. */
-	p->timed_out = !live && loss >= 0 && age / HZ >= loss &&
-		       (ctrl->asleep || loss > ctrl->timeouts.reconnect_delay);
+	p->expired = !live && loss >= 0 && age / HZ >= loss &&
+		     (ctrl->asleep || loss > ctrl->timeouts.reconnect_delay);
+	p->expired |= ad_observe_fast_fail_is_overdue(path);
 	p->own_delay = path->admin.reconnect_delay != AD_UNSET;
 	p->slow = !path->generation || ctrl->timeouts.reconnect_delay > AD_RECONNECT_DELAY_SLOW;
 	p->dropped = path->dropped && path->params.disconnect == NVME_AUTODISC_DISCONNECT_UNUSED;
@@ -479,9 +499,35 @@ static void ad_observe_disks(struct ad_subsys *subsys, struct ad_model *m)
 	subsys->second_overruled &= protect;
 }
 
+/* Nothing else would end a shutdown that waits for a target which is away. */
+static void ad_observe_shutdown(struct ad_subsys *subsys)
+{
+	const struct ad_params *params = ad_subsys_params(subsys);
+	bool open = false, usable = false;
+	const struct ad_disk *disk;
+
+	if (!READ_ONCE(ad_shutting_down)) {
+		subsys->cut_off_at = 0;
+		subsys->given_up = false;
+		return;
+	}
+	list_for_each_entry(disk, &subsys->disks, node) {
+		open |= disk->facts.open && disk->facts.attached;
+		usable |= disk->facts.open && disk->facts.usable;
+	}
+	subsys->cut_off_at = open && !usable ? subsys->cut_off_at ?: jiffies ?: 1 : 0;
+	if (subsys->given_up || !subsys->cut_off_at || !params || params->shutdown_tmo < 0 ||
+	    ad_time_left(subsys->cut_off_at, params->shutdown_tmo * 1UL * HZ))
+		return;
+	pr_err("%s: no path for %d s during the shutdown; its I/O now fails\n", subsys->nqn,
+	       params->shutdown_tmo);
+	subsys->given_up = true;
+}
+
 static void ad_observe_paths(struct ad_subsys *subsys, struct ad_view *view)
 {
 	struct ad_model *m = &view->model;
+	const struct ad_offline *offline;
 	const struct ad_path *next;
 	struct ad_model_path *p;
 	struct ad_path *path;
@@ -493,13 +539,16 @@ static void ad_observe_paths(struct ad_subsys *subsys, struct ad_view *view)
 		next = ad_observe_successor(path);
 		p = &m->paths[i];
 		p->second = path->second;
-		p->listed = path->nr_refs;
-		p->wanted = ad_path_is_wanted(path);
+		offline = ad_path_offline(path);
+		p->listed = path->nr_refs && !offline;
+		p->wanted = ad_path_is_wanted(path) && !offline;
 		p->superseded = path->successor_id;
 		p->successor = next ? next->index : -1;
-		p->unfit = path->second && ad_observe_is_unfit(path);
+		p->unfit = path->second && (offline || ad_observe_is_unfit(path));
 		if (path->ctrl) {
 			ad_observe_ctrl(path, p);
+			p->dropped |= !!offline;
+			p->expired |= offline && offline->force;
 			m->second_allowed &= path->params.anchor || !path->generation;
 		} else {
 			ad_observe_attempt(subsys, path, p);
@@ -536,7 +585,6 @@ static void ad_observe_number_paths(struct ad_subsys *subsys, struct ad_view *vi
  */
 int ad_observe(struct ad_subsys *subsys, struct ad_view *view)
 {
-	const struct ad_disconnected *disconnected = ad_disconnected_find(subsys->nqn);
 	struct ad_model *m = &view->model;
 	size_t nr_paths = 0, nr_disks = 0;
 	const struct list_head *node;
@@ -546,6 +594,7 @@ int ad_observe(struct ad_subsys *subsys, struct ad_view *view)
 	err = ad_disks_update(&subsys->disks, &subsys->group);
 	if (err || !ad_policy)
 		return err ?: -EAGAIN;
+	ad_observe_shutdown(subsys);
 
 	list_for_each(node, &subsys->group.paths)
 		nr_paths++;
@@ -557,8 +606,8 @@ int ad_observe(struct ad_subsys *subsys, struct ad_view *view)
 		.nr_disks = nr_disks,
 		.stopping = ad_stopping,
 		.paused = ad_paused,
-		.disconnected = disconnected,
-		.force = disconnected && disconnected->force,
+		.disconnected = subsys->given_up || ad_disconnected_find(subsys->nqn),
+		.force = ad_subsys_is_forced(subsys),
 	};
 	view->paths = kvcalloc(nr_paths, sizeof(*view->paths), GFP_KERNEL);
 	view->actions = kvcalloc(nr_paths, sizeof(*view->actions), GFP_KERNEL);

@@ -4,6 +4,9 @@
 
 #include "reconcile/disk.h"
 
+/* The driver's ctrl_loss_tmo, where none is asked for. */
+#define AD_DEFAULT_LOSS_TMO	600
+
 /**
  * struct ad_subsys - a subsystem, as one host identity sees it
  * @id: for netlink
@@ -19,8 +22,14 @@
  * @second_refused: see struct ad_model
  * @second_overruled: likewise
  * @was_protected: likewise
+ * @cut_off_at: since when, in a shutdown, none of its open disks has a usable path, or 0
+ * @given_up: that has lasted for shutdown_tmo
+ * @iopolicy: as last written
  * @verdict: the last one, for reports
- * @job: ends delayed removals, and pauses nothing
+ * @outages: the times that an open disk has had no usable path
+ * @outages_ms: the length of those that are over
+ * @outage_at: when the present one began, in jiffies_64, or 0
+ * @job: writes what can wait for a disk, and pauses nothing
  */
 struct ad_subsys {
 	u32 id;
@@ -33,7 +42,13 @@ struct ad_subsys {
 	unsigned int nr_paths_had, nr_live;
 	unsigned long second_refused_at;
 	bool second_seen, second_refused, second_overruled, was_protected;
+	unsigned long cut_off_at;
+	bool given_up;
+	enum nvme_autodisc_iopolicy iopolicy;
+
 	struct ad_verdict verdict;
+	u32 outages;
+	u64 outages_ms, outage_at;
 	struct ad_job job;
 };
 
@@ -50,6 +65,32 @@ struct ad_view {
 	struct ad_path **paths;
 	enum ad_action *actions;
 };
+
+extern bool ad_shutting_down;	/* a module parameter, so for READ_ONCE() */
+
+/* For the settings that are the subsystem's. NULL if no controller of ours has any. */
+static inline const struct ad_params *ad_subsys_params(const struct ad_subsys *subsys)
+{
+	const struct ad_ctrl *ctrl;
+
+	ad_for_each_ctrl(ctrl, &subsys->group)
+		if (ctrl->owned && ctrl->path->generation)
+			return &ctrl->path->params;
+	return NULL;
+}
+
+/* Of the present outage, or 0. */
+static inline u64 ad_subsys_outage_ms(const struct ad_subsys *subsys)
+{
+	return subsys->outage_at ? jiffies64_to_msecs(get_jiffies_64() - subsys->outage_at) : 0;
+}
+
+static inline bool ad_subsys_is_forced(const struct ad_subsys *subsys)
+{
+	const struct ad_disconnected *disconnected = ad_disconnected_find(subsys->nqn);
+
+	return subsys->given_up || (disconnected && disconnected->force);
+}
 
 int ad_observe(struct ad_subsys *subsys, struct ad_view *view);
 void ad_observe_done(struct ad_view *view);

@@ -17,26 +17,50 @@
 DEFINE_XARRAY_ALLOC1(ad_subsystems);
 static DEFINE_HASHTABLE(ad_subsystems_by_name, 10);
 
+static bool ad_subsys_is_open(const struct ad_subsys *subsys)
+{
+	const struct ad_disk *disk;
+
+	list_for_each_entry(disk, &subsys->disks, node)
+		if (disk->facts.open)
+			return true;
+	return false;
+}
+
+static void ad_subsys_time_outage(struct ad_subsys *subsys, bool outage)
+{
+	if (outage && !subsys->outage_at) {
+		subsys->outages++;
+		subsys->outage_at = get_jiffies_64();
+	} else if (!outage) {
+		subsys->outages_ms += ad_subsys_outage_ms(subsys);
+		subsys->outage_at = 0;
+	}
+}
+
 /* What the paths and the reports need to know of a model. */
 static void ad_subsys_publish(struct ad_subsys *subsys, const struct ad_view *view)
 {
 	const struct ad_model *m = &view->model;
 	struct ad_path_group *group = &subsys->group;
-	bool stalled = false, frozen = false;
+	bool stalled = ad_subsys_is_open(subsys), frozen = false, outage = false;
 	const struct ad_disk *disk;
 	struct ad_path *path;
 	unsigned int i;
 
 	list_for_each_entry(disk, &subsys->disks, node) {
-		stalled |= disk->facts.open;
+		outage |= disk->facts.open && !disk->facts.usable;
 		frozen |= disk->ns.multipath && ad_namespace_is_frozen(disk->gendisk);
 	}
+	ad_subsys_time_outage(subsys, outage);
 	for (i = 0; i < m->nr_ctrls; i++) {
 		path = view->paths[i];
 		stalled &= m->paths[i].state != AD_CTRL_LIVE || path->second;
 		if (m->paths[i].dropped && (subsys->verdict.in_use & BIT_ULL(i)))
-			ad_path_set_reason(path, AD_REASON(IN_USE), 0);
-		else if (path->status.reason == AD_REASON(IN_USE))
+			ad_path_set_reason(path, ad_path_offline(path) ? AD_REASON(OFFLINE) :
+									 AD_REASON(IN_USE), 0);
+		else if (path->status.reason == AD_REASON(IN_USE) ||
+			 path->status.reason == AD_REASON(OFFLINE))
 			ad_path_set_reason(path, AD_REASON(NONE), 0);
 	}
 	if (stalled != group->stalled || frozen != group->frozen)
@@ -53,6 +77,7 @@ static int ad_subsys_reconcile(struct ad_subsys *subsys)
 {
 	struct ad_view view;
 	int ret = ad_observe(subsys, &view);
+	bool settled = false;
 	unsigned int i;
 
 	if (ret)
@@ -60,11 +85,14 @@ static int ad_subsys_reconcile(struct ad_subsys *subsys)
 	subsys->verdict = ad_decide(&view.model, view.actions);
 	ad_subsys_publish(subsys, &view);
 	/* A new path may have had to evict one. That stays allocated until its step. */
-	for (i = 0; i < view.model.nr_paths; i++)
+	for (i = 0; i < view.model.nr_paths; i++) {
+		settled |= view.model.paths[i].settled;
 		if (view.paths[i]->id)
 			ret |= ad_act(view.paths[i], view.actions[i]);
+	}
 	if (subsys->verdict.end_removal_delay)
 		ad_act_end_removal_delay(subsys);
+	ad_act_iopolicy(subsys, settled);
 	ad_observe_done(&view);
 	return ret;
 }
@@ -86,16 +114,6 @@ static void ad_subsys_hand_back(struct ad_subsys *subsys)
 			ad_act_leave_record(path, inherited);
 		ad_path_abandon(path);
 	}
-}
-
-static bool ad_subsys_is_open(const struct ad_subsys *subsys)
-{
-	const struct ad_disk *disk;
-
-	list_for_each_entry(disk, &subsys->disks, node)
-		if (disk->facts.open)
-			return true;
-	return false;
 }
 
 static void ad_subsys_step(struct work_struct *work)

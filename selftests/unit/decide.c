@@ -88,6 +88,7 @@ static const struct {
 	{ "recovered", { LIVE, .recovered = true }, AD_DO_REINSTATE },
 	{ "missed a namespace", { LIVE, LISTED, .needs_rescan = true }, AD_DO_RESCAN },
 	{ "missed one, dead", { DEAD, LISTED, .needs_rescan = true }, AD_DO_NOTHING },
+	{ "offline", { LIVE, .dropped = true }, AD_DO_DELETE },
 	{ "stranded", { DEAD, .stranded = true }, AD_DO_GIVE_UP },
 	{ "stranded, slow", { DEAD, .stranded = true, .slow = true }, AD_DO_DELETE },
 };

@@ -39,7 +39,7 @@ static struct ad_model_path observe_path(const struct world *w, const struct fab
 		.scanning = live && p->age < AGE_SCANNED,
 		.down_briefly = dead && p->age >= AGE_DOWN_BRIEFLY,
 		.down_long = dead && p->age >= AGE_DOWN_LONG,
-		.timed_out = dead && p->age == AGE_TIMED_OUT,
+		.expired = dead && p->age == AGE_TIMED_OUT,
 		.asleep = p->asleep,
 		.holds = path_holds(p),
 		.port_answers = dead && port->state != PORT_SILENT,
