@@ -29,7 +29,7 @@ include $(wildcard helper/*/program.mk)
 
 programs: $(PROGRAMS)
 
-$(ARCHIVE): $(call objects,base client dns dnssd profile settings)
+$(ARCHIVE): $(call objects,base client dns dnssd profile settings state)
 	rm -f $@
 	$(AR) rcsP $@ $^
 

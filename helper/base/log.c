@@ -3,7 +3,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #include "base/log.h"
@@ -94,6 +96,46 @@ void log_print(int level, const char *format, ...)
 	va_start(args, format);
 	log_write(level, format, args);
 	va_end(args);
+}
+
+static void log_put_field(FILE *entry, const char *prefix, const char *text)
+{
+	char safe[2048];
+
+	fprintf(entry, "%s%s\n", prefix, log_escape(safe, sizeof(safe), text, strlen(text)));
+}
+
+/* The journal's native protocol. It never waits: the journal may be waiting for a disk. */
+static bool log_to_journal(int level, char *const fields[], const char *text)
+{
+	static const struct sockaddr_un journal = { AF_UNIX, "/run/systemd/journal/socket" };
+	char *data = NULL;
+	size_t len = 0;
+	FILE *entry = open_memstream(&data, &len);
+	bool sent;
+	int fd;
+
+	if (!entry)
+		return false;
+	fprintf(entry, "PRIORITY=%d\n", level);
+	log_put_field(entry, "SYSLOG_IDENTIFIER=", program_invocation_short_name);
+	log_put_field(entry, "MESSAGE=", text);
+	for (; *fields; fields++)
+		log_put_field(entry, "", *fields);
+	fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	sent = !fclose(entry) && fd >= 0 &&
+	       sendto(fd, data, len, MSG_DONTWAIT | MSG_NOSIGNAL,
+		      (const struct sockaddr *)&journal, sizeof(journal)) >= 0;
+	if (fd >= 0)
+		close(fd);
+	free(data);
+	return sent;
+}
+
+void log_with_fields(int level, char *const fields[], const char *text)
+{
+	if (!is_journal() || !log_to_journal(level, fields, text))
+		log_print(level, "%s", text);
 }
 
 void log_die(int status, const char *format, ...)

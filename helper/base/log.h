@@ -16,6 +16,9 @@ extern bool log_verbose;
 void log_print(int level, const char *format, ...) __printf(2, 3);
 void log_die(int status, const char *format, ...) __printf(2, 3) __noreturn;
 
+/* @fields are "NAME=VALUE" for the journal, and end with NULL. Elsewhere they are left out. */
+void log_with_fields(int level, char *const fields[], const char *text);
+
 #define log_error(...)	log_print(LOG_ERR, __VA_ARGS__)
 #define log_warn(...)	log_print(LOG_WARNING, __VA_ARGS__)
 #define log_info(...)	log_print(LOG_INFO, __VA_ARGS__)

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "cli/check_fixed.h"
-#include "cli/words.h"
+#include "state/words.h"
 
 static const char *check_fixed_value(const struct settings_scope *scope, enum setting key)
 {

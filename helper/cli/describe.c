@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <stdio.h>
+
 #include "cli/describe.h"
-#include "cli/disks.h"
-#include "cli/words.h"
 #include "client/registry.h"
+#include "state/words.h"
 
 /* The module leaves out what does not apply, and JSON has null for that. */
 static void describe_number(struct json_object *object, const char *key, uint32_t value)
@@ -82,7 +83,8 @@ void describe_endpoint(struct json_object *object, const struct module_endpoint 
 	describe_status(object, &endpoint->status);
 }
 
-void describe_ctrl(struct json_object *object, const struct module_ctrl *ctrl)
+void describe_ctrl(struct json_object *object, const struct module_ctrl *ctrl,
+		   const struct subsystem *subsystem)
 {
 	struct names devices = {};
 
@@ -114,16 +116,47 @@ void describe_ctrl(struct json_object *object, const struct module_ctrl *ctrl)
 	json_add_bool(object, "obsolete", ctrl->obsolete);
 	json_add_bool(object, "waiting", ctrl->waiting);
 	describe_number(object, "successor", ctrl->successor_id);
-	if (ctrl->exists)
+	describe_number(object, "down_seconds", ctrl->down_seconds);
+	if (subsystem)
+		snapshot_list_disks(subsystem, ctrl, &devices);
+	else if (ctrl->exists)
 		disks_list(ctrl->instance, &devices);
 	describe_names(object, "block_devices", &devices);
 	names_clear(&devices);
 }
 
-void describe_subsystem(struct json_object *object, const struct snapshot *snapshot,
-			const struct subsystem *subsystem)
+static void describe_disk(struct json_object *object, const struct subsystem_disk *disk)
+{
+	char device[sizeof("/dev/") + DISK_NAME_SIZE];
+	struct json_object *array, *item;
+
+	snprintf(device, sizeof(device), "/dev/%s", disk->disk->name);
+	json_add_string(object, "device", device);
+	json_add(object, "size", disk->disk->ready ? json_object_new_uint64(disk->disk->size) : NULL);
+	json_add_string(object, "by_id", disk->disk->id);
+	json_add_bool(object, "open", disk->open);
+	array = json_add_array(object, "users");
+	for (size_t i = 0; i < disk->users.count; i++) {
+		item = json_add_object(array, NULL);
+		json_add_string(item, "kind", disk->users.items[i].kind);
+		json_add_string(item, "name", disk->users.items[i].name);
+	}
+	json_add_int(object, "paths_usable", disk->usable);
+	array = json_add_array(object, "paths");
+	for (size_t i = 0; i < disk->path_count; i++) {
+		if (disk->paths[i].second)
+			continue;
+		item = json_add_object(array, NULL);
+		json_add_int(item, "controller", disk->paths[i].ctrl->id);
+		describe_text(item, "ana_state", disk->paths[i].path->ana);
+		json_add_bool(item, "usable", disk->paths[i].usable);
+	}
+}
+
+void describe_subsystem(struct json_object *object, const struct subsystem *subsystem)
 {
 	const struct module_subsys *subsys = &subsystem->module;
+	struct json_object *disks;
 	struct names devices = {};
 
 	json_add_int(object, "id", subsys->id);
@@ -131,16 +164,19 @@ void describe_subsystem(struct json_object *object, const struct snapshot *snaps
 	describe_text(object, "hostnqn", subsys->hostnqn);
 	json_add_int(object, "paths_wanted", subsystem->wanted);
 	json_add_int(object, "paths_live", subsystem->live);
-	snapshot_list_disks(snapshot, subsystem, &devices);
+	snapshot_list_disks(subsystem, NULL, &devices);
 	describe_names(object, "block_devices", &devices);
 	names_clear(&devices);
 	json_add_bool(object, "open", subsys->open);
 	json_add_string(object, "protection", words_protection(subsys->protection));
 	json_add_string(object, "unprotected", words_unprotected(subsys->unprotected));
 	if (subsystem->anchor)
-		describe_ctrl(json_add_object(object, "anchor"), subsystem->anchor);
+		describe_ctrl(json_add_object(object, "anchor"), subsystem->anchor, subsystem);
 	else
 		json_add(object, "anchor", NULL);
+	disks = json_add_array(object, "disks");
+	for (size_t i = 0; i < subsystem->disk_count; i++)
+		describe_disk(json_add_object(disks, NULL), &subsystem->disks[i]);
 }
 
 void describe_entry(struct json_object *object, const struct module_entry *entry)
@@ -164,6 +200,7 @@ void describe_problems(struct json_object *object, const struct diagnosis *diagn
 		struct json_object *problem = json_add_object(array, NULL);
 
 		json_add_string(problem, "code", diagnosis->problems[i].code);
+		json_add_int(problem, "severity", diagnosis->problems[i].severity);
 		json_add_string(problem, "message", diagnosis->problems[i].message);
 	}
 }

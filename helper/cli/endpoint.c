@@ -7,6 +7,7 @@
 #include "base/log.h"
 #include "cli/cli.h"
 #include "cli/describe.h"
+#include "cli/endpoint.h"
 #include "client/hostname.h"
 #include "settings/fixed.h"
 
@@ -197,9 +198,7 @@ static bool endpoint_is_at(const struct module_endpoint *endpoint, const char *w
 	return found && endpoint->source != NVME_AUTODISC_SOURCE_REFERRAL;
 }
 
-/* A name wins over an id or an address, and stands for it on every interface. */
-static size_t endpoint_select(struct module_endpoint *endpoints, size_t count,
-			      const char *word)
+size_t endpoint_select(struct module_endpoint *endpoints, size_t count, const char *word)
 {
 	size_t found = 0;
 	long id;
@@ -213,6 +212,9 @@ static size_t endpoint_select(struct module_endpoint *endpoints, size_t count,
 		if (str_to_long(word, 1, INT32_MAX, &id) ? endpoints[i].id == (uint32_t)id :
 							   endpoint_is_at(&endpoints[i], word))
 			endpoints[found++] = endpoints[i];
+	if (!found)
+		log_die(EXIT_NOT_FOUND, "there is no endpoint \"%s\"; 'nvme-autodisc status' lists them",
+			word);
 	return found;
 }
 
@@ -231,9 +233,6 @@ int cmd_remove(int argc, char **argv)
 	if (err)
 		endpoint_fail(&netlink, err, "remove", argv[optind]);
 	count = endpoint_select(endpoints, count, argv[optind]);
-	if (!count)
-		log_die(EXIT_NOT_FOUND, "there is no endpoint \"%s\"; 'nvme-autodisc status' lists them",
-			argv[optind]);
 
 	removed = json_object_new_array();
 	for (size_t i = 0; i < count; i++) {

@@ -10,22 +10,46 @@
 
 typedef void held_visitor(void *data, const char *kind, const char *nqn, const char *undo);
 
-/* A target chooses its NQN, and the command is there to be pasted into a shell. */
-static char *held_connect_command(const char *nqn)
+/* A target chooses its NQN, and the commands are there to be pasted into a shell. */
+static char *held_quote(const char *word)
 {
-	char *quoted = xcalloc(4, strlen(nqn) + 1), *end = quoted, *command;
-	bool plain = *nqn != '-';
+	char *quoted = xcalloc(4, strlen(word) + 1), *end = quoted;
+	bool plain = *word != '-';
 
-	for (const char *at = nqn; *at; at++) {
+	*end++ = '\'';
+	for (const char *at = word; *at; at++) {
 		plain &= isalnum((unsigned char)*at) || strchr("-_.:", *at);
 		if (*at == '\'')
 			end = stpcpy(end, "'\\''");
 		else
 			*end++ = *at;
 	}
-	command = plain ? xasprintf("nvme-autodisc connect %s", nqn) :
-			  xasprintf("nvme-autodisc connect -- '%s'", quoted);
+	*end = '\'';
+	if (plain)
+		memcpy(quoted, word, strlen(word) + 1);
+	return quoted;
+}
+
+static char *held_connect_command(const char *nqn)
+{
+	char *quoted = held_quote(nqn);
+	char *command = xasprintf("nvme-autodisc connect %s%s", *quoted == '\'' ? "-- " : "", quoted);
+
 	free(quoted);
+	return command;
+}
+
+static char *held_online_command(const struct offline *offline)
+{
+	char *nqn = held_quote(offline->nqn), *where = held_quote(offline->where), *command;
+	char port[16] = "";
+
+	if (offline->port)
+		snprintf(port, sizeof(port), " --port %u", offline->port);
+	command = xasprintf("nvme-autodisc online%s%s%s %s%s", *nqn ? " --subsystem " : "", nqn, port,
+			    *where == '\'' ? "-- " : "", where);
+	free(nqn);
+	free(where);
 	return command;
 }
 
@@ -37,6 +61,13 @@ static void held_visit(const struct snapshot *snapshot, held_visitor *visit, voi
 		char *command = held_connect_command(snapshot->disconnected.items[i]);
 
 		visit(data, "disconnected", snapshot->disconnected.items[i], command);
+		free(command);
+	}
+	for (size_t i = 0; i < snapshot->offline.count; i++) {
+		const struct offline *offline = &snapshot->offline.items[i];
+		char *command = held_online_command(offline);
+
+		visit(data, "offline", *offline->nqn ? offline->nqn : "*", command);
 		free(command);
 	}
 	for (size_t i = 0; i < snapshot->denied.count; i++)

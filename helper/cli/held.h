@@ -4,7 +4,7 @@
 #define CLI_HELD_H
 
 #include "cli/json.h"
-#include "cli/snapshot.h"
+#include "state/snapshot.h"
 
 void held_print(const struct snapshot *snapshot);
 void held_describe(struct json_object *object, const struct snapshot *snapshot);

@@ -22,7 +22,12 @@ static const struct command {
 	{ "connect", cmd_connect, "let it come back" },
 	{ "pause", cmd_pause, "stop all new connects" },
 	{ "resume", cmd_pause, "go on with them" },
+	{ "offline", cmd_offline, "take the paths by one address or interface out" },
+	{ "online", cmd_offline, "put them back" },
+	{ "adopt", cmd_adopt, "make a subsystem's existing controllers ours" },
 	{ "owns", cmd_owns, "tell whether a controller is ours" },
+	{ "metrics", cmd_metrics, "print metrics for Prometheus" },
+	{ "report", cmd_report, "print what a bug report needs, without secrets" },
 	{ "browse", cmd_browse, "list the services that the network advertises" },
 	{ "decode", cmd_decode, "print the records of raw DNS messages" },
 	{ "nbft", cmd_nbft, "show the firmware's boot table" },
@@ -30,6 +35,7 @@ static const struct command {
 };
 
 static const struct command *command;
+int cli_usage_status = EXIT_USAGE;
 
 void cli_usage_error(const char *format, ...)
 {
@@ -39,7 +45,7 @@ void cli_usage_error(const char *format, ...)
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	log_die(EXIT_USAGE, "%s; see 'nvme-autodisc %s%s--help'", text,
+	log_die(cli_usage_status, "%s; see 'nvme-autodisc %s%s--help'", text,
 		command ? command->name : "", command ? " " : "");
 }
 
@@ -112,6 +118,16 @@ uint64_t cli_parse_seconds(const char *option, const char *text)
 		cli_usage_error("%s takes a number of seconds, not \"%s\"", option,
 				text);
 	return (uint64_t)(seconds * 1000);
+}
+
+const char *cli_parse_nqn(const char *text)
+{
+	if (strpbrk(text, "*?"))
+		cli_usage_error("name one subsystem; globs are for [deny] in autodisc.conf(5)");
+	if (str_after(text, "/dev/"))
+		cli_usage_error("name the subsystem, as 'nvme-autodisc status' shows it beside %s",
+				text);
+	return cli_parse_subsystem(text);
 }
 
 static int main_help(void)

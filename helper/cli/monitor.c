@@ -9,8 +9,8 @@
 #include "cli/cli.h"
 #include "cli/describe.h"
 #include "cli/table.h"
-#include "cli/words.h"
 #include "client/run.h"
+#include "state/words.h"
 
 static const char usage[] =
 	"Usage: nvme-autodisc monitor [--json]\n"
@@ -89,7 +89,7 @@ static void monitor_ctrl(const struct nlmsghdr *message, const char *event, bool
 	struct module_ctrl ctrl;
 
 	module_parse_ctrl(message, &ctrl);
-	describe_ctrl(object, &ctrl);
+	describe_ctrl(object, &ctrl, NULL);
 	why = removed ? "" : words_status(&ctrl.status);
 	state = !removed ? words_state(ctrl.status.state) :
 		ctrl.exists ? "left connected" : "removed";

@@ -8,10 +8,10 @@
 
 #include "base/log.h"
 #include "cli/cli.h"
-#include "cli/disks.h"
 #include "cli/json.h"
 #include "client/module.h"
 #include "client/run.h"
+#include "state/disks.h"
 
 #define POLL_INTERVAL_MS	20
 /* Longer than a connect can take, and shorter than udev waits for a program. */

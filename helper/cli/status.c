@@ -4,19 +4,20 @@
 #include <string.h>
 
 #include "base/log.h"
+#include "cli/check.h"
 #include "cli/cli.h"
 #include "cli/describe.h"
-#include "cli/disks.h"
 #include "cli/health.h"
 #include "cli/held.h"
 #include "cli/table.h"
-#include "cli/words.h"
 #include "client/registry.h"
+#include "state/words.h"
 
 static const char usage[] =
 	"Usage: nvme-autodisc status [OPTION]... [NQN]...\n"
-	"Shows endpoints and their controllers, each subsystem's paths, and problems.\n\n"
+	"Shows endpoints and their controllers, subsystems, disks, and problems.\n\n"
 	"  -s, --subsystem NQN  say why this one has no disk; may be a glob, and repeated\n"
+	"  -c, --check          print one line; exit 0 sound, 1 degraded, 2 no path, 3 unknown\n"
 	"  -v, --verbose        also show every log entry, and counters that are zero\n"
 	"  -j, --json           print JSON\n";
 
@@ -79,8 +80,7 @@ static void status_subsystem(struct tree *tree, const struct module_ctrl *ctrl)
 	struct names devices = {};
 	char *list;
 
-	if (ctrl->exists)
-		disks_list(ctrl->instance, &devices);
+	snapshot_list_disks(snapshot_find_subsystem(tree->snapshot, ctrl), ctrl, &devices);
 	status_add_others(&devices, tree->snapshot, ctrl);
 	if (ctrl->obsolete)
 		names_add(&devices, "(obsolete)");
@@ -227,14 +227,13 @@ static void status_use(struct table *table, const struct subsystem *subsystem)
 	}
 }
 
-static void status_summarize(struct table *table, const struct snapshot *snapshot,
-			     const struct subsystem *subsystem)
+static void status_summarize(struct table *table, const struct subsystem *subsystem)
 {
 	const struct module_subsys *subsys = &subsystem->module;
 	struct names devices = {};
 	char *list;
 
-	snapshot_list_disks(snapshot, subsystem, &devices);
+	snapshot_list_disks(subsystem, NULL, &devices);
 	list = names_join(&devices, " ");
 	table_cell(table, "%s", subsys->nqn);
 	table_cell(table, "%u of %u live", subsystem->live, subsystem->wanted);
@@ -255,7 +254,63 @@ static void status_print_subsystems(const struct snapshot *snapshot)
 
 	table_header(&table, "SUBSYSTEM PATHS DISKS USE");
 	for (size_t i = 0; i < snapshot->subsystem_count; i++)
-		status_summarize(&table, snapshot, &snapshot->subsystems[i]);
+		status_summarize(&table, &snapshot->subsystems[i]);
+	table_print(&table);
+}
+
+static void status_size(struct table *table, uint64_t bytes)
+{
+	const char *unit = "KMGTPE";
+	double size = (double)bytes / 1024;
+
+	for (; size >= 1024; unit++)
+		size /= 1024;
+	table_cell(table, "%.1f %ciB", size, *unit);
+}
+
+static void status_disk(struct table *table, const struct subsystem_disk *disk)
+{
+	char *users = users_join(&disk->users), *list, text[64];
+	struct names paths = {};
+
+	for (const struct subsystem_path *at = disk->paths; at < disk->paths + disk->path_count; at++) {
+		bool live = at->ctrl->status.state == NVME_AUTODISC_STATE_LIVE;
+
+		snprintf(text, sizeof(text), "%s %s", words_device(at->ctrl),
+			 live && *at->path->ana ? at->path->ana : words_state(at->ctrl->status.state));
+		if (!at->second)
+			names_add(&paths, text);
+	}
+	list = names_join(&paths, ", ");
+	table_cell(table, "/dev/%s", disk->disk->name);
+	if (disk->disk->ready)
+		status_size(table, disk->disk->size);
+	else
+		table_cell(table, "-");
+	table_cell(table, "%s", list);
+	table_colour(table, disk->usable ? TABLE_GREEN : TABLE_RED);
+	table_cell(table, "%s", *users || !disk->open ? users : "open");
+	table_end_row(table);
+	if (disk->disk->id)
+		table_note(table, "  %s", disk->disk->id);
+	names_clear(&paths);
+	free(list);
+	free(users);
+}
+
+static void status_print_disks(const struct snapshot *snapshot)
+{
+	struct table table = {};
+
+	for (size_t i = 0; i < snapshot->subsystem_count; i++) {
+		for (size_t k = 0; k < snapshot->subsystems[i].disk_count; k++) {
+			if (!table.count) {
+				putchar('\n');
+				table_header(&table, "DISK SIZE PATHS USERS");
+			}
+			status_disk(&table, &snapshot->subsystems[i].disks[k]);
+		}
+	}
 	table_print(&table);
 }
 
@@ -307,6 +362,7 @@ static void status_print(const struct snapshot *snapshot,
 		putchar('\n');
 		status_print_subsystems(snapshot);
 	}
+	status_print_disks(snapshot);
 	held_print(snapshot);
 	status_print_counters(snapshot, verbose);
 
@@ -325,7 +381,7 @@ static void status_describe_ctrl(struct json_object *object, const struct snapsh
 {
 	struct json_object *entries;
 
-	describe_ctrl(object, ctrl);
+	describe_ctrl(object, ctrl, snapshot_find_subsystem(snapshot, ctrl));
 	if (!ctrl->discovery)
 		return;
 	entries = json_add_array(object, "entries");
@@ -354,7 +410,7 @@ static void status_print_json(const struct snapshot *snapshot,
 		status_describe_ctrl(json_add_object(part, NULL), snapshot, &snapshot->ctrls[i]);
 	part = json_add_array(top, "subsystems");
 	for (size_t i = 0; i < snapshot->subsystem_count; i++)
-		describe_subsystem(json_add_object(part, NULL), snapshot, &snapshot->subsystems[i]);
+		describe_subsystem(json_add_object(part, NULL), &snapshot->subsystems[i]);
 	part = json_add_object(top, "counters");
 	for (size_t i = 0; i < snapshot->counter_count; i++)
 		json_add(part, snapshot->counters[i].name,
@@ -366,16 +422,25 @@ int cmd_status(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "subsystem", required_argument, NULL, 's' },
+		{ "check", no_argument, NULL, 'c' },
 		{ "verbose", no_argument, NULL, 'v' },
 		{ "json", no_argument, NULL, 'j' },
 		{}
 	};
-	bool json = false, verbose = false;
+	bool json = false, verbose = false, check = false;
 	struct diagnosis diagnosis = {};
 	struct names wanted = {};
 	struct snapshot snapshot;
 	struct netlink netlink;
 	int option;
+
+	/* To a monitor, the usual exit code for a mistake would mean a disk without a path. */
+	opterr = 0;
+	while ((option = getopt_long(argc, argv, "-s:cvj", options, NULL)) != -1)
+		check |= option == 'c';
+	optind = 0;
+	if (check)
+		cli_usage_status = SEVERITY_UNKNOWN;
 
 	while ((option = cli_option(argc, argv, options, usage)) != -1) {
 		if (option == 's')
@@ -385,12 +450,18 @@ int cmd_status(int argc, char **argv)
 	}
 	while (optind < argc)
 		names_add(&wanted, cli_parse_subsystem(argv[optind++]));
+	if (check) {
+		option = check_run(&wanted, json);
+		names_clear(&wanted);
+		return option;
+	}
 
 	snapshot_connect(&netlink);
 	if (snapshot_take(&snapshot, &netlink))
 		log_die(EXIT_FAILURE, "cannot ask the module: %s", netlink.error);
-	diagnose(&diagnosis, &snapshot, wanted.count ? &wanted : &snapshot.allowed_subsystems);
+	snapshot_add_disks(&snapshot);
 	health_diagnose(&diagnosis, &snapshot, &wanted);
+	health_read_kernel_log(&diagnosis, &snapshot);
 
 	if (json)
 		status_print_json(&snapshot, &diagnosis);

@@ -4,6 +4,7 @@
  * So it does not matter who connected it for this host, or whether the module is
  * loaded yet. The module is only asked who this host is, and why a disk is not there.
  */
+#include <ctype.h>
 #include <dirent.h>
 #include <errno.h>
 #include <fnmatch.h>
@@ -14,11 +15,12 @@
 #include "base/log.h"
 #include "cli/cli.h"
 #include "cli/describe.h"
-#include "cli/disks.h"
 #include "cli/table.h"
 #include "client/run.h"
 #include "settings/config.h"
 
+/* No uevent tells when ANA makes a path accessible. */
+#define ANA_INTERVAL_MS		500
 #define PROGRESS_INTERVAL_MS	1000
 /* For this long, what every start goes through is not worded as a fault. */
 #define PROGRESS_PATIENCE	20	/* intervals */
@@ -31,9 +33,10 @@ static const char usage[] =
 	"      --config FILE      the settings, for --configured\n"
 	"  -t, --timeout SECONDS  then say why not, and exit with 3; 0 looks once\n"
 	"  -p, --progress         say why not whenever that changes\n"
+	"      --instance NAME    a subsystem, with the \\xNN of systemd's unit names\n"
 	"  -j, --json             print JSON\n";
 
-enum { OPTION_CONFIG = 256 };
+enum { OPTION_CONFIG = 256, OPTION_INSTANCE };
 
 /* Read once: with many controllers, each uevent would have all read again. */
 static struct seen {
@@ -48,6 +51,9 @@ static size_t seen_count;
 static struct names wanted, devices;
 static struct diagnosis reported;
 static size_t first_missing;
+
+static void wait_look(struct loop_timer *timer);
+static struct loop_timer ana_timer = { .expired = wait_look };
 
 static bool wait_is_live(unsigned int instance)
 {
@@ -125,7 +131,7 @@ static bool wait_is_for_us(const struct seen *ctrl)
 	return names_has(&identities, ctrl->hostnqn);
 }
 
-/* Adds its block devices. False if it has none on a live path. */
+/* Adds its block devices. False if it has none on a usable path. */
 static bool wait_collect(const char *glob)
 {
 	struct names found = {};
@@ -133,8 +139,9 @@ static bool wait_collect(const char *glob)
 
 	for (size_t i = 0; i < seen_count; i++)
 		if (*seen[i].nqn && !fnmatch(glob, seen[i].nqn, 0) &&
-		    wait_is_live(seen[i].instance) && wait_is_for_us(&seen[i]))
-			disks_list(seen[i].instance, &found);
+		    wait_is_live(seen[i].instance) && wait_is_for_us(&seen[i]) &&
+		    disks_list_accessible(seen[i].instance, &found))
+			loop_timer_after(&ana_timer, ANA_INTERVAL_MS);
 	for (size_t i = 0; i < found.count; i++)
 		names_add(&devices, found.items[i]);
 	any = found.count;
@@ -159,6 +166,12 @@ static bool wait_is_over(void)
 	return true;
 }
 
+static void wait_look(struct loop_timer *timer)
+{
+	if (wait_is_over())
+		loop_exit(EXIT_SUCCESS);
+}
+
 static void wait_read_uevents(struct loop_watch *watch, uint32_t events)
 {
 	bool relevant = false;
@@ -170,8 +183,8 @@ static void wait_read_uevents(struct loop_watch *watch, uint32_t events)
 		header[len < 0 ? 0 : len] = '\0';
 		relevant |= len < 0 || strstr(header, "/nvme");
 	}
-	if (relevant && wait_is_over())
-		loop_exit(EXIT_SUCCESS);
+	if (relevant)
+		wait_look(NULL);
 }
 
 static void wait_watch_uevents(void)
@@ -192,7 +205,7 @@ static void wait_diagnose(struct diagnosis *diagnosis)
 
 	netlink_open(&netlink);
 	if (netlink_resolve(&netlink) || snapshot_take(&snapshot, &netlink))
-		diagnose_add(diagnosis, "no-module", "%s", module_explain_absence());
+		diagnose_add(diagnosis, SEVERITY_UNKNOWN, "no-module", "%s", module_explain_absence());
 	else
 		diagnose(diagnosis, &snapshot, &wanted);
 	snapshot_free(&snapshot);
@@ -238,7 +251,7 @@ static void wait_report_progress(struct loop_timer *timer)
 
 	wait_diagnose(&found);
 	for (size_t i = 0; i < found.count; i++)
-		diagnose_add(&diagnosis, found.problems[i].code, "%s",
+		diagnose_add(&diagnosis, found.problems[i].severity, found.problems[i].code, "%s",
 			     early ? wait_stage(&found.problems[i]) : found.problems[i].message);
 	diagnose_free(&found);
 	for (size_t i = 0; i < diagnosis.count; i++)
@@ -296,6 +309,24 @@ static void wait_add_configured(const struct config_flags *flags)
 	config_free(&config);
 }
 
+/* systemd's own %I would turn each hyphen of an NQN into a slash. Changes @name. */
+static const char *wait_unescape(char *name)
+{
+	char *to = name;
+
+	for (const char *at = name; *at; at++) {
+		if (!str_after(at, "\\x") || !isxdigit((unsigned char)at[2]) ||
+		    !isxdigit((unsigned char)at[3])) {
+			*to++ = *at;
+			continue;
+		}
+		*to++ = (char)strtol((char[]){ at[2], at[3], '\0' }, NULL, 16);
+		at += 3;
+	}
+	*to = '\0';
+	return name;
+}
+
 int cmd_wait(int argc, char **argv)
 {
 	static const struct option options[] = {
@@ -304,6 +335,7 @@ int cmd_wait(int argc, char **argv)
 		{ "config", required_argument, NULL, OPTION_CONFIG },
 		{ "timeout", required_argument, NULL, 't' },
 		{ "progress", no_argument, NULL, 'p' },
+		{ "instance", required_argument, NULL, OPTION_INSTANCE },
 		{ "json", no_argument, NULL, 'j' },
 		{}
 	};
@@ -316,6 +348,8 @@ int cmd_wait(int argc, char **argv)
 	while ((option = cli_option(argc, argv, options, usage)) != -1) {
 		if (option == 's')
 			names_add(&wanted, cli_parse_subsystem(optarg));
+		else if (option == OPTION_INSTANCE)
+			names_add(&wanted, cli_parse_subsystem(wait_unescape(optarg)));
 		else if (option == 't')
 			loop_timer_after(&timeout, cli_parse_seconds("--timeout", optarg));
 		else if (option == 'p')

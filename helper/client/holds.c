@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
-#include <sys/file.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/log.h"
@@ -28,14 +25,8 @@ static int holds_record(struct netlink *netlink, const char *path, const char *l
 			bool present)
 {
 	struct names lines = {};
-	int folder, err;
+	int folder = run_lock(), err;
 
-	umask(022);
-	mkdir(RUN_DIR, 0755);
-	/* Two commands at once would lose each other's line. */
-	folder = open(RUN_DIR, O_RDONLY | O_CLOEXEC);
-	if (folder >= 0)
-		flock(folder, LOCK_EX);
 	run_read_list(path, &lines);
 	if (present)
 		names_add(&lines, line);

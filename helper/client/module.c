@@ -36,6 +36,7 @@ static const struct field info_fields[] = {
 	FIELD(info, INFO_HOSTID, PLAIN, hostid),
 	FIELD(info, INFO_HAS_SUBSYSTEMS, FLAG, has_subsystems),
 	FIELD(info, INFO_HAS_RULES, FLAG, has_rules),
+	FIELD(info, INFO_HAS_OFFLINE, FLAG, has_offline),
 	FIELD(info, INFO_PAUSED, FLAG, paused),
 	{}
 };
@@ -77,6 +78,8 @@ static const struct field ctrl_fields[] = {
 	FIELD(ctrl, CTRL_INSTANCE, FLAG, exists),
 	FIELD(ctrl, CTRL_COOKIE, PLAIN, cookie),
 	FIELD(ctrl, CTRL_OWNED, FLAG, owned),
+	FIELD(ctrl, CTRL_USERS, PLAIN, users),
+	FIELD(ctrl, CTRL_DOWN_SECS, PLAIN, down_seconds),
 	FIELD(ctrl, CTRL_DCTYPE, PLAIN, dctype),
 	FIELD(ctrl, CTRL_REGISTRATION, PLAIN, registration),
 	FIELD(ctrl, CTRL_LOG_GENERATION, PLAIN, log_generation),
@@ -101,6 +104,23 @@ static const struct field subsys_fields[] = {
 	FIELD(subsys, SUBSYS_DISK_NSID, PLAIN, disk_nsid),
 	FIELD(subsys, SUBSYS_DISK_WWID, STRING, disk_wwid),
 	FIELD(subsys, SUBSYS_DISK_STATUS, STATUS, disk_status),
+	FIELD(subsys, SUBSYS_OUTAGES, PLAIN, outages),
+	FIELD(subsys, SUBSYS_OUTAGES_MS, PLAIN, outages_ms),
+	FIELD(subsys, SUBSYS_OUTAGE_MS, PLAIN, outage_ms),
+	{}
+};
+
+static const struct field disk_fields[] = {
+	FIELD(disk, DISK_NQN, STRING, nqn),
+	FIELD(disk, DISK_HOSTNQN, STRING, hostnqn),
+	FIELD(disk, DISK_NAME, STRING, name),
+	FIELD(disk, DISK_NSID, PLAIN, nsid),
+	FIELD(disk, DISK_OPEN, FLAG, open),
+	FIELD(disk, DISK_PATHS, PLAIN, paths),
+	FIELD(disk, DISK_PATHS_BEFORE, PLAIN, paths_before),
+	FIELD(disk, DISK_ADDR, ADDRESS, address),
+	FIELD(disk, DISK_PORT, PLAIN, port),
+	FIELD(disk, DISK_INTENDED, FLAG, intended),
 	{}
 };
 
@@ -121,6 +141,7 @@ static const struct field entry_fields[] = {
 static const struct field counter_fields[] = {
 	FIELD(counter, COUNTER_NAME, STRING, name),
 	FIELD(counter, COUNTER_VALUE, PLAIN, value),
+	FIELD(counter, COUNTER_REASON, PLAIN, reason),
 	{}
 };
 
@@ -204,6 +225,11 @@ void module_parse_ctrl(const struct nlmsghdr *message, struct module_ctrl *ctrl)
 void module_parse_subsys(const struct nlmsghdr *message, struct module_subsys *subsys)
 {
 	module_parse(message, subsys_fields, subsys, sizeof(*subsys));
+}
+
+void module_parse_disk(const struct nlmsghdr *message, struct module_disk *disk)
+{
+	module_parse(message, disk_fields, disk, sizeof(*disk));
 }
 
 void module_parse_entry(const struct nlmsghdr *message, struct module_entry *entry)
@@ -343,6 +369,18 @@ int module_del_endpoint(struct netlink *netlink,
 		module_put_key(request, endpoint);
 	if (forget)
 		mnl_attr_put(request, NVME_AUTODISC_A_ENDPOINT_FORGET, 0, "");
+	return netlink_request(netlink, request, NULL, NULL);
+}
+
+int module_adopt(struct netlink *netlink, unsigned int instance, uint64_t cookie, bool foreign)
+{
+	NETLINK_BUFFER(buffer);
+	struct nlmsghdr *request = netlink_start(buffer, NVME_AUTODISC_CMD_CTRL_ADOPT);
+
+	mnl_attr_put_u32(request, NVME_AUTODISC_A_CTRL_INSTANCE, instance);
+	mnl_attr_put_u64(request, NVME_AUTODISC_A_CTRL_COOKIE, cookie);
+	if (foreign)
+		mnl_attr_put(request, NVME_AUTODISC_A_CTRL_FOREIGN, 0, "");
 	return netlink_request(netlink, request, NULL, NULL);
 }
 

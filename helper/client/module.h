@@ -9,7 +9,7 @@
 
 struct module_info {
 	uint32_t backend, generation;
-	bool needs_memory, has_listener, has_subsystems, has_rules, paused;
+	bool needs_memory, has_listener, has_subsystems, has_rules, has_offline, paused;
 	char hostnqn[NQN_SIZE];
 	uint8_t hostid[UUID_SIZE];
 };
@@ -36,7 +36,7 @@ struct module_endpoint {
 
 struct module_ctrl {
 	uint32_t id, transport, instance, dctype, registration;
-	uint32_t subsys_id, successor_id, outdated;
+	uint32_t subsys_id, successor_id, outdated, users, down_seconds;
 	uint64_t cookie, log_generation;
 	struct address address, host_address;
 	uint16_t port;
@@ -52,6 +52,16 @@ struct module_subsys {
 	bool open;
 	char disk_name[32], disk_wwid[160];
 	struct module_status disk_status;
+	uint32_t outages;
+	uint64_t outages_ms, outage_ms;
+};
+
+struct module_disk {
+	char nqn[NQN_SIZE], hostnqn[NQN_SIZE], name[32];
+	uint32_t nsid, paths, paths_before;
+	bool open, intended;
+	struct address address;
+	uint16_t port;
 };
 
 enum {
@@ -71,6 +81,7 @@ struct module_entry {
 
 struct module_counter {
 	char name[64];
+	uint32_t reason;	/* for failures, which have no name */
 	uint64_t value;
 };
 
@@ -79,6 +90,7 @@ void module_parse_endpoint(const struct nlmsghdr *message,
 			   struct module_endpoint *endpoint);
 void module_parse_ctrl(const struct nlmsghdr *message, struct module_ctrl *ctrl);
 void module_parse_subsys(const struct nlmsghdr *message, struct module_subsys *subsys);
+void module_parse_disk(const struct nlmsghdr *message, struct module_disk *disk);
 void module_parse_entry(const struct nlmsghdr *message, struct module_entry *entry);
 void module_parse_counter(const struct nlmsghdr *message,
 			  struct module_counter *counter);
@@ -98,6 +110,9 @@ int module_add_endpoint(struct netlink *netlink,
 /* By its id if it has one. */
 int module_del_endpoint(struct netlink *netlink,
 			const struct module_endpoint *endpoint, bool forget);
+
+/* @foreign: another program has made it. */
+int module_adopt(struct netlink *netlink, unsigned int instance, uint64_t cookie, bool foreign);
 
 /* By sysfs: built in, or loaded and neither coming nor going. */
 bool module_is_live(void);

@@ -12,7 +12,7 @@ struct nlmsghdr *rtnetlink_start(void *buffer, uint16_t type, uint16_t flags)
 	return request;
 }
 
-int rtnetlink_request(struct nlmsghdr *request)
+static int rtnetlink_ask(struct nlmsghdr *request, mnl_cb_t handle, void *data)
 {
 	NETLINK_BUFFER(reply);
 	struct mnl_socket *socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
@@ -23,9 +23,40 @@ int rtnetlink_request(struct nlmsghdr *request)
 		return -errno;
 	if (mnl_socket_sendto(socket, request, request->nlmsg_len) > 0)
 		len = mnl_socket_recvfrom(socket, reply, sizeof(reply));
-	err = len < 0 || mnl_cb_run(reply, len, 0, 0, NULL, NULL) < 0 ? -errno : 0;
+	err = len < 0 || mnl_cb_run(reply, len, 0, 0, handle, data) < 0 ? -errno : 0;
 	mnl_socket_close(socket);
 	return err;
+}
+
+int rtnetlink_request(struct nlmsghdr *request)
+{
+	return rtnetlink_ask(request, NULL, NULL);
+}
+
+static int rtnetlink_take_interface(const struct nlmsghdr *route, void *ifindex)
+{
+	const struct nlattr *attr;
+
+	mnl_attr_for_each(attr, route, sizeof(struct rtmsg))
+		if (mnl_attr_get_type(attr) == RTA_OIF)
+			*(unsigned int *)ifindex = mnl_attr_get_u32(attr);
+	return MNL_CB_STOP;
+}
+
+unsigned int rtnetlink_find_interface(const struct address *to, const struct address *from)
+{
+	NETLINK_BUFFER(buffer);
+	struct nlmsghdr *request = rtnetlink_start(buffer, RTM_GETROUTE, 0);
+	struct rtmsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
+	unsigned int ifindex = 0;
+
+	header->rtm_family = rtnetlink_family(to);
+	header->rtm_dst_len = 8 * to->len;
+	header->rtm_src_len = 8 * from->len;
+	netlink_put_address(request, RTA_DST, to);
+	netlink_put_address(request, RTA_SRC, from);
+	rtnetlink_ask(request, rtnetlink_take_interface, &ifindex);
+	return ifindex;
 }
 
 uint8_t rtnetlink_family(const struct address *address)

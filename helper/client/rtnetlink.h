@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Changes to links, addresses and routes. An initramfs may have no ip(8). */
+/* Links, addresses and routes. An initramfs may have no ip(8). */
 #ifndef CLIENT_RTNETLINK_H
 #define CLIENT_RTNETLINK_H
 
@@ -19,6 +19,9 @@ struct rtnetlink_address {
 /* @buffer is a NETLINK_BUFFER. */
 struct nlmsghdr *rtnetlink_start(void *buffer, uint16_t type, uint16_t flags);
 int rtnetlink_request(struct nlmsghdr *request);
+
+/* The interface that packets to @to leave by, or 0. @from may be no address. */
+unsigned int rtnetlink_find_interface(const struct address *to, const struct address *from);
 
 uint8_t rtnetlink_family(const struct address *address);
 /* For one that was this host's a moment ago: it skips duplicate address detection. */

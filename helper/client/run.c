@@ -5,11 +5,24 @@
 #include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/log.h"
 #include "client/run.h"
+
+int run_lock(void)
+{
+	int folder;
+
+	umask(022);
+	mkdir(RUN_DIR, 0755);
+	folder = open(RUN_DIR, O_RDONLY | O_CLOEXEC);
+	if (folder >= 0)
+		flock(folder, LOCK_EX);
+	return folder;
+}
 
 int run_write(const char *path, const char *format, ...)
 {
@@ -71,18 +84,25 @@ bool run_find_daemon(pid_t *pid)
 	return held;
 }
 
-uint64_t run_find_controller(unsigned int instance)
+uint64_t run_read_cookie(unsigned int instance)
 {
-	char path[64], cookie[32];
+	char path[64];
 	struct stat st;
 
-	snprintf(path, sizeof(path), RUN_CONTROLLERS "/nvme%u", instance);
-	if (!file_read(path, cookie, sizeof(cookie)))
-		return 0;
 	snprintf(path, sizeof(path), "/sys/class/nvme/nvme%u/", instance);
-	if (stat(path, &st) || st.st_ino != strtoull(cookie, NULL, 10))
+	return stat(path, &st) ? 0 : st.st_ino;
+}
+
+uint64_t run_find_controller(unsigned int instance)
+{
+	char path[64], text[32];
+	uint64_t cookie;
+
+	snprintf(path, sizeof(path), RUN_CONTROLLERS "/nvme%u", instance);
+	if (!file_read(path, text, sizeof(text)))
 		return 0;
-	return st.st_ino;
+	cookie = run_read_cookie(instance);
+	return cookie == strtoull(text, NULL, 10) ? cookie : 0;
 }
 
 bool run_parse_device(const char *name, unsigned int *instance)

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/log.h"
-#include "settings/keyring.h"
+#include "client/run.h"
 #include "daemon/policy.h"
+#include "settings/keyring.h"
 
 /* No glob or subnet makes a larger attribute, and no exclusion, section or rule. */
 #define POLICY_ITEM_SIZE	(NVME_AUTODISC_GLOB_LEN + 9)
@@ -84,6 +86,8 @@ struct draft {
 
 static bool policy_module_knows(const struct module_info *info, enum setting id)
 {
+	if (id >= SETTING_IOPOLICY)
+		return info->has_offline;
 	if (id == SETTING_ANCHOR)
 		return info->has_subsystems;
 	return info->has_rules || (id < SETTING_ANCHOR && id != SETTING_DENY);
@@ -135,6 +139,10 @@ static int policy_put_params(const struct draft *draft, uint16_t type,
 		else
 			mnl_attr_put_u32(request, key->param, settings_get_number(scope, id));
 	}
+	/* What the initramfs has connected may be the root disk, and that is never given up. */
+	if (type == NVME_AUTODISC_A_POLICY_DEFAULTS && draft->info->has_offline &&
+	    !scope->values[SETTING_SHUTDOWN_TMO].list.count && !access(RUN_INITRAMFS, F_OK))
+		mnl_attr_put_u32(request, NVME_AUTODISC_A_PARAMS_SHUTDOWN_TMO, (uint32_t)-1);
 	mnl_attr_nest_end(request, nest);
 	return err ?: policy_check_age(scope, draft->info);
 }

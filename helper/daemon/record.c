@@ -45,8 +45,6 @@ static void record_scan(struct netlink *netlink)
 	if (!folder)
 		return;
 	while ((entry = readdir(folder))) {
-		NETLINK_BUFFER(buffer);
-		struct nlmsghdr *request;
 		uint64_t cookie;
 
 		if (!run_parse_device(entry->d_name, &instance))
@@ -59,10 +57,7 @@ static void record_scan(struct netlink *netlink)
 		if (!netlink)
 			continue;
 
-		request = netlink_start(buffer, NVME_AUTODISC_CMD_CTRL_ADOPT);
-		mnl_attr_put_u32(request, NVME_AUTODISC_A_CTRL_INSTANCE, instance);
-		mnl_attr_put_u64(request, NVME_AUTODISC_A_CTRL_COOKIE, cookie);
-		if (netlink_request(netlink, request, NULL, NULL))
+		if (module_adopt(netlink, instance, cookie, false))
 			log_limited(LOG_WARNING, "cannot take over nvme%u: %s", instance,
 				    netlink->error);
 	}

@@ -17,19 +17,22 @@
 #include "base/log.h"
 #include "base/notify.h"
 #include "client/holds.h"
+#include "client/offline.h"
 #include "client/run.h"
 #include "daemon/addresses.h"
 #include "daemon/child.h"
 #include "daemon/endpoints.h"
 #include "daemon/exclusions.h"
 #include "daemon/host.h"
-#include "settings/keyring.h"
 #include "daemon/lend.h"
+#include "daemon/missing.h"
+#include "daemon/outages.h"
 #include "daemon/policy.h"
 #include "daemon/protect.h"
 #include "daemon/record.h"
 #include "daemon/supervisor.h"
 #include "daemon/warnings.h"
+#include "settings/keyring.h"
 
 static const struct config_flags *flags;
 static struct config config;
@@ -89,6 +92,8 @@ static int supervisor_prepare_module(struct module_info *info)
 		return -EIO;
 	if (!info->generation && info->has_rules && holds_restore(&module))
 		return -EIO;
+	if (!info->generation && info->has_offline && offline_restore(&module))
+		return -EIO;
 	if (!info->generation)
 		record_adopt(&module);
 	return record_refresh(&module);
@@ -132,6 +137,9 @@ static int supervisor_apply(struct config *next)
 	log_info("%s; the host NQN is %s", module_ready ? "reloaded" : "ready",
 		 host.identity.nqn);
 	module_ready = true;
+	/* There, "wait --progress" tells the console. */
+	if (!next->initramfs)
+		missing_watch(&module);
 	return 0;
 }
 
@@ -235,6 +243,8 @@ static void supervisor_event(const struct nlmsghdr *message, void *unused)
 {
 	record_event(message);
 	endpoints_event(message);
+	outages_event(message);
+	missing_event();
 }
 
 static struct netlink_events events = {

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "base/log.h"
-#include "settings/config.h"
+#include "settings/credentials.h"
 #include "settings/ini.h"
 #include "settings/nvme_cli.h"
 
@@ -261,6 +261,7 @@ int config_load(struct config *config, const struct config_flags *flags)
 	config->folder = slash ? xasprintf("%.*s", (int)(slash - path), path) : xstrdup(".");
 	text_collect_warnings(&config->warnings);
 	err = text_read_all(path, settings_read, &config->settings);
+	err = credentials_load(config, !flags->path) ?: err;
 	err = config_load_cmdline(config) ?: err;
 	err = config_load_flags(config, flags) ?: err;
 	err = err ?: settings_finish(&config->settings);

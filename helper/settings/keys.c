@@ -114,6 +114,10 @@ const struct setting_key setting_keys[SETTING_COUNT] = {
 	CONNECT(DISABLE_SQFLOW, "disable-sqflow", BOOL),
 	CONNECT(DUPLICATE_CONNECT, "duplicate-connect", BOOL),
 	CONNECT(CONCAT, "concat", BOOL),
+	CONNECT(IOPOLICY, "iopolicy", CHOICE("unset|numa|round-robin|queue-depth", "unset")),
+	CONNECT(PERSISTENT, "persistent", .type = SETTING_IS_BOOL, .fallback = "yes"),
+	CONNECT(SHUTDOWN_TMO, "shutdown-tmo", NUMBER("SECONDS", -1, NVME_AUTODISC_MAX_TMO),
+		.fallback = "30"),
 };
 
 int settings_find(const char *name)

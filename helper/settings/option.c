@@ -195,7 +195,7 @@ static bool option_to_scope(const struct given_option *item, struct settings_sco
 		names_add(&config->settings.secret_files, item->path);
 	if (!option_is_for_scopes(item->name) || id == SETTING_TLS_KEY)
 		return true;
-	if (id < SETTING_FIRST_CONNECT) {
+	if (id < SETTING_FIRST_CONNECT || id >= SETTING_IOPOLICY) {
 		text_warn(&origin, "skipped: \"%.32s\" is no option of nvme connect",
 			  secret_hide(item->name));
 	} else if (*item->value) {

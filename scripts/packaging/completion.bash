@@ -14,17 +14,26 @@ _nvme_autodisc()
 	fi
 	help=$("$1" ${command:+"$command"} --help 2>/dev/null)
 
-	if [[ $prev == --config ]]; then
+	if [[ $prev == --@(config|output) ]]; then
 		_filedir
 		return
 	elif [[ $prev == --interface ]]; then
 		choices=$(command ls /sys/class/net)
-	elif [[ $prev == --+([a-z-]) && $help =~ ${prev}[=\ ]([a-z0-9]+(\|[a-z0-9]+)+) ]]; then
+	elif [[ $prev == --+([a-z-]) && $help =~ ${prev}[=\ ]([a-z0-9-]+(\|[a-z0-9-]+)+) ]]; then
 		choices=${BASH_REMATCH[1]//|/ }
 	elif [[ $prev == --+([a-z-]) && $help =~ ${prev}[=\ ][A-Z] ]]; then
 		return
 	elif [[ ${1##*/} == nvme-autodisc && ! $command && $cur != -* ]]; then
 		choices=$(sed -n 's/^  \([a-z][a-z-]*\)  .*/\1/p' <<<"$help")
+	elif [[ $command == @(offline|online) && $cur != -* ]]; then
+		choices=$(command ls /sys/class/net)
+	elif [[ $command == @(adopt|disconnect) && $cur != -* ]]; then
+		# A target chooses its NQN, and compgen would expand it.
+		_init_completion -n : || return
+		choices=$(grep -shE '^[[:alnum:]._:-]+$' /sys/class/nvme-subsystem/*/subsysnqn)
+		mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$cur")
+		__ltrim_colon_completions "$cur"
+		return
 	elif [[ $command == decode && $cur != -* ]]; then
 		_filedir
 		return

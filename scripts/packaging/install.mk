@@ -47,7 +47,11 @@ install-settings:
 	done
 
 install-system:
-	$(call put_all,644,$(PKG)/systemd/*.service helper/announce/*.service,$(systemddir)/system)
+	$(call put_all,644,$(PKG)/systemd/*.service $(PKG)/systemd/*.timer,$(systemddir)/system)
+	$(call put_all,644,helper/announce/*.service,$(systemddir)/system)
+	install -d $(DESTDIR)$(systemddir)/system/shutdown.target.wants
+	ln -sf ../nvme-autodisc-shutdown.service $(DESTDIR)$(systemddir)/system/shutdown.target.wants/
+	$(call put_all,644,$(PKG)/prometheus/alerts.yml,$(prefix)/share/nvme-autodisc)
 	$(call put_all,755,$(PKG)/systemd/*-generator,$(systemddir)/system-generators)
 	$(call put_all,755,$(PKG)/systemd/keep-network $(PKG)/systemd/prepare-network-manager,$(pkglibdir))
 	$(call put,644,$(PKG)/udev/69-nvme-autodisc.rules.in,$(udevdir)/rules.d/69-nvme-autodisc.rules)

@@ -56,7 +56,7 @@ test_disconnect_names_an_open_disk_and_needs_force_for_it()
 	endpoint_add
 	kept_io_start a
 	expect_status 1 nvme-autodisc disconnect "$NQN:a"
-	expect_match "$OUTPUT" "$DISK is open; .*--force"
+	expect_match "$OUTPUT" "$DISK is open, used by verify-io .*--force"
 	io_flows
 
 	nvme-autodisc disconnect --force "$NQN:a"

@@ -100,7 +100,8 @@ build/nvme-autodisc --version | grep -w %{version}
 
 # No preset is applied: a daemon that connects disks is enabled by hand.
 %preun
-[ $1 != 0 ] || systemctl --no-reload disable --now nvme-autodisc.service || :
+[ $1 != 0 ] || systemctl --no-reload disable --now nvme-autodisc.service \
+    nvme-autodisc-metrics.timer || :
 
 %postun
 systemctl daemon-reload || :
@@ -135,6 +136,8 @@ dkms remove %{dkms_module} --all || :
 %{_prefix}/lib/udev/rules.d/*
 %{systemddir}/system-generators/*
 %{systemddir}/system/nvme-autodisc*
+%{systemddir}/system/shutdown.target.wants
+%{_datadir}/%{name}
 %{_datadir}/bash-completion/completions/nvme-autodisc*
 %{_mandir}/man5/autodisc.conf.5*
 %{_mandir}/man8/nvme-autodisc*

@@ -1,9 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The module's enums as they are printed. A value from the future is "unknown". */
-#ifndef CLI_WORDS_H
-#define CLI_WORDS_H
+#ifndef STATE_WORDS_H
+#define STATE_WORDS_H
 
 #include "client/module.h"
+
+/* Beside those of the module, which judges only its own controllers. */
+#define UNPROTECTED_NOT_OURS	32
 
 const char *words_backend(uint32_t backend);
 const char *words_source(uint32_t source);

@@ -9,17 +9,18 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 
-#include "cli/diagnose.h"
-#include "cli/disks.h"
-#include "cli/words.h"
+#include "state/diagnose.h"
+#include "state/disks.h"
+#include "state/words.h"
 
 /* For each subsystem, and for the endpoints. Status has the rest in its tree. */
 #define MAX_EXAMPLES	4
 /* An allow-list can be long, and have much that is not there. */
 #define MAX_MISSING	64
 
-void diagnose_add(struct diagnosis *diagnosis, const char *code,
+void diagnose_add(struct diagnosis *diagnosis, enum severity severity, const char *code,
 		  const char *format, ...)
 {
 	char message[2048];
@@ -28,11 +29,16 @@ void diagnose_add(struct diagnosis *diagnosis, const char *code,
 	va_start(args, format);
 	vsnprintf(message, sizeof(message), format, args);
 	va_end(args);
-	for (size_t i = 0; i < diagnosis->count; i++)
-		if (!strcmp(diagnosis->problems[i].message, message))
+	for (size_t i = 0; i < diagnosis->count; i++) {
+		struct problem *problem = &diagnosis->problems[i];
+
+		if (!strcmp(problem->message, message)) {
+			problem->severity = MAX(problem->severity, severity);
 			return;
+		}
+	}
 	*array_append(diagnosis->problems, diagnosis->count) =
-		(struct problem){ code, xstrdup(message) };
+		(struct problem){ severity, code, xstrdup(message) };
 }
 
 void diagnose_free(struct diagnosis *diagnosis)
@@ -43,15 +49,15 @@ void diagnose_free(struct diagnosis *diagnosis)
 	diagnosis->problems = NULL;
 }
 
-static void diagnose_status(struct diagnosis *diagnosis, const char *name,
-			    const char *where, const struct module_status *status)
+void diagnose_status(struct diagnosis *diagnosis, enum severity severity, const char *name,
+		     const char *where, const struct module_status *status)
 {
 	const char *problem = words_problem(status->reason);
 
 	/* Some of the module's messages begin with the same words. */
 	if (str_after(status->message, problem))
 		problem = "";
-	diagnose_add(diagnosis, words_problem_code(status->reason), "%s at %s: %s%s%s",
+	diagnose_add(diagnosis, severity, words_problem_code(status->reason), "%s at %s: %s%s%s",
 		     name, where, problem, *problem && *status->message ? ": " : "",
 		     status->message);
 }
@@ -66,7 +72,7 @@ static bool diagnose_has_disk(const struct snapshot *snapshot, const char *glob)
 
 		if (!ctrl->discovery && ctrl->exists && !fnmatch(glob, ctrl->nqn, 0) &&
 		    ctrl->status.state == NVME_AUTODISC_STATE_LIVE)
-			disks_list(ctrl->instance, &devices);
+			disks_list_accessible(ctrl->instance, &devices);
 	}
 	found = devices.count;
 	names_clear(&devices);
@@ -87,11 +93,11 @@ static bool diagnose_subsystem(struct diagnosis *diagnosis,
 			continue;
 		found++;
 		if (ctrl->status.state == NVME_AUTODISC_STATE_LIVE)
-			diagnose_add(diagnosis, "no-namespace",
+			diagnose_add(diagnosis, SEVERITY_NONE, "no-namespace",
 				     "%s at %s: connected, but the target shows no usable namespace",
 				     ctrl->nqn, words_path(ctrl));
 		else
-			diagnose_status(diagnosis, ctrl->nqn, words_path(ctrl), &ctrl->status);
+			diagnose_status(diagnosis, SEVERITY_NONE, ctrl->nqn, words_path(ctrl), &ctrl->status);
 	}
 
 	for (size_t i = 0; i < snapshot->endpoint_count && found < MAX_EXAMPLES; i++) {
@@ -100,7 +106,7 @@ static bool diagnose_subsystem(struct diagnosis *diagnosis,
 		if (!endpoint->direct || endpoint->ctrl_id || fnmatch(glob, endpoint->nqn, 0))
 			continue;
 		found++;
-		diagnose_status(diagnosis, endpoint->nqn,
+		diagnose_status(diagnosis, SEVERITY_NONE, endpoint->nqn,
 				address_format(endpoint->addresses, endpoint->port, address) ?: "-",
 				&endpoint->status);
 	}
@@ -111,7 +117,7 @@ static bool diagnose_subsystem(struct diagnosis *diagnosis,
 		if (entry->subtype != ENTRY_IO || entry->ctrl_id || fnmatch(glob, entry->nqn, 0))
 			continue;
 		found++;
-		diagnose_status(diagnosis, *entry->nqn ? entry->nqn : "a log entry",
+		diagnose_status(diagnosis, SEVERITY_NONE, *entry->nqn ? entry->nqn : "a log entry",
 				address_format(&entry->address, entry->port, address) ?:
 				words_trtype(entry->trtype), &entry->status);
 	}
@@ -126,7 +132,7 @@ static void diagnose_unlisted(struct diagnosis *diagnosis,
 	for (size_t i = 0; i < snapshot->ctrl_count; i++) {
 		if (!snapshot->ctrls[i].has_log)
 			continue;
-		diagnose_add(diagnosis, "not-listed",
+		diagnose_add(diagnosis, SEVERITY_NONE, "not-listed",
 			     "%s %s not listed for host NQN %s; let the target export %s to this host",
 			     any ? "subsystems" : glob, any ? "are" : "is",
 			     snapshot->info.hostnqn, any ? "one" : "it");
@@ -147,7 +153,7 @@ static void diagnose_endpoints(struct diagnosis *diagnosis,
 		    !endpoint->status.reason)
 			continue;
 		found++;
-		diagnose_status(diagnosis, endpoint->name,
+		diagnose_status(diagnosis, SEVERITY_NONE, endpoint->name,
 				address_format(endpoint->addresses, endpoint->port, address) ?: "-",
 				&endpoint->status);
 	}
@@ -187,19 +193,19 @@ static void diagnose_links(struct diagnosis *diagnosis, const struct snapshot *s
 
 	if (addressed.count) {
 		if (!snapshot->endpoint_count && snapshot->has_daemon)
-			diagnose_add(diagnosis, "nothing-advertised",
+			diagnose_add(diagnosis, SEVERITY_NONE, "nothing-advertised",
 				     "nothing advertised on %.200s that can be used; 'nvme-autodisc browse' also lists what was rejected",
 				     list);
 	} else if (running.count) {
-		diagnose_add(diagnosis, "no-address", "no address yet on %.200s", list);
+		diagnose_add(diagnosis, SEVERITY_NONE, "no-address", "no address yet on %.200s", list);
 	} else if (present.count) {
-		diagnose_add(diagnosis, "no-link",
+		diagnose_add(diagnosis, SEVERITY_NONE, "no-link",
 			     "no link on %.200s: down, or without a carrier", list);
 	} else if (*list) {
-		diagnose_add(diagnosis, "no-link",
+		diagnose_add(diagnosis, SEVERITY_NONE, "no-link",
 			     "no link: no interface matches the setting interface = %.200s", list);
 	} else {
-		diagnose_add(diagnosis, "no-link",
+		diagnose_add(diagnosis, SEVERITY_NONE, "no-link",
 			     "no link: there is no network interface; is its driver loaded?");
 	}
 
@@ -212,29 +218,25 @@ static void diagnose_links(struct diagnosis *diagnosis, const struct snapshot *s
 static void diagnose_daemon(struct diagnosis *diagnosis, const struct snapshot *snapshot)
 {
 	if (!snapshot->has_daemon)
-		diagnose_add(diagnosis, "no-daemon",
+		diagnose_add(diagnosis, SEVERITY_WARNING, "no-daemon",
 			     "nvme-autodiscd is not running, so no new target is found; start it");
 	if (!snapshot->info.generation)
-		diagnose_add(diagnosis, "no-policy",
+		diagnose_add(diagnosis, SEVERITY_WARNING, "no-policy",
 			     "the module has no policy from nvme-autodiscd yet, so nothing connects");
 	else if (snapshot->has_daemon && !snapshot->info.has_listener)
-		diagnose_add(diagnosis, "no-listener",
+		diagnose_add(diagnosis, SEVERITY_WARNING, "no-listener",
 			     "the daemon's listener is not running; see the daemon's log");
 	if (*snapshot->conflict)
-		diagnose_add(diagnosis, "identity-conflict", "%s", snapshot->conflict);
+		diagnose_add(diagnosis, SEVERITY_NONE, "identity-conflict", "%s", snapshot->conflict);
 	for (size_t i = 0; i < snapshot->warnings.count; i++)
-		diagnose_add(diagnosis, "settings", "%s", snapshot->warnings.items[i]);
+		diagnose_add(diagnosis, SEVERITY_NONE, "settings", "%s", snapshot->warnings.items[i]);
 }
 
-void diagnose(struct diagnosis *diagnosis, const struct snapshot *snapshot,
-	      const struct names *wanted)
+void diagnose_disks(struct diagnosis *diagnosis, const struct snapshot *snapshot,
+		    const struct names *wanted)
 {
+	size_t missing = 0, first = diagnosis->count;
 	bool unknown = false;
-	size_t missing = 0;
-
-	diagnose_daemon(diagnosis, snapshot);
-	if (!snapshot->info.generation)
-		return;
 
 	for (size_t i = 0; i < (wanted->count ?: 1) && missing < MAX_MISSING; i++) {
 		const char *glob = wanted->count ? wanted->items[i] : "*";
@@ -253,4 +255,17 @@ void diagnose(struct diagnosis *diagnosis, const struct snapshot *snapshot,
 		diagnose_endpoints(diagnosis, snapshot);
 	if (missing)
 		diagnose_links(diagnosis, snapshot);
+
+	/* A host that names no subsystem may well have none. */
+	for (size_t i = first; wanted->count && i < diagnosis->count; i++)
+		diagnosis->problems[i].severity = strcmp(diagnosis->problems[i].code, "held") ?
+						  SEVERITY_CRITICAL : SEVERITY_WARNING;
+}
+
+void diagnose(struct diagnosis *diagnosis, const struct snapshot *snapshot,
+	      const struct names *wanted)
+{
+	diagnose_daemon(diagnosis, snapshot);
+	if (snapshot->info.generation)
+		diagnose_disks(diagnosis, snapshot, wanted);
 }

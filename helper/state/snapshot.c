@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <fcntl.h>
+#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/log.h"
-#include "cli/disks.h"
-#include "cli/snapshot.h"
-#include "cli/words.h"
 #include "client/holds.h"
 #include "client/run.h"
 #include "dnssd/config.h"
+#include "state/snapshot.h"
+#include "state/words.h"
 
 void snapshot_connect(struct netlink *netlink)
 {
@@ -118,12 +118,33 @@ static void snapshot_count_paths(struct snapshot *snapshot)
 		if (!snapshot->info.has_subsystems && !ctrl->discovery)
 			snapshot_derive_subsystem(snapshot, ctrl);
 		subsystem = snapshot_find_subsystem(snapshot, ctrl);
-		if (subsystem && ctrl->waiting)
+		if (!subsystem)
+			continue;
+		if (ctrl->waiting)
 			subsystem->waiting = ctrl;
-		if (subsystem && snapshot_is_path(ctrl)) {
+		subsystem->has_own |= ctrl->owned;
+		subsystem->has_foreign |= ctrl->exists && !ctrl->owned;
+		if (snapshot_is_path(ctrl)) {
 			subsystem->wanted++;
 			subsystem->live += snapshot_path_is_live(snapshot, ctrl);
 		}
+	}
+	/* A path whose advertisement has run out still counts, if there is no other. */
+	for (size_t i = 0; i < snapshot->ctrl_count; i++) {
+		struct module_ctrl *ctrl = &snapshot->ctrls[i];
+
+		subsystem = snapshot_find_subsystem(snapshot, ctrl);
+		if (subsystem && !subsystem->wanted && ctrl->obsolete && !ctrl->successor_id &&
+		    !names_has(&snapshot->disconnected, ctrl->nqn)) {
+			ctrl->obsolete = false;
+			subsystem->wanted += snapshot_is_path(ctrl);
+			subsystem->live += snapshot_path_is_live(snapshot, ctrl);
+		}
+	}
+	for (size_t i = 0; i < snapshot->subsystem_count; i++) {
+		subsystem = &snapshot->subsystems[i];
+		if (subsystem->module.open && subsystem->has_foreign && !subsystem->has_own)
+			subsystem->module.unprotected = UNPROTECTED_NOT_OURS;
 	}
 	/* While one is being renewed, the old one holds the disk. */
 	for (size_t i = 0; i < snapshot->anchor_count; i++) {
@@ -164,13 +185,111 @@ int snapshot_take(struct snapshot *snapshot, struct netlink *netlink)
 	run_read_list(RUN_INTERFACES, &snapshot->allowed_interfaces);
 	run_read_list(RUN_DENIED, &snapshot->denied);
 	run_read_list(RUN_WARNINGS, &snapshot->warnings);
+	if (snapshot->info.has_offline)
+		offline_read(&snapshot->offline);
 	return 0;
+}
+
+static void snapshot_add_path(struct snapshot *snapshot, const struct disk *disk,
+			      struct subsystem_path path)
+{
+	struct subsystem *subsystem = snapshot_find_subsystem(snapshot, path.ctrl);
+	struct subsystem_disk *own;
+	char device[sizeof("/dev/") + DISK_NAME_SIZE];
+
+	if (!subsystem)
+		return;
+	own = subsystem->disk_count ? &subsystem->disks[subsystem->disk_count - 1] : NULL;
+	if (!own || own->disk != disk) {
+		own = array_append(subsystem->disks, subsystem->disk_count);
+		own->disk = disk;
+		users_select(&own->users, &snapshot->users, disk->name);
+		snprintf(device, sizeof(device), "/dev/%s", disk->name);
+		own->open = own->users.count || names_has(&subsystem->open_disks, device);
+	}
+	path.usable = path.ctrl->status.state == NVME_AUTODISC_STATE_LIVE &&
+		      disks_is_accessible(path.path);
+	*array_append(own->paths, own->path_count) = path;
+}
+
+static void snapshot_count_usable(struct subsystem_disk *disk)
+{
+	bool any = false;
+
+	for (size_t i = 0; i < disk->path_count; i++) {
+		any |= disk->paths[i].usable;
+		disk->usable += disk->paths[i].usable && !disk->paths[i].second &&
+				!disk->paths[i].ctrl->obsolete;
+	}
+	disk->usable = disk->usable ?: any;
+}
+
+struct by_instance {
+	uint32_t instance;
+	struct subsystem_path path;
+};
+
+static int snapshot_compare_instances(const void *a, const void *b)
+{
+	const struct by_instance *left = a, *right = b;
+
+	return (left->instance > right->instance) - (left->instance < right->instance);
+}
+
+void snapshot_add_disks(struct snapshot *snapshot)
+{
+	size_t total = snapshot->ctrl_count + snapshot->anchor_count, count = 0;
+	struct by_instance *index = xcalloc(total + 1, sizeof(*index)), *found;
+
+	for (size_t i = 0; i < total; i++) {
+		bool second = i >= snapshot->ctrl_count;
+		const struct module_ctrl *ctrl = second ? &snapshot->anchors[i - snapshot->ctrl_count] :
+							  &snapshot->ctrls[i];
+
+		if (ctrl->exists && !ctrl->discovery)
+			index[count++] = (struct by_instance){
+				ctrl->instance, { .ctrl = ctrl, .second = second }
+			};
+	}
+	qsort(index, count, sizeof(*index), snapshot_compare_instances);
+	disks_scan(&snapshot->disks);
+	users_scan(&snapshot->users);
+
+	for (size_t i = 0; i < snapshot->disks.count; i++) {
+		const struct disk *disk = &snapshot->disks.items[i];
+
+		for (size_t k = 0; k < disk->path_count; k++) {
+			found = bsearch(&(struct by_instance){ .instance = disk->paths[k].instance },
+					index, count, sizeof(*index), snapshot_compare_instances);
+			if (!found)
+				continue;
+			found->path.path = &disk->paths[k];
+			snapshot_add_path(snapshot, disk, found->path);
+		}
+	}
+	for (size_t i = 0; i < snapshot->subsystem_count; i++)
+		for (size_t k = 0; k < snapshot->subsystems[i].disk_count; k++)
+			snapshot_count_usable(&snapshot->subsystems[i].disks[k]);
+	free(index);
+}
+
+static void snapshot_free_subsystem(struct subsystem *subsystem)
+{
+	for (size_t i = 0; i < subsystem->disk_count; i++) {
+		free(subsystem->disks[i].users.items);
+		free(subsystem->disks[i].paths);
+	}
+	free(subsystem->disks);
+	names_clear(&subsystem->open_disks);
 }
 
 void snapshot_free(struct snapshot *snapshot)
 {
 	for (size_t i = 0; i < snapshot->subsystem_count; i++)
-		names_clear(&snapshot->subsystems[i].open_disks);
+		snapshot_free_subsystem(&snapshot->subsystems[i]);
+	disks_free(&snapshot->disks);
+	users_free(&snapshot->users);
+	free(snapshot->offline.items);
 	names_clear(&snapshot->denied);
 	names_clear(&snapshot->warnings);
 	names_clear(&snapshot->disconnected);
@@ -230,13 +349,17 @@ bool snapshot_path_is_live(const struct snapshot *snapshot, const struct module_
 	return path->status.state == NVME_AUTODISC_STATE_LIVE;
 }
 
-void snapshot_list_disks(const struct snapshot *snapshot, const struct subsystem *subsystem,
+void snapshot_list_disks(const struct subsystem *subsystem, const struct module_ctrl *ctrl,
 			 struct names *devices)
 {
-	for (size_t i = 0; i < snapshot->ctrl_count; i++)
-		if (snapshot->ctrls[i].subsys_id == subsystem->module.id &&
-		    snapshot->ctrls[i].exists)
-			disks_list(snapshot->ctrls[i].instance, devices);
-	if (subsystem->anchor)
-		disks_list(subsystem->anchor->instance, devices);
+	char device[sizeof("/dev/") + DISK_NAME_SIZE];
+
+	for (size_t i = 0; subsystem && i < subsystem->disk_count; i++) {
+		const struct subsystem_disk *disk = &subsystem->disks[i];
+
+		snprintf(device, sizeof(device), "/dev/%s", disk->disk->name);
+		for (size_t k = 0; disk->disk->ready && k < disk->path_count; k++)
+			if (!ctrl || disk->paths[k].ctrl == ctrl)
+				names_add(devices, device);
+	}
 }

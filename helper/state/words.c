@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdio.h>
 
-#include "cli/words.h"
+#include "state/words.h"
 
 #define LOOK_UP(names, value) \
 	(((value) < ARRAY_SIZE(names) ? (names)[value] : NULL) ?: "unknown")
@@ -97,6 +97,7 @@ const char *words_unprotected(uint32_t cause)
 		[NVME_AUTODISC_UNPROTECTED_REFUSED] = "refused",
 		[NVME_AUTODISC_UNPROTECTED_NO_ANCHOR] = "no-anchor",
 		[NVME_AUTODISC_UNPROTECTED_SYSFS] = "sysfs",
+		[UNPROTECTED_NOT_OURS] = "not-ours",
 	};
 
 	return cause ? LOOK_UP(names, cause) : NULL;
@@ -108,6 +109,7 @@ const char *words_unprotected_phrase(uint32_t cause)
 		[NVME_AUTODISC_UNPROTECTED_REFUSED] = "one path, and a second connection is refused",
 		[NVME_AUTODISC_UNPROTECTED_NO_ANCHOR] = "one path, and anchor = no",
 		[NVME_AUTODISC_UNPROTECTED_SYSFS] = "time-outs in sysfs let no controller wait",
+		[UNPROTECTED_NOT_OURS] = "another program has connected it",
 	};
 
 	return LOOK_UP(names, cause);
@@ -220,6 +222,10 @@ static const struct reason {
 	[REASON(NO_RULE)] = { "no-rule", &unusable },
 	[REASON(NO_SECRET)] = { "no-secret", &unusable },
 	[REASON(NO_CONCAT)] = { "no-concat", &unusable },
+	[REASON(OFFLINE)] = { "offline", &held },
+	[REASON(QUEUES_UNMAPPED)] = { "queues-unmapped", &failed },
+	[REASON(NO_DIGEST)] = { "no-digest", &failed },
+	[REASON(IDENTITY_CONFLICT)] = { "identity-conflict", &failed },
 };
 
 static const struct reason *words_find_reason(uint32_t reason)
