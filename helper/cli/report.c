@@ -26,19 +26,15 @@ static const char usage[] =
 static const struct part {
 	const char *name, *command;
 } parts[] = {
-	{ "versions", "\"$SELF\" --version; uname -srvm; grep -h ^PRETTY_NAME /etc/os-release; "
-		      "nvme version; systemctl --version | head -n 1" },
-	{ "modules", "cd /sys/module && grep -s . nvme_autodisc/srcversion nvme_autodisc/parameters/* "
-		     "nvme_core/parameters/*" },
+	{ "versions", "\"$SELF\" --version; uname -srvm; grep -h ^PRETTY_NAME /etc/os-release; nvme version; systemctl --version | head -n 1" },
+	{ "modules", "cd /sys/module && grep -s . nvme_autodisc/srcversion nvme_autodisc/parameters/* nvme_core/parameters/*" },
 	{ "settings", "\"$SELF\" check-config" },
 	{ "status", "\"$SELF\" status --verbose" },
-	{ "controllers", "cd /sys/class/nvme && grep -s . */state */address */reconnect_delay "
-			 "*/ctrl_loss_tmo */fast_io_fail_tmo ../nvme-subsystem/*/iopolicy" },
+	{ "controllers", "cd /sys/class/nvme && grep -s . */state */address */reconnect_delay */ctrl_loss_tmo */fast_io_fail_tmo ../nvme-subsystem/*/iopolicy" },
 	{ "browse", "\"$SELF\" browse --timeout 2" },
 	{ "addresses", "ip address" },
 	{ "routes", "ip -4 route show table all; ip -6 route show table all; ip rule" },
-	{ "journal", "timeout 20 journalctl -b -q --no-pager -o short-monotonic -n 300 "
-		     "-u 'nvme-autodisc*' -u tlshd" },
+	{ "journal", "timeout 20 journalctl -b -q --no-pager -o short-monotonic -n 300 -u 'nvme-autodisc*' -u tlshd" },
 	{ "kernel-log", "dmesg | grep -i nvme | tail -n 300" },
 };
 

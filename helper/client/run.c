@@ -72,12 +72,21 @@ void run_read_list(const char *path, struct names *lines)
 	fclose(file);
 }
 
+bool run_is_daemon;
+
 bool run_find_daemon(pid_t *pid)
 {
 	struct flock lock = { .l_type = F_RDLCK };
-	int fd = open(RUN_PID, O_RDONLY | O_CLOEXEC);
-	bool held = fd >= 0 && !fcntl(fd, F_GETLK, &lock) && lock.l_type != F_UNLCK;
+	bool held;
+	int fd;
 
+	/* To close any descriptor of the file would drop its own lock. */
+	if (run_is_daemon) {
+		*pid = getpid();
+		return true;
+	}
+	fd = open(RUN_PID, O_RDONLY | O_CLOEXEC);
+	held = fd >= 0 && !fcntl(fd, F_GETLK, &lock) && lock.l_type != F_UNLCK;
 	if (fd >= 0)
 		close(fd);
 	*pid = held ? lock.l_pid : 0;

@@ -34,6 +34,8 @@ int run_write(const char *path, const char *format, ...) __printf(2, 3);
 int run_write_list(const char *path, const struct names *lines);
 void run_read_list(const char *path, struct names *lines);
 
+/* Set by the process that holds the lock. */
+extern bool run_is_daemon;
 /* Whether a daemon holds the lock. Its pid is 0 from another namespace. */
 bool run_find_daemon(pid_t *pid);
 

@@ -30,7 +30,7 @@ static void outages_log(const struct module_disk *disk, int level, const char *e
 			const char *what)
 {
 	char *text = xasprintf("/dev/%s (%s) %s", disk->name, disk->nqn, what);
-	char *fields[] = {
+	char *const fields[] = {
 		xasprintf("NVME_EVENT=%s", event),
 		xasprintf("NVME_NQN=%s", disk->nqn),
 		xasprintf("NVME_HOSTNQN=%s", disk->hostnqn),
@@ -40,7 +40,7 @@ static void outages_log(const struct module_disk *disk, int level, const char *e
 	};
 
 	log_with_fields(level, fields, text);
-	for (char **field = fields; *field; field++)
+	for (char *const *field = fields; *field; field++)
 		free(*field);
 	free(text);
 }

@@ -51,8 +51,9 @@ static int supervisor_lock(void)
 	mkdir(RUN_DIR, 0755);
 	mkdir(RUN_CONTROLLERS, 0755);
 	fd = open(RUN_PID, O_RDWR | O_CREAT | O_CLOEXEC, 0644);
-	if (fd >= 0 && !fcntl(fd, F_SETLK, &lock) && !ftruncate(fd, 0) &&
-	    dprintf(fd, "%d\n", getpid()) > 0)
+	run_is_daemon = fd >= 0 && !fcntl(fd, F_SETLK, &lock) && !ftruncate(fd, 0) &&
+			dprintf(fd, "%d\n", getpid()) > 0;
+	if (run_is_daemon)
 		return 0;
 
 	if (fd >= 0 && run_find_daemon(&other))

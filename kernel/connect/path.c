@@ -84,6 +84,12 @@ static int ad_path_rank(const struct ad_path *path)
 	return 1 + 2 * !path->successor_id + !!path->ctrl;
 }
 
+/* A discovery controller that is polled goes after each reading, and its path stays. */
+static bool ad_path_is_leaving(const struct ad_path *path)
+{
+	return path->status.state == AD_STATE(DELETING) && (path->group || path->params.persistent);
+}
+
 /* Returns the best path that makes one for @want a duplicate, or NULL. */
 struct ad_path *ad_path_find(const struct ad_attempt *want)
 {
@@ -93,7 +99,7 @@ struct ad_path *ad_path_find(const struct ad_attempt *want)
 
 	hash_for_each_possible(ad_paths_by_port, path, hash, ad_path_key(want))
 		if (!path->group == want->discovery && !path->second &&
-		    path->status.state != AD_STATE(DELETING) &&
+		    !ad_path_is_leaving(path) &&
 		    (!found || ad_path_rank(path) > ad_path_rank(found)) &&
 		    ad_route_same_port(ad_path_route(path), want->route) &&
 		    ad_identity_equal(&path->host, want->host) &&

@@ -181,14 +181,16 @@ bool ad_status_update(struct ad_status *status, const struct ad_status *next,
 void ad_status_log(const struct ad_status *status, const char *subject, bool worked)
 {
 	bool down = status->state == AD_STATE(FAILED) || status->state == AD_STATE(RECONNECTING);
+	const char *state = ad_status_state_name(status->state), *colon = status->reason ? ": " : "";
 	static DEFINE_RATELIMIT_STATE(limit, 30 * HZ, 20);
 	char message[AD_MESSAGE_SIZE];
 
 	if (!__ratelimit(&limit))
 		return;
-	printk("%s" pr_fmt("%s: %s%s%s\n"), worked && down ? KERN_WARNING : KERN_INFO, subject,
-	       ad_status_state_name(status->state), status->reason ? ": " : "",
-	       ad_status_message(message, status));
+	if (worked && down)
+		pr_warn("%s: %s%s%s\n", subject, state, colon, ad_status_message(message, status));
+	else
+		pr_info("%s: %s%s%s\n", subject, state, colon, ad_status_message(message, status));
 }
 
 u64 ad_counters[AD_NR_COUNTERS], ad_failures[AD_NR_REASONS];

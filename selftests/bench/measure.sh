@@ -422,6 +422,42 @@ part_packets()
 		--no-chroot --no-rlimits
 }
 
+# time_command CONTENDER COMMAND...
+time_command()
+{
+	local began=${EPOCHREALTIME/[.,]}
+
+	"${@:2}" >/dev/null
+	sample status "$1" $(((${EPOCHREALTIME/[.,]} - began) / 1000))
+}
+
+# 300 subsystems with two paths each, and links by WWID as udev would make them.
+part_status()
+{
+	local disk round
+
+	offer d{1..300}
+	link_add 1
+	port_add 2 198.18.1.2
+	port_link 2 d{1..300}
+	modprobe nvme-autodisc
+	nvme-autodiscd --shortcut-modprobe
+	daemon_start --nr-io-queues=1 --queue-size=16 --keep-alive-tmo=3600 --ip-family=ipv4
+	WAIT=900 wait_for eval 'nap 5; nvme-autodisc status --check | grep "300 disks.*600 live"'
+	mkdir -p /dev/disk/by-id
+	for disk in /sys/block/nvme+([0-9])n1; do
+		ln -s "../../${disk##*/}" "/dev/disk/by-id/nvme-$(<"$disk/wwid")"
+	done
+	for ((round = 0; round < 5 * ROUNDS; round++)); do
+		time_command released /autodisc/released/nvme-autodisc status
+		time_command status nvme-autodisc status
+		time_command released-json /autodisc/released/nvme-autodisc status --json
+		time_command json nvme-autodisc status --json
+		time_command check nvme-autodisc status --check
+		time_command metrics nvme-autodisc metrics
+	done
+}
+
 # The daemon's listener is this same loop, but would keep a guest for an hour.
 part_hour()
 {

@@ -97,7 +97,7 @@ def image(generator: str, prepare: str = "", installed: bool = True) -> Path:
     return path
 
 
-def image_for(other: Kernel, generator: str) -> Path:
+def image_for(other: Kernel, generator: str, prepare: str = "") -> Path:
     """An initramfs for a kernel that the root has no package of."""
     modules = stage() / "out" / other.release
     payload.make("module", f"KDIR={other.kdir}")
@@ -105,4 +105,4 @@ def image_for(other: Kernel, generator: str) -> Path:
         run("cp", "-al", other.modules, modules)
         run("cp", BUILD / "module" / other.release / "nvme-autodisc.ko",
             modules)
-    return image(generator, f"add_kernel /out/{other.release}")
+    return image(generator, f"add_kernel /out/{other.release}\n{prepare}")

@@ -11,10 +11,14 @@ prune_modules()
 	cd "/usr/lib/modules/$RELEASE/kernel" || exit
 	shopt -s extglob
 	eval 'rm -rf sound arch/x86/!(crypto) fs/!(ext4|jbd2|mbcache*|configfs|autofs) \
-		net/!(core|tls|handshake|ipv4|ipv6|802|8021q|llc) drivers/!(block|net|nvme|virtio) \
+		net/!(core|tls|handshake|ipv4|ipv6|802|8021q|llc) \
+		drivers/!(block|md|net|nvme|virtio) drivers/md/!(md-mod*|raid1.*|dm-mod*|dm-crypt*) \
 		drivers/block/!(virtio_blk*) drivers/net/!(virtio_net*|net_failover*|veth*)'
 	depmod "$RELEASE"
 	rm -f /boot/initrd.img-*
+	# No root is on md, LVM or LUKS.
+	rm -f /usr/share/initramfs-tools/{hooks,scripts/*}/{lvm2,mdadm,dmsetup}
+	echo 'omit_dracutmodules+=" crypt dm lvm mdraid systemd-cryptsetup "' >/etc/dracut.conf.d/omit.conf
 )
 
 # add_kernel MODULES: the images that follow are for this one.
@@ -42,7 +46,8 @@ configure_system()
 	printf '[Match]\nName=en*\n[Network]\nDHCP=ipv4\n' >/etc/systemd/network/lan.network
 	printf 'auto ens2\niface ens2 inet dhcp\n' >/etc/network/interfaces
 	systemctl enable systemd-networkd.service address-log.service
-	systemctl disable systemd-networkd-wait-online.service
+	systemctl disable systemd-networkd-wait-online.service prometheus-node-exporter.service \
+		lvm2-monitor.service
 	# Slow on an emulated processor, and beside the point.
 	systemctl mask ldconfig.service systemd-{hwdb-update,journal-catalog-update}.service \
 		systemd-logind.service getty-static.service

@@ -113,7 +113,7 @@ def check_module():
     assert re.findall(r"name: (\S+)", family) == GROUPS, family
     commands = {number: operation
                 for number, operation in enumerate(OPERATIONS, 1)
-                if "notify" not in operation}
+                if "mcgrp" not in operation}
     assert [int(number, 16) for number in re.findall(
         r"ID-0x(\w+) *\n", family)] == list(commands), family
 

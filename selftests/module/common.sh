@@ -155,6 +155,8 @@ backend_is() { [[ $(status .backend) == "$1" ]]; }
 # shellcheck disable=SC2120
 default_host_start() { host_start 'nr-io-queues =' 'reconnect-delay =' "$@"; }
 
+default_host_reload() { host_reload 'nr-io-queues =' 'reconnect-delay =' "$@"; }
+
 # subsystem_is NAME CONDITION
 subsystem_is() { status_is "any(.subsystems[]; .nqn == \"$NQN:$1\" and $2)"; }
 # problem_is CODE REGEX

@@ -94,6 +94,24 @@ ctrl_where()
 	[[ -d $CTRL ]] || fail "no one controller of $1 with $2"
 }
 
+# ana_set PORT STATE
+ana_set() { echo "$2" >"$NVMET/ports/$1/ana_groups/1/ana_state"; }
+
+# check_is STATUS REGEX [NQN...]: of `status --check`, which prints one line.
+check_is()
+{
+	local status=0
+
+	OUTPUT=$(nvme-autodisc status --check "${@:3}") || status=$?
+	[[ $status == "$1" && $OUTPUT =~ $2 && $OUTPUT != *$'\n'* ]]
+}
+
+# disk_is NAME CONDITION
+disk_is() { subsystem_is "$1" "any(.disks[]; $2)"; }
+
+# link_dies N: the host keeps its carrier, and hears nothing until firewall_off.
+link_dies() { firewall input "iifname host$1 drop"; }
+
 # read_start: a read of $DISK in the background. Sets READER.
 read_start()
 {

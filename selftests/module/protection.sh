@@ -302,7 +302,9 @@ test_successor_that_fails_for_its_own_reason_costs_no_controller()
 	scripted 4421 namespace 'cmic 2' 'kas 0'
 	host_reload '[discovery]' 'interface = host0'
 	wait_for path_is a '.reason == "other" and .errno == 22'
-	stays 3 ctrl_is_still a "$ID"
+	# Not by sysfs, which shows each attempt as a controller for a moment.
+	stays 3 status_is '.counters["controllers-deleted"] == 0'
+	wait_for ctrl_is_still a "$ID"
 	has_data a
 
 	scripted 4421 namespace 'cmic 2'

@@ -91,7 +91,7 @@ test_io_resumes_at_a_new_address_although_the_old_ids_are_handed_out()
 remove_the_device_during_a_connect()
 {
 	host_start
-	rdma_endpoint_add $TARGET		# which has no RDMA
+	rdma_endpoint_add "$TARGET"		# which has no RDMA
 	wait_for endpoint_is '.state == "connecting"'
 	wait_for eval 'rdma resource show cm_id | grep -q "state CONNECT "'
 	spawn remover rdma link delete rxe0
