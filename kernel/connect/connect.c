@@ -200,19 +200,35 @@ static bool ad_connect_prepare(struct ad_path *path, struct ad_options *o)
 	return !failure.reason;
 }
 
+static void ad_connect_take_id(const struct ad_ctrl *ctrl, struct ad_trial_ids *taken)
+{
+	int id = ad_ctrl_get_id(ctrl->handle);
+
+	if (id >= 0 && taken->nr < AD_TRIAL_MAX_IDS)
+		taken->ids[taken->nr++] = id;
+}
+
+/* To the driver, the controllers of all host identities are of one subsystem. */
+static void ad_connect_take_other_hosts_ids(const struct ad_path *path, struct ad_trial_ids *taken)
+{
+	const struct ad_path *other;
+	unsigned long id;
+
+	xa_for_each(&ad_paths, id, other)
+		if (other->ctrl && other->group != path->group && !strcmp(other->nqn, path->nqn))
+			ad_connect_take_id(other->ctrl, taken);
+}
+
 /* Fills in the IDs that the driver would refuse. Returns whether any is of a dead one. */
 static bool ad_connect_taken_ids(const struct ad_path *path, struct ad_trial_ids *taken)
 {
 	const struct ad_ctrl *ctrl;
 	bool dead = false;
-	int id;
 
 	if (!path->group)
 		return false;
 	ad_for_each_ctrl(ctrl, path->group) {
-		id = ad_ctrl_get_id(ctrl->handle);
-		if (id >= 0 && taken->nr < AD_TRIAL_MAX_IDS)
-			taken->ids[taken->nr++] = id;
+		ad_connect_take_id(ctrl, taken);
 		dead |= !ctrl->live;
 	}
 	return dead;
@@ -627,6 +643,8 @@ static bool ad_connect_start_trial(struct ad_path *path)
 	if (!ad_connect_prepare(path, &o))
 		return false;
 	ad_connect_taken_ids(path, &taken);
+	if (path->group && path->status.err == -EINVAL)
+		ad_connect_take_other_hosts_ids(path, &taken);
 	first = !path->worked && !path->backoff.failures && !taken.nr;
 	path->trial = ad_trial_new(&o, &taken, min(timeout, AD_TRIAL_TIMEOUT_MAX), first,
 				   &path->step);

@@ -119,7 +119,7 @@ int ad_steps_init(void)
 	if (!ad_wq)
 		return -ENOMEM;
 	ad_job_wq = alloc_workqueue("nvme-autodisc-job",
-				    WQ_UNBOUND | WQ_MEM_RECLAIM, WQ_MAX_ACTIVE);
+				    WQ_UNBOUND | WQ_MEM_RECLAIM | WQ_SYSFS, WQ_MAX_ACTIVE);
 	if (!ad_job_wq) {
 		destroy_workqueue(ad_wq);
 		return -ENOMEM;

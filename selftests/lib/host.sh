@@ -129,8 +129,14 @@ set_knob()
 }
 
 # The driver can fail a request that chose a controller just before another processor
-# deleted it. With its deletions on the first processor, I/O from there is safe.
-avoid_deletion_race() { set_knob /sys/devices/virtual/workqueue/nvme-delete-wq/cpumask 1; }
+# deleted it. With its deletions and ours on the first processor, I/O from there is safe.
+avoid_deletion_race()
+{
+	local ours=/sys/devices/virtual/workqueue/nvme-autodisc-job/cpumask
+
+	set_knob /sys/devices/virtual/workqueue/nvme-delete-wq/cpumask 1
+	[[ ! -e $ours ]] || echo 1 >"$ours"
+}
 
 TRACING=/sys/kernel/tracing
 

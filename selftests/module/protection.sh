@@ -311,6 +311,22 @@ test_successor_that_fails_for_its_own_reason_costs_no_controller()
 	wait_for has_paths a host_iface=host0
 }
 
+test_id_that_a_dead_controller_of_another_identity_has_is_passed_over()
+{
+	target_add a other
+	pin_ids a
+	by_hand a "hostnqn=$NQN:guest,hostid=${HOSTID/aa/bb},reconnect_delay=600,ctrl_loss_tmo=-1"
+	host_start
+	endpoint_add "$TARGET" 8009 --subsystem "$NQN:a" --hostnqn "$NQN:guest" --hostid "${HOSTID/aa/bb}"
+	wait_for path_is a '.state == "live"'
+	port_unlink 1 a
+	wait_for path_is a '.state == "reconnecting"'
+	port_link 1 a
+	nvme-autodisc add "$TARGET" --port 8009 --subsystem "$NQN:a"
+	wait_for path_is a ".hostnqn == \"$HOSTNQN\" and .state == \"live\""
+	kernel_said 'Duplicate cntlid 100'
+}
+
 test_each_of_two_identities_keeps_the_disk()
 {
 	target_add a other
