@@ -23,7 +23,7 @@ from keys import DHCHAP_SECRET
 from lab import ADDRESSES, HOSTNQN, NVMET
 
 PAGE = (TOP / "Documentation/server.rst").read_text()
-CONNECT, MOUNT, DEPEND, RE_ADD, WATCH, SWITCH, ENCRYPT = [
+CONNECT, MOUNT, STOP, DEPEND, RE_ADD, WATCH, SWITCH, ENCRYPT = [
     textwrap.dedent(block).strip()
     for block in re.findall(r"code-block:: sh\n((?:\n|   .*\n)+)", PAGE)
 ]
@@ -69,7 +69,8 @@ class Server(lab.Lab):
         cls.target.run(f"rm {NVMET}/ports/*/subsystems/{lab.NQN}")
         cls.target.announce()
         cls.host = lab.Host(
-            "host", cls.folder, cls.image, "root=/dev/vda rw",
+            "host", cls.folder, cls.image,
+            "root=/dev/vda rw systemd.show_status=1 sysrq_always_enabled",
             ["-action", "reboot=reset", "-smp", "3", *lab.links(server=False),
              *lab.drive(builder.stage() / "out/disk.img")], kernel=cls.kernel)
         lab.Lab.machines.append(cls.host)
@@ -120,7 +121,7 @@ class Server(lab.Lab):
         self.assertNotIn("not clean", self.host.run("dmesg"))
 
     def test_page_mounts_four_kinds_of_volume(self):
-        for block in CONNECT, MOUNT, DEPEND:
+        for block in CONNECT, MOUNT, STOP, DEPEND:
             self.host.run(block)
         self.await_mounts(MOUNTS)
         self.host.run("mdadm --wait /dev/md0 || :")
