@@ -55,6 +55,17 @@ class Packages(unittest.TestCase):
                          ["auto", "both", "dns", "mdns"])
         self.assertEqual(self.complete("nvmet-announce --ch"), ["--check"])
 
+    def test_completion_knows_the_commands_for_servers(self):
+        for line, words in {
+                "nvme-autodisc o": ["offline", "online", "owns"],
+                "nvme-autodisc offline l": ["lo"],
+                "nvme-autodisc adopt --j": ["--json"],
+                "nvme-autodisc metrics --o": ["--output"],
+                "nvme-autodisc report --j": ["--json"],
+                "nvme-autodisc status --c": ["--check"],
+                "nvme-autodiscd --iopolicy r": ["round-robin"]}.items():
+            self.assertEqual(self.complete(line), words)
+
     def test_settings_survive_make_install_without_rst2man(self):
         self.assertEqual(
             builder.shell("""mkdir -p /tmp/to/etc/nvme
