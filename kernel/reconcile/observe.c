@@ -503,7 +503,7 @@ static void ad_observe_disks(struct ad_subsys *subsys, struct ad_model *m)
 static void ad_observe_shutdown(struct ad_subsys *subsys)
 {
 	const struct ad_params *params = ad_subsys_params(subsys);
-	bool open = false, usable = false;
+	bool open = false, open_usable = false, usable = false;
 	const struct ad_disk *disk;
 
 	if (!READ_ONCE(ad_shutting_down)) {
@@ -513,10 +513,12 @@ static void ad_observe_shutdown(struct ad_subsys *subsys)
 	}
 	list_for_each_entry(disk, &subsys->disks, node) {
 		open |= disk->facts.open && disk->facts.attached;
-		usable |= disk->facts.open && disk->facts.usable;
+		open_usable |= disk->facts.open && disk->facts.usable;
+		usable |= !!disk->facts.usable;
 	}
-	subsys->cut_off_at = open && !usable ? subsys->cut_off_at ?: jiffies ?: 1 : 0;
-	if (subsys->given_up || !subsys->cut_off_at || !params || params->shutdown_tmo < 0 ||
+	/* The time runs for closed disks too. LVM opens them all, late in the shutdown. */
+	subsys->cut_off_at = (open ? open_usable : usable) ? 0 : subsys->cut_off_at ?: jiffies ?: 1;
+	if (subsys->given_up || !open || open_usable || !params || params->shutdown_tmo < 0 ||
 	    ad_time_left(subsys->cut_off_at, params->shutdown_tmo * 1UL * HZ))
 		return;
 	pr_err("%s: no path for %d s during the shutdown; its I/O now fails\n", subsys->nqn,

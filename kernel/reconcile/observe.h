@@ -22,7 +22,7 @@
  * @second_refused: see struct ad_model
  * @second_overruled: likewise
  * @was_protected: likewise
- * @cut_off_at: since when, in a shutdown, none of its open disks has a usable path, or 0
+ * @cut_off_at: since when, in a shutdown, it has been without a usable path, or 0
  * @given_up: that has lasted for shutdown_tmo
  * @iopolicy: as last written
  * @verdict: the last one, for reports

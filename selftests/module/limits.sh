@@ -114,6 +114,18 @@ test_shutdown_fails_io_only_where_no_path_is_left_and_only_in_time()
 	wait_for has_data a
 }
 
+test_disk_that_is_opened_late_in_a_shutdown_does_not_start_the_time_anew()
+{
+	one_path 'keep-alive-tmo = 2' 'shutdown-tmo = 60'
+	link_dies 0
+	wait_for subsystem_is a '.paths_live == 0'
+	parameter shutting_down 1
+	nap 62
+	has_disk a
+	read_start
+	WAIT=20 expect_read_fails
+}
+
 test_outage_outside_a_shutdown_is_not_limited()
 {
 	one_path 'keep-alive-tmo = 2' 'shutdown-tmo = 1'
