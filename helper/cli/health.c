@@ -239,25 +239,27 @@ static bool health_is_recent(const char *line)
 	return !time || strtod(time + 2, NULL) + KLOG_SECONDS > (double)now.tv_sec;
 }
 
-/* The other program gets only EINVAL, and the module hears nothing of it. */
+/*
+ * The other program gets only EINVAL, and the module hears nothing of it. The driver
+ * logs the NQN and the ID that it was given, and with both of ours the connect was ours.
+ */
 void health_read_kernel_log(struct diagnosis *diagnosis, const struct snapshot *snapshot)
 {
-	char log[16384], id[UUID_TEXT_SIZE], *rest = log;
+	char log[16384], id[UUID_TEXT_SIZE], same[NQN_SIZE], other[NQN_SIZE], *rest = log;
 	int len = snapshot->info.generation ? klogctl(KLOG_READ_ALL, log, sizeof(log) - 1) : 0;
-	const char *line, *found, *name;
+	const char *line, *found, *nqn = snapshot->info.hostnqn;
 
 	log[len < 0 ? 0 : len] = '\0';
 	uuid_format(snapshot->info.hostid, id);
 	while ((line = strsep(&rest, "\n"))) {
 		found = strstr(line, "nvme_fabrics: found same host");
-		if (!found || !health_is_recent(line))
+		if (!found || !health_is_recent(line) ||
+		    sscanf(found, "%*s found same %*s %223s but different %*s %223s", same, other) != 2)
 			continue;
-		found = strstr(found, "host");
-		name = str_after(found, "hostnqn ") ? snapshot->info.hostnqn : id;
-		found = str_after(strchrnul(found, ' '), " ");
-		if (found && str_after(found, name) && found[strlen(name)] == ' ')
+		if ((!strcmp(same, nqn) && strcmp(other, id) != 0) ||
+		    (!strcmp(same, id) && strcmp(other, nqn) != 0))
 			diagnose_add(diagnosis, SEVERITY_NONE, "identity-conflict",
 				     "the driver has refused another program's connect, which had our host %s; give that program both or neither, or set persistent = no if we have only discovery controllers",
-				     name == id ? "ID with another host NQN" : "NQN with another host ID");
+				     strcmp(same, id) ? "NQN with another host ID" : "ID with another host NQN");
 	}
 }

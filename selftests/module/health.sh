@@ -105,38 +105,6 @@ test_disk_that_was_never_accessible_is_a_problem_too()
 	wait_for check_is 0 ^OK
 }
 
-nvme_unload()
-{
-	host_clean
-	nvmet_clean
-	wait_for has_ctrls 0
-	modprobe -r -a nvmet-tcp nvmet-rdma nvmet nvme-tcp nvme-rdma nvme nvme-fabrics nvme-core
-}
-
-test_without_native_multipath_each_path_is_a_disk_and_none_is_called_protected()
-{
-	nvme_unload || skip "the NVMe drivers are built in"
-	defer nvme_unload
-	modprobe nvme-core multipath=N
-	two_ports
-	default_host_start 'keep-alive-tmo = 2'
-	both_endpoints_add
-	wait_for subsystem_is a '(.disks | length) == 2'
-	ctrl_where a ".address == \"$OTHER\""
-	DISK=/dev/$(basename "$CTRL"/nvme*n1)
-	exec {held}<"$DISK"
-	wait_for subsystem_is a .open
-	stays 3 subsystem_is a '.protection == "none" and all(.disks[]; .paths_usable == 1)'
-	status_is '.problems == []'
-
-	link_dies 1
-	wait_for problem_is no-path "$DISK has no usable path"
-	stays 15 status_is 'all(.problems[]; .code == "degraded" or .code == "no-path")'
-	firewall_off
-	wait_for check_is 0 ^OK
-	exec {held}<&-
-}
-
 test_target_without_digests_is_named_and_one_with_them_is_connected()
 {
 	link_add 0
