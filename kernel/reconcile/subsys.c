@@ -136,7 +136,7 @@ static void ad_subsys_step(struct work_struct *work)
 		kfree(subsys);
 	} else if (ret > 0 || ret == -ENOMEM || group->frozen) {
 		ad_step_sleep(&group->step, ret > 0 ? 1 : AD_SUBSYS_RETRY);
-	} else if (!list_empty(&group->ctrls) || !list_empty(&subsys->disks)) {
+	} else if (!list_empty(&group->ctrls) || !list_empty(&subsys->disks) || subsys->given_up) {
 		/* Every second, and with more than 50 controllers less often. */
 		ad_step_sleep(&group->step,
 			      round_jiffies_relative(clamp(ad_nr_ctrls / 50, 1U, 5U) * HZ));
