@@ -3,7 +3,7 @@ $(eval $(call program,nvme-autodiscd,daemon,libmnl libseccomp json-c))
 
 # The daemon carries two static programs, which take none of the usual flags.
 STUB	:= $(O)/helper/daemon/stub/stub
-FRONT	:= $(O)/helper/daemon/front/front
+SHORTCUT := $(O)/helper/daemon/shortcut/shortcut
 SMALL	:= -Os -s -static -fno-stack-protector -fno-asynchronous-unwind-tables \
 	   -Wl,--build-id=none,-z,noseparate-code
 BARE	:= $(filter x86_64-% aarch64-%,$(filter-out %x32,$(shell $(CC) -dumpmachine)))
@@ -12,12 +12,12 @@ $(STUB): helper/daemon/stub/stub.c
 	@mkdir -p $(@D)
 	$(CC) $(SMALL) -nostdlib -o $@ $< -Wl,-e,stub_start
 
-$(FRONT): helper/daemon/front/front.c $(if $(BARE),helper/daemon/front/bare.c) \
-	  helper/daemon/front/front.h helper/client/run.h
+$(SHORTCUT): helper/daemon/shortcut/shortcut.c $(if $(BARE),helper/daemon/shortcut/bare.c) \
+	     helper/daemon/shortcut/shortcut.h helper/client/run.h
 	@mkdir -p $(@D)
 	$(CC) $(SMALL) $(if $(BARE),-nostdlib -fno-builtin) -Ihelper -o $@ $(filter %.c,$^)
 
-$(STUB)-image.o $(FRONT)-image.o: %-image.o: helper/daemon/image.S %
+$(STUB)-image.o $(SHORTCUT)-image.o: %-image.o: helper/daemon/image.S %
 	$(CC) $(CFLAGS) -DFILE='"$*"' -DSTART=$(*F)_image -DEND=$(*F)_image_end -c -o $@ $<
 
-$(O)/nvme-autodiscd: $(STUB)-image.o $(FRONT)-image.o
+$(O)/nvme-autodiscd: $(STUB)-image.o $(SHORTCUT)-image.o

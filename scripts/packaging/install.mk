@@ -48,7 +48,7 @@ install-settings:
 
 install-system:
 	$(call put_all,644,$(PKG)/systemd/*.service $(PKG)/systemd/*.timer,$(systemddir)/system)
-	$(call put_all,644,helper/announce/*.service,$(systemddir)/system)
+	$(call put_all,644,$(PKG)/systemd/*.path helper/announce/*.service,$(systemddir)/system)
 	install -d $(DESTDIR)$(systemddir)/system/shutdown.target.wants
 	ln -sf ../nvme-autodisc-shutdown.service $(DESTDIR)$(systemddir)/system/shutdown.target.wants/
 	$(call put_all,644,$(PKG)/prometheus/alerts.yml,$(prefix)/share/nvme-autodisc)

@@ -12,7 +12,7 @@ import lab
 from keys import DHCHAP_SECRET, DHCHAP_SETTINGS, NEXT_SECRET, SETTINGS
 from lab import HOSTNQN, NQN, NVMET, SUBSYSTEM
 
-FRONT = "/run/nvme-autodisc/modprobe/modprobe"
+SHORTCUT = "/run/nvme-autodisc/modprobe/modprobe"
 HOST = f"{NVMET}/hosts/{HOSTNQN}"
 PORT = f"{NVMET}/ports/2/subsystems"
 READ = "md5sum /usr/bin/perl"
@@ -63,20 +63,20 @@ class Healing(lab.Lab):
             self.target.run(f"ln -s {SUBSYSTEM} {PORT}; rm {PORT}/{NQN}-other")
 
     def test_what_is_kept_in_memory_is_small(self):
-        sizes = self.host.run(f"""stat -c %s {FRONT}
+        sizes = self.host.run(f"""stat -c %s {SHORTCUT}
             for pid in $(pgrep -x nvme-autodiscd); do
                 cd /proc/$pid
                 awk '/^(VmLck|Pss):/ {{ print $2 }}' status smaps_rollup
             done""")
-        front, *rest = map(int, sizes.split())
+        shortcut, *rest = map(int, sizes.split())
         locked, pss = rest[::2], sum(rest[1::2])
-        lab.comment(f"front {front} bytes, locked {locked} KiB, PSS {pss} KiB")
+        lab.comment(f"shortcut {shortcut} bytes, locked {locked} KiB, PSS {pss} KiB")
         self.assertEqual([size > 0 for size in locked], [True, True])
-        self.assertLess(front, 4096)
+        self.assertLess(shortcut, 4096)
         self.assertLess(pss, 2048)
 
     def test_other_modules_still_load_on_demand(self):
-        self.assertEqual(self.host.run("sysctl -n kernel.modprobe"), FRONT)
+        self.assertEqual(self.host.run("sysctl -n kernel.modprobe"), SHORTCUT)
         self.host.run("test ! -e /sys/module/veth; ip link add v0 type veth; "
                       "ip link delete v0")
 
@@ -106,7 +106,7 @@ class Healing(lab.Lab):
         self.refusal(f"kill -KILL {pid}")
         self.host.until("nvme-autodisc status --json | "
                         f"jq -e '.daemon.running and .daemon.pid != {pid}'")
-        self.assertEqual(self.host.run("sysctl -n kernel.modprobe"), FRONT)
+        self.assertEqual(self.host.run("sysctl -n kernel.modprobe"), SHORTCUT)
 
     def test_stopping_undoes_it_all(self):
         self.host.run("systemctl stop nvme-autodisc")

@@ -31,6 +31,9 @@ NQN = "nqn.2026-12.org.example"
 PORTS = [["plain", "needed", "lvm", "luks", "left"], ["right", "plain"]]
 LATE = ["plain", "lvm", "luks", "mirror"]
 MOUNTS = [*LATE, "needed"]
+MODPROBE = "/sbin/modprobe"
+SHORTCUT = "/run/nvme-autodisc/modprobe"
+GENERATOR = "/usr/lib/systemd/system-generators/nvme-autodisc-generator"
 # The root disk has only its own kernel's modules, so the image loads them all.
 MODULES = ("printf '%s\\n' nvme-autodisc raid1 dm-crypt xts ecb aes sha256 "
            "hmac algif_skcipher algif_hash virtio_net autofs4 "
@@ -144,6 +147,35 @@ class Server(lab.Lab):
             self.assertEqual(disk["size"], 48 << 20)
             self.assertEqual(self.host.run(f"realpath {disk['by_id']}"),
                              disk["device"])
+
+    def test_modprobe_is_left_alone_until_the_unit_is_enabled(self):
+        host = self.host
+        self.assertEqual(host.run("sysctl -n kernel.modprobe"), MODPROBE)
+        host.run(f"""systemctl enable --now nvme-autodisc-modprobe
+            systemctl restart nvme-autodisc; mountpoint {SHORTCUT}""")
+        for damage in (f"umount {SHORTCUT}",
+                       f"umount {SHORTCUT}; rm -rf {SHORTCUT} || :",
+                       f"mount -o remount,rw {SHORTCUT}; rm {SHORTCUT}/*"):
+            host.run(damage)
+            host.until(f"""! systemctl is-active nvme-autodisc-modprobe-repair |
+                grep -x activating && test -s {SHORTCUT}/modprobe &&
+                findmnt -O ro {SHORTCUT}""")
+            self.assertEqual(host.run("sysctl -n kernel.modprobe"),
+                             f"{SHORTCUT}/modprobe")
+        host.run("systemctl disable --now nvme-autodisc-modprobe")
+        self.assertEqual(host.run("sysctl -n kernel.modprobe"), MODPROBE)
+        host.run(f"test ! -e {SHORTCUT}; systemctl is-active nvme-autodisc")
+
+    def test_usr_on_our_storage_asks_for_the_shortcut(self):
+        for name in "plain", "lvm", "luks", "mirror":
+            self.host.run(f"""set -- /bin/{{sh,mkdir,grep,mountpoint}}
+                mkdir /srv/{name}/usr /run/{name}
+                cp -L --parents $* $(ldd $* | grep -o '/lib[^ ]*' | sort -u) \\
+                    /srv/{name}/usr
+                unshare -m sh -ec 'mount --bind /srv/{name}/usr /usr
+                    sh -s /run/{name}' <{GENERATOR}
+                grep -r Wants=nvme-autodisc-modprobe /run/{name}
+                rm -r /srv/{name}/usr""")
 
     def test_timer_is_off_until_enabled_and_feeds_node_exporter(self):
         timer = "nvme-autodisc-metrics.timer"

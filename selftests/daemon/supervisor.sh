@@ -178,32 +178,4 @@ test_initramfs_without_named_subsystems_loads_nothing()
 	not module_is_loaded
 }
 
-test_shortcut_spares_the_drivers_modprobe_and_no_other()
-{
-	local sysctl=/proc/sys/kernel/modprobe
-
-	fixed_target a
-	printf '#!/bin/sh\necho "$*" >>%s\nexec /sbin/modprobe "$@"\n' "$TMP/asked" >"$TMP/real"
-	chmod +x "$TMP/real"
-	set_knob "$sysctl" "$TMP/real"
-	nvme connect -t tcp -a 198.18.0.2 -s 8009 -n "$NQN:a"
-	file_has "$TMP/asked" nvme-tcp
-	host_clean
-	: >"$TMP/asked"
-
-	nvme-autodiscd --shortcut-modprobe
-	defer nvme-autodiscd --restore-modprobe
-	nvme-autodiscd --shortcut-modprobe
-	not rm -rf "$RUN"
-	daemon_ready
-	wait_for has_data a
-	not mount -t absent none "$TMP"
-	file_has "$TMP/asked" fs-absent
-	not file_has "$TMP/asked" nvme-tcp
-
-	nvme-autodiscd --restore-modprobe
-	expect_eq "$(<"$sysctl")" "$TMP/real"
-	test ! -e "$RUN/modprobe"
-}
-
 run_tests "$@"

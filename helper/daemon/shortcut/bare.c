@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * As much of a C library as the front needs, for x86-64 and arm64. A static glibc,
+ * As much of a C library as the shortcut needs, for x86-64 and arm64. A static glibc,
  * which other processors get, is several hundred times the size.
  */
 #include <fcntl.h>
@@ -8,7 +8,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "daemon/front/bare.h"
+#include "daemon/shortcut/bare.h"
 
 #ifdef __x86_64__
 asm(".globl _start; _start: mov %rsp, %rdi; call bare_start");

@@ -6,9 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "daemon/front/front.h"
+#include "daemon/shortcut/shortcut.h"
 
-static bool front_is_loaded(const char *module)
+static bool shortcut_is_loaded(const char *module)
 {
 	if (!strcmp(module, "nvme-tcp"))
 		return !access("/sys/module/nvme_tcp", F_OK);
@@ -20,8 +20,9 @@ static bool front_is_loaded(const char *module)
 /* The kernel says "modprobe -q -- MODULE". */
 int main(int argc, char **argv, char **envp)
 {
-	if (argc > 1 && front_is_loaded(argv[argc - 1]))
+	if (argc > 1 && shortcut_is_loaded(argv[argc - 1]))
 		return EXIT_SUCCESS;
-	execve(FRONT_REAL, argv, envp);
+	execve(SHORTCUT_REAL, argv, envp);
+	execve(SHORTCUT_FALLBACK, argv, envp);
 	return EXIT_FAILURE;
 }
