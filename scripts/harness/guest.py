@@ -24,6 +24,9 @@ BOOT_MODULES = ["virtio_pci", "virtio_blk", "crc32c_generic", "ext4"]
 COMMAND_LINE = ("console=ttyS0 loglevel=5 log_buf_len=4M printk.devkmsg=on "
                 "panic=-1 panic_on_warn=1 oops=panic no_timer_check "
                 "softlockup_panic=1 tsc=reliable cryptomgr.notests")
+# Until scripts/guest/init. A booting kernel rewrites much of its code, and QEMU
+# 7.2 can let another processor run a breakpoint that is gone by then.
+ONE_PROCESSOR = "maxcpus=1"
 # An emulator translates a program anew for each address that it is loaded at.
 # Links, modules and controllers wait for RCU several times on their way out.
 SHORTCUTS = "norandmaps mitigations=off rcupdate.rcu_expedited=1"
@@ -123,8 +126,9 @@ def has_kvm() -> bool:
 
 
 def accelerator() -> list[str]:
+    """QEMU 7.2's CMPXCHG16B can garble the flags, and so crash the guest."""
     return (["-accel", "kvm", "-cpu", "host"] if has_kvm() else
-            ["-accel", "tcg", "-cpu", "qemu64,+rdrand"])
+            ["-accel", "tcg", "-cpu", "qemu64,+rdrand,-cx16"])
 
 
 def make_initramfs(kernel: Kernel, folder: Path) -> Path:
@@ -189,8 +193,8 @@ class Guest:
             "-blockdev", "null-co,node-name=local,size=1048576,read-zeroes=on",
             "-device", "nvme,serial=local,drive=local",
             "-kernel", kernel.image, "-initrd", make_initramfs(kernel, folder),
-            "-append", f"{COMMAND_LINE} {SHORTCUTS * self.shortcuts} "
-            f"{self.append}",
+            "-append", f"{COMMAND_LINE} {ONE_PROCESSOR} "
+            f"{SHORTCUTS * self.shortcuts} {self.append}",
             "-serial", f"file:{folder}/console", "-serial", "stdio"]
         if kernel.has_kasan():
             # The default machine computes its interrupt routes in ACPI code,
