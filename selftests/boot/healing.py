@@ -70,7 +70,8 @@ class Healing(lab.Lab):
             done""")
         shortcut, *rest = map(int, sizes.split())
         locked, pss = rest[::2], sum(rest[1::2])
-        lab.comment(f"shortcut {shortcut} bytes, locked {locked} KiB, PSS {pss} KiB")
+        lab.comment(f"shortcut {shortcut} bytes, locked {locked} KiB, "
+                    f"PSS {pss} KiB")
         self.assertEqual([size > 0 for size in locked], [True, True])
         self.assertLess(shortcut, 4096)
         self.assertLess(pss, 2048)

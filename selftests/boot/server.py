@@ -169,12 +169,12 @@ class Server(lab.Lab):
     def test_usr_on_our_storage_asks_for_the_shortcut(self):
         for name in "plain", "lvm", "luks", "mirror":
             self.host.run(f"""set -- /bin/{{sh,mkdir,grep,mountpoint}}
-                mkdir /srv/{name}/usr /run/{name}
+                mkdir /srv/{name}/usr /tmp/{name}
                 cp -L --parents $* $(ldd $* | grep -o '/lib[^ ]*' | sort -u) \\
                     /srv/{name}/usr
                 unshare -m sh -ec 'mount --bind /srv/{name}/usr /usr
-                    sh -s /run/{name}' <{GENERATOR}
-                grep -r Wants=nvme-autodisc-modprobe /run/{name}
+                    sh -s /tmp/{name}' <{GENERATOR}
+                grep -r Wants=nvme-autodisc-modprobe /tmp/{name}
                 rm -r /srv/{name}/usr""")
 
     def test_timer_is_off_until_enabled_and_feeds_node_exporter(self):

@@ -16,7 +16,7 @@ note_modprobes()
 {
 	printf '#!/bin/sh\necho "$*" >>%s\nexec /sbin/modprobe "$@"\n' "$TMP/asked" >"$TMP/real"
 	chmod +x "$TMP/real"
-	set_knob $SYSCTL "$TMP/real"
+	set_knob "$SYSCTL" "$TMP/real"
 	defer nvme-autodiscd --restore-modprobe
 }
 
@@ -36,7 +36,7 @@ module_loads_on_demand()
 
 is_restored()
 {
-	expect_eq "$(<$SYSCTL)" "$1"
+	expect_eq "$(<"$SYSCTL")" "$1"
 	test ! -e "$FOLDER"
 }
 
@@ -113,7 +113,7 @@ test_administrators_later_choice_stays()
 {
 	note_modprobes
 	nvme-autodiscd --shortcut-modprobe
-	echo /usr/sbin/modprobe >$SYSCTL
+	echo /usr/sbin/modprobe >"$SYSCTL"
 	nvme-autodiscd --restore-modprobe
 	is_restored /usr/sbin/modprobe
 }
