@@ -464,6 +464,8 @@ static void ad_path_set_live(struct ad_path *path, bool live)
 /* @path takes over @ctrl, which comes from kzalloc() and has its handle. */
 void ad_path_attach(struct ad_path *path, struct ad_ctrl *ctrl)
 {
+	enum ad_handle_state state = ad_sysfs_state(ctrl->handle);
+
 	path->ctrl = ctrl;
 	path->connecting = false;
 	path->nr_spares = 0;
@@ -481,7 +483,7 @@ void ad_path_attach(struct ad_path *path, struct ad_ctrl *ctrl)
 	} else {
 		path->ops->connected(path);
 	}
-	ad_path_set_live(path, ad_sysfs_state(ctrl->handle) != AD_HANDLE_RECONNECTING);
+	ad_path_set_live(path, state != AD_HANDLE_RESETTING && state != AD_HANDLE_RECONNECTING);
 }
 
 /* For a controller that this module did not make. Takes the handle out of @info. */

@@ -197,7 +197,7 @@ enum ad_handle_state ad_sysfs_state(struct ad_handle *h)
 		return AD_HANDLE_LIVE;
 	if (strstarts(state, "deleting") || !strcmp(state, "dead"))
 		return AD_HANDLE_GONE;
-	return AD_HANDLE_RECONNECTING;
+	return strcmp(state, "resetting") ? AD_HANDLE_RECONNECTING : AD_HANDLE_RESETTING;
 }
 
 /* The names in a directory that start with "nvme". */

@@ -20,6 +20,7 @@ struct ad_handle {
 
 enum ad_handle_state {
 	AD_HANDLE_LIVE,
+	AD_HANDLE_RESETTING,	/* tearing down, before the first reconnect */
 	AD_HANDLE_RECONNECTING,
 	AD_HANDLE_GONE,
 	AD_HANDLE_UNKNOWN,	/* sysfs could not be read this time */

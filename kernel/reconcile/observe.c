@@ -355,6 +355,8 @@ static void ad_observe_ctrl(const struct ad_path *path, struct ad_model_path *p)
 	p->expired |= ad_observe_fast_fail_is_overdue(path);
 	p->own_delay = path->admin.reconnect_delay != AD_UNSET;
 	p->slow = !path->generation || ctrl->timeouts.reconnect_delay > AD_RECONNECT_DELAY_SLOW;
+	/* A reset waits for ever for an authentication that the link's failure has cut off. */
+	p->slow |= p->down_long && ad_sysfs_state(ctrl->handle) == AD_HANDLE_RESETTING;
 	p->dropped = path->dropped && path->params.disconnect == NVME_AUTODISC_DISCONNECT_UNUSED;
 	p->orphaned = ad_observe_is_orphaned(path);
 	p->stranded = !p->wanted && ad_observe_is_stranded(ctrl);

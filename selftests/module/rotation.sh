@@ -79,6 +79,25 @@ test_link_that_fails_during_a_change_of_secret_loses_no_path()
 	attr_is a dhchap_secret "$KEY"
 }
 
+# The exchange is on the admin queue, so the driver never gets as far as a reconnect.
+test_controller_that_hangs_in_its_reset_is_deleted()
+{
+	local old
+
+	guarded_io_start
+	ctrl_id a
+	old=/sys/class/nvme/${CTRLS[0]}
+	firewall output "ip daddr $TARGET drop"
+	reload_defaults "dhchap-secret = $KEY"
+	wait_for has_no_live_ctrl a
+	file_has "$old/state" resetting || skip "this driver ends the exchange by itself"
+	firewall_off
+	WAIT=60 io_flows
+	WAIT=60 wait_for has_paths a "$TARGET"
+	not ctrl_is_still a "$ID"
+	io_stop
+}
+
 test_disk_waits_for_a_secret_that_comes_after_the_outage()
 {
 	expect_lost_answers
