@@ -47,8 +47,7 @@ start()
 	nvme-stas)	action=(run "${STAS[@]}") ;;
 	ours*)		modprobe nvme-autodisc && action=(run nvme-autodiscd) ;;
 	esac
-	# Our unit does this once for each boot. The others get it only for comparison.
-	[[ $2 != @(ours|ours+*|*-shortcut) ]] || nvme-autodiscd --shortcut-modprobe
+	[[ $2 != *-shortcut ]] || nvme-autodiscd --shortcut-modprobe
 	timed "$1" "$2" disks $(($# - 2)) "${action[@]}"
 	wait_for has_data "${!#}"
 }

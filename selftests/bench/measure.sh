@@ -100,7 +100,7 @@ first_steps()
 
 part_first()
 {
-	local contenders="floor ours connect-all ours+announce ours-plain" round
+	local contenders="floor ours connect-all ours+announce ours-shortcut" round
 
 	contenders+=" connect-all-shortcut"
 	offer a
@@ -159,7 +159,7 @@ part_next()
 part_hundred()
 {
 	offer d{1..100}
-	race hundred-disks "$ROUNDS" "floor connect-all ours ours-plain connect-all-shortcut" \
+	race hundred-disks "$ROUNDS" "floor connect-all ours ours-shortcut connect-all-shortcut" \
 		d{1..100}
 }
 
@@ -274,7 +274,6 @@ part_recovery()
 	nvme connect-all -t tcp -a 198.18.0.2 -s 8009 >/dev/null
 	subsys_add ours other
 	port_link 1 ours
-	nvme-autodiscd --shortcut-modprobe
 	daemon_start --subsystem="$NQN:ours"
 	wait_for has_data ours
 	exec {held}<"$DISK"
@@ -297,7 +296,6 @@ part_waiting()
 	port_add 2 198.18.0.2 8010
 	port_link 2 ours
 	advertise second 8010
-	nvme-autodiscd --shortcut-modprobe
 	daemon_start --subsystem="$NQN:ours"
 	wait_for has_data ours
 	exec {held}<"$DISK"
@@ -370,7 +368,6 @@ part_entries()
 		done
 		port_link 1 "${names[@]}"
 		modprobe nvme-autodisc
-		nvme-autodiscd --shortcut-modprobe
 		timed entries-time $count controllers $((count + 1)) run \
 			nvme-autodiscd --nr-io-queues=1 --queue-size=16 \
 			--keep-alive-tmo=3600
@@ -441,6 +438,7 @@ part_status()
 	port_add 2 198.18.1.2
 	port_link 2 d{1..300}
 	modprobe nvme-autodisc
+	# Only to get there sooner.
 	nvme-autodiscd --shortcut-modprobe
 	daemon_start --nr-io-queues=1 --queue-size=16 --keep-alive-tmo=3600 --ip-family=ipv4
 	WAIT=900 wait_for eval 'nap 5; nvme-autodisc status --check | grep "300 disks.*600 live"'
