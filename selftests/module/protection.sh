@@ -321,8 +321,10 @@ test_id_that_a_dead_controller_of_another_identity_has_is_passed_over()
 	wait_for path_is a '.state == "live"'
 	port_unlink 1 a
 	wait_for path_is a '.state == "reconnecting"'
-	port_link 1 a
+	# After a failure a trial waits until its ID is free, so the driver gets the same.
 	nvme-autodisc add "$TARGET" --port 8009 --subsystem "$NQN:a"
+	wait_for path_is a ".hostnqn == \"$HOSTNQN\" and .reason == \"target-refused\""
+	port_link 1 a
 	wait_for path_is a ".hostnqn == \"$HOSTNQN\" and .state == \"live\""
 	kernel_said 'Duplicate cntlid 100'
 }
