@@ -90,7 +90,7 @@ rdma_target_add()
 	rdma link add "${1}0" type "$1" netdev host0
 	subsys_add "$2"
 	port_add 1 198.18.0.1 4420 rdma
-	ln -s "$NVMET/subsystems/$NQN:$2" "$NVMET/ports/1/subsystems/"
+	wait_for ln -s "$NVMET/subsystems/$NQN:$2" "$NVMET/ports/1/subsystems/"
 }
 
 nvmet_clean()

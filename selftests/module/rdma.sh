@@ -78,7 +78,8 @@ test_io_resumes_at_a_new_address_although_the_old_ids_are_handed_out()
 	port_unlink 1 a
 	ip address add 198.18.5.1/32 dev host0
 	echo 198.18.5.1 >"$NVMET/ports/1/addr_traddr"
-	ln -s "$NVMET/subsystems/$NQN:a" "$NVMET/ports/1/subsystems/"
+	# The device gets its GID for the address a moment later.
+	wait_for ln -s "$NVMET/subsystems/$NQN:a" "$NVMET/ports/1/subsystems/"
 	rdma_endpoint_add 198.18.5.1
 	io_flows
 	wait_for has_paths a ^traddr=198.18.5.1,
