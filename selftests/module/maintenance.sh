@@ -34,7 +34,8 @@ test_each_path_goes_and_returns_under_io_by_address_and_by_interface()
 	io_flows
 	ip link set host1 up
 	stays 5 is_offline a "$OTHER"
-	nvme-autodisc online --subsystem "$NQN:a" host1
+	expect_status 0 nvme-autodisc online --json --subsystem "$NQN:a" host1
+	expect_eq "$(jq -c '[.where, .offline]' <<<"$OUTPUT")" '["host1",false]'
 	wait_for check_is 0 ^OK
 	wait_for has_anchors 0
 	io_stop
