@@ -33,7 +33,6 @@ typedef void (*ad_fabrics_event_t)(int instance, enum ad_fabrics_event event);
 extern const u32 ad_fabrics_backend;		/* enum nvme_autodisc_backend */
 extern const unsigned int ad_fabrics_slots;	/* connects that can overlap */
 extern const bool ad_fabrics_gives_up;		/* when a reconnect is refused for good */
-extern const bool ad_fabrics_ignores_dnr;	/* for the controllers that it makes */
 extern const bool ad_fabrics_hides_tls_key;	/* in sysfs, unless there is TLS */
 
 int ad_fabrics_init(ad_fabrics_event_t handler);

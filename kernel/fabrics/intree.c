@@ -20,7 +20,6 @@ const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_IN_TREE;
 /* Enough to hide the round trips, and few enough to be kind to a target. */
 const unsigned int ad_fabrics_slots = 32;
 const bool ad_fabrics_gives_up = true;
-const bool ad_fabrics_ignores_dnr;
 const bool ad_fabrics_hides_tls_key = true;
 
 struct ad_intree_event {

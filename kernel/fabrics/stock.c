@@ -30,7 +30,6 @@ const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_STOCK;
 /* nvme-fabrics has one mutex for all. Waiting in our own queue keeps the order ours. */
 const unsigned int ad_fabrics_slots = 1;
 const bool ad_fabrics_gives_up = AD_DRIVER_GIVES_UP;
-const bool ad_fabrics_ignores_dnr;
 const bool ad_fabrics_hides_tls_key = AD_TLS_KEY_IMPLIES_TLS;
 
 /* Set once, under the module's lock and before any job. */

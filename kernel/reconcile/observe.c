@@ -470,26 +470,15 @@ static void ad_observe_remembered(struct ad_subsys *subsys, bool in_use)
 	}
 }
 
-/* Linux 6.1 never deletes a controller for a refusal, and a patched one only for keys. */
-static bool ad_observe_driver_gives_up(const struct ad_subsys *subsys)
-{
-	const struct ad_ctrl *ctrl;
-
-	ad_for_each_ctrl(ctrl, &subsys->group)
-		if (ctrl->link.route.tls || ctrl->path->params.dhchap_secret[0])
-			return ad_fabrics_gives_up;
-	return ad_fabrics_gives_up && !ad_fabrics_ignores_dnr;
-}
-
 static void ad_observe_disks(struct ad_subsys *subsys, struct ad_model *m)
 {
-	bool gives_up = ad_observe_driver_gives_up(subsys), protect = false, in_use = false;
 	struct ad_model_disk *d = m->disks;
+	bool protect = false, in_use = false;
 	struct ad_disk *disk;
 
 	list_for_each_entry(disk, &subsys->disks, node) {
 		*d = disk->facts;
-		d->protect &= gives_up;
+		d->protect &= ad_fabrics_gives_up;
 		protect |= d->protect;
 		in_use |= d++->in_use;
 		disk->forced &= m->force;

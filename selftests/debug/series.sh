@@ -133,43 +133,6 @@ test_other_subsystem_is_refused_at_a_reconnect()
 	wait_for has_ctrls 1 a
 }
 
-test_open_disk_survives_do_not_retry()
-{
-	local disk ctrl
-
-	start_on_other_subsystem
-	subsys_add a
-	port_link 1 a
-	wait_for has_data a
-	has_ctrls 1 a
-	! can_delay_removal || skip "this kernel delays the disk's removal instead"
-	ctrl=${CTRLS[0]}
-	exec {disk}<"$DISK"
-
-	# The port goes on listening, and says that there is no such subsystem.
-	port_unlink 1 a
-	wait_for kernel_said "$ctrl: Failed reconnect attempt 2/-1"
-	kernel_said "$ctrl: Connect Invalid Data Parameter, subsysnqn"
-	port_link 1 a
-
-	wait_for has_ctrls 1 a
-	expect_eq "$(dd bs=4096 count=1 iflag=direct status=none <&"$disk" |
-		head -n 1)" "data of a"
-}
-
-test_do_not_retry_still_ends_all_other_reconnects()
-{
-	start_on_other_subsystem 'ctrl-loss-tmo = 600' \
-		'[allow]' "subsystem = $NQN:first $NQN:timed"
-	subsys_add timed foreign
-	port_link 1 timed foreign
-	by_hand foreign reconnect_delay=1,ctrl_loss_tmo=-1
-	wait_for has_ctrls 3
-
-	port_unlink 1 timed foreign
-	wait_for has_ctrls 1
-}
-
 test_events_arrive_without_uevent_socket_or_poll()
 {
 	local sockets

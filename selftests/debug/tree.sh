@@ -48,10 +48,10 @@ test_series_that_does_not_apply_changes_nothing()
 	local before
 
 	make_small_tree
-	sed -i s/NVME_STATUS_DNR/NVME_SC_DNR/ "$TMP/tree/drivers/nvme/host/fabrics.c"
+	sed -i s/nvme_change_uevent/nvme_uevent/ "$TMP/tree/drivers/nvme/host/core.c"
 	before=$(listing)
 	expect_status 1 scripts/add-to-kernel "$TMP/tree"
-	expect_match "$OUTPUT" '0012-.* does not apply'
+	expect_match "$OUTPUT" '0011-.* does not apply'
 	expect_eq "$(listing)" "$before"
 }
 

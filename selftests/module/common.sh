@@ -162,14 +162,8 @@ subsystem_is() { status_is "any(.subsystems[]; .nqn == \"$NQN:$1\" and $2)"; }
 # problem_is CODE REGEX
 problem_is() { status_is "any(.problems[]; .code == \"$1\" and (.message | test(\"$2\")))"; }
 
-# Linux 6.1 pays no heed to Do Not Retry, and on 6.12 the in-tree back end is told not to.
-driver_gives_up()
-{
-	case $(uname -r) in
-	6.1.*)	false ;;
-	6.12.*)	backend_is stock ;;
-	esac
-}
+# A driver from before TLS, as in Linux 6.1, pays no heed to Do Not Retry.
+driver_gives_up() { file_has /dev/nvme-fabrics ,tls || grep -q ' nvmf_parse_key\b' /proc/kallsyms; }
 
 is_protected() { subsystem_is "$1" '.protection != "none"'; }
 
