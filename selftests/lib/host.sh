@@ -129,13 +129,16 @@ set_knob()
 }
 
 # The driver can fail a request that chose a controller just before another processor
-# deleted it. With its deletions and ours on the first processor, I/O from there is safe.
+# deleted it. With its deletions and ours on the processor IO_CPUS, I/O from there is safe.
+# It also spins on a request whose last path is being deleted. Under -icount, QEMU 7.2 runs
+# the second processor only while the first is idle, so that spin must not be on the first.
 avoid_deletion_race()
 {
 	local ours=/sys/devices/virtual/workqueue/nvme-autodisc-job/cpumask
 
-	set_knob /sys/devices/virtual/workqueue/nvme-delete-wq/cpumask 1
-	[[ ! -e $ours ]] || echo 1 >"$ours"
+	[[ -e /sys/devices/system/cpu/cpu1 ]] && IO_CPUS=2 || IO_CPUS=1
+	set_knob /sys/devices/virtual/workqueue/nvme-delete-wq/cpumask $IO_CPUS
+	[[ ! -e $ours ]] || echo $IO_CPUS >"$ours"
 }
 
 TRACING=/sys/kernel/tracing

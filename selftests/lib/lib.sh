@@ -105,7 +105,8 @@ case_clean()
 
 	if kernel_said "$KERNEL_REPORT"; then
 		grep -E -A 60 "$KERNEL_REPORT" "$TMP/kernel"
-		echo "FAILED: the kernel reported a bug"
+		echo "FAILED: the kernel reported a bug:"
+		grep -E -m 3 "$KERNEL_REPORT|rcu: INFO" "$TMP/kernel"
 		status=1
 	fi
 	return $status

@@ -128,7 +128,7 @@ io_start()
 {
 	wait_for has_data "$1"
 	avoid_deletion_race
-	spawn io taskset 1 verify-io "$DISK" "$TMP/progress"
+	spawn io taskset "$IO_CPUS" verify-io "$DISK" "$TMP/progress"
 	IO_PID=$PID
 	wait_for test -s "$TMP/progress"
 	io_flows
