@@ -10,7 +10,8 @@ nvme-autodisc-y += $(addprefix policy/, params.o policy.o routing.o)
 nvme-autodisc-y += $(addprefix fabrics/, ctrl.o intree.o options.o psk.o sysfs.o)
 nvme-autodisc-y += $(addprefix connect/, connect.o path.o port.o socket.o trial.o)
 nvme-autodisc-y += $(addprefix reconcile/, act.o adopt.o decide.o disk.o observe.o subsys.o)
-nvme-autodisc-y += $(addprefix discovery/, discovery.o endpoint.o entry.o logpage.o)
+nvme-autodisc-y += $(addprefix discovery/, discovery.o endpoint.o entry.o logpage.o \
+	registration.o)
 nvme-autodisc-y += $(addprefix netlink/, attrs.o netlink.o report.o)
 
 nvme-autodisc-$(if $(CONFIG_NVME_AUTODISC_KUNIT_TEST),y) += tests/exports.o

@@ -14,6 +14,7 @@ definitions:
   - { name: name-len, type: const, value: 1023 }
   - { name: glob-len, type: const, value: 255 }
   - { name: secret-len, type: const, value: 127 }
+  - { name: symname-len, type: const, value: 256 }
   - { name: max-addrs, type: const, value: 16 }
   - { name: max-tmo, type: const, value: 2000000 }
   - { name: xattr, type: const, value: trusted.nvme-autodisc }
@@ -181,6 +182,7 @@ attribute-sets:
       - { name: iopolicy, type: u32, enum: iopolicy }
       - { name: persistent, type: u8, checks: { max: 1 } }
       - { name: shutdown-tmo, type: s32, doc: "Seconds, or -1 for never." }
+      - { name: hostsymname, type: string, checks: { max-len: symname-len } }
   -
     name: status
     attributes:

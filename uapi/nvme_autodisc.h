@@ -33,6 +33,7 @@
 #define NVME_AUTODISC_NAME_LEN		1023
 #define NVME_AUTODISC_GLOB_LEN		255
 #define NVME_AUTODISC_SECRET_LEN	127
+#define NVME_AUTODISC_SYMNAME_LEN	256
 #define NVME_AUTODISC_MAX_ADDRS		16
 /* In seconds. The driver turns time-outs into jiffies in an int. */
 #define NVME_AUTODISC_MAX_TMO		2000000
@@ -432,6 +433,8 @@ enum {
 	 * open disk of the subsystem has had a usable path for so long. 30 by default.
 	 */
 	NVME_AUTODISC_A_PARAMS_SHUTDOWN_TMO,
+	/* string, in UTF-8: the label that the host registers under. May be empty. */
+	NVME_AUTODISC_A_PARAMS_HOSTSYMNAME,
 
 	__NVME_AUTODISC_A_PARAMS_MAX,
 	NVME_AUTODISC_A_PARAMS_MAX = (__NVME_AUTODISC_A_PARAMS_MAX - 1)

@@ -770,7 +770,8 @@ static unsigned long ad_connect_discovery(struct ad_path *path)
 	if (!ad_stopping && path->nr_refs && !ad_path_refusal(path) &&
 	    !path->ops->must_reconnect(path))
 		return min(path->ops->advance(path), round_jiffies_up_relative(AD_DISCOVERY_CHECK));
-	ad_connect_delete(path);
+	if (ad_stopping || path->nr_refs || !path->ops->leave(path))
+		ad_connect_delete(path);
 	return ad_backoff_left(&path->backoff) ?: AD_NEVER;
 }
 

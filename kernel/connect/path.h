@@ -26,6 +26,7 @@ struct ad_trial;
  * @event: of that controller
  * @must_reconnect: whether that controller is to go
  * @rest: how much longer it is to be without one
+ * @leave: nothing wants the controller any more. Returns whether a job has to come first.
  * @advance: the step while it has one. Returns how long that may sleep.
  * @release: the path is about to be freed
  */
@@ -37,6 +38,7 @@ struct ad_path_ops {
 	void (*event)(struct ad_path *path, enum ad_fabrics_event event);
 	bool (*must_reconnect)(const struct ad_path *path);
 	unsigned long (*rest)(const struct ad_path *path);
+	bool (*leave)(struct ad_path *path);
 	unsigned long (*advance)(struct ad_path *path);
 	void (*release)(struct ad_path *path);
 };

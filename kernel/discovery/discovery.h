@@ -30,6 +30,8 @@ struct ad_discovery {
 	enum nvme_autodisc_dctype dctype;
 	bool must_register;
 	enum nvme_autodisc_registration registration;
+	struct in6_addr registered_as;	/* unspecified unless it was accepted */
+	char symname[NVME_AUTODISC_SYMNAME_LEN + 1];	/* as last sent */
 
 	bool read;			/* the log, at least once */
 	bool changed;			/* since the last read began */

@@ -371,6 +371,10 @@ static enum nvme_autodisc_reason ad_entry_apply(struct ad_discovery *disc,
 
 	if (ad_addr_is_loopback(&route.addr) && !ad_addr_is_loopback(parent))
 		return AD_REASON(BAD_ADDRESS);
+	/* A CDC speaks for other machines, so there a wildcard is not its own address. */
+	if (ad_addr_is_any(&entry->route.addr) && disc->dctype == NVME_AUTODISC_DCTYPE_CENTRALIZED &&
+	    entry->subtype != NVME_NQN_CURR)
+		return AD_REASON(BAD_ADDRESS);
 	no_way = ad_routing_choose(&route, ipv6_addr_equal(&route.addr, parent));
 	if (entry->subtype == NVME_NQN_NVME)
 		return ad_entry_apply_io(disc, entry, &route, no_way);

@@ -38,6 +38,7 @@ struct ad_params {
 	bool persistent;
 	char dhchap_secret[AD_SECRET_SIZE];
 	char dhchap_ctrl_secret[AD_SECRET_SIZE];
+	char hostsymname[NVME_AUTODISC_SYMNAME_LEN + 1];
 };
 
 /*
@@ -71,6 +72,8 @@ struct ad_params {
 	X(CONCAT, concat, FLAG, 0, AD_NLA_BOOL)						\
 	X(DHCHAP_SECRET, dhchap_secret, SECRET, 0, AD_NLA_SECRET)			\
 	X(DHCHAP_CTRL_SECRET, dhchap_ctrl_secret, SECRET, 0, AD_NLA_SECRET)		\
+	X(HOSTSYMNAME, hostsymname, TEXT, AD_USE_MODULE,				\
+	  AD_NLA_STRING(NVME_AUTODISC_SYMNAME_LEN))					\
 	X(ANCHOR, anchor, FLAG, AD_USE_MODULE, AD_NLA_BOOL)				\
 	X(PERSISTENT, persistent, FLAG, AD_USE_MODULE, AD_NLA_BOOL)			\
 	X(SHUTDOWN_TMO, shutdown_tmo, TIMEOUT, AD_USE_MODULE, AD_NLA_TMO)		\
@@ -85,6 +88,7 @@ enum ad_param_kind {
 	AD_PARAM_TIMEOUT,	/* -1 is never */
 	AD_PARAM_BYTE,		/* unset unless it was given */
 	AD_PARAM_SECRET,
+	AD_PARAM_TEXT,
 };
 
 #define AD_USE_FIXED	BIT(0)	/* only a new controller can change it */
