@@ -9,7 +9,7 @@
 
 #include <unistd.h>
 
-#include "announce/plan.h"
+#include "announce/publish/plan.h"
 
 #define WORKER_CHANNEL	STDIN_FILENO
 

@@ -257,7 +257,7 @@ static void parse_arguments(int argc, char **argv, struct config *config)
 		exit(EXIT_USAGE);
 	free(flags.keys);
 
-	browse.config = discovery_config_from(&config->settings.global);
+	browse.config = settings_to_discovery(&config->settings.global);
 	browse.config.profile = &browse.service.profile;
 	browse.config.development = development;
 	if (!config->settings.global.values[SETTING_MODE].list.count)

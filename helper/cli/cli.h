@@ -38,6 +38,8 @@ bool cli_only_json(int argc, char **argv, const char *usage);
 /* After the options: wants one argument, which "what" describes, or none. */
 void cli_expect_arguments(int argc, char **argv, const char *what);
 
+extern const char *cli_command;		/* its name, or NULL until that is known */
+
 /* Reports a mistake on the command line, and exits with this: EXIT_USAGE at first. */
 extern int cli_usage_status;
 void cli_usage_error(const char *format, ...) __printf(1, 2) __noreturn;

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <ctype.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "base/log.h"
-#include "base/value.h"
 #include "cli/cli.h"
 
 static const struct command {
@@ -34,102 +31,6 @@ static const struct command {
 	{ "check-config", cmd_check_config, "check the settings and print them" },
 };
 
-static const struct command *command;
-int cli_usage_status = EXIT_USAGE;
-
-void cli_usage_error(const char *format, ...)
-{
-	char text[1024];
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(text, sizeof(text), format, args);
-	va_end(args);
-	log_die(cli_usage_status, "%s; see 'nvme-autodisc %s%s--help'", text,
-		command ? command->name : "", command ? " " : "");
-}
-
-int cli_option(int argc, char **argv, const struct option *options,
-	       const char *usage)
-{
-	char letters[128] = ":", *end = letters + 1;
-	int option;
-
-	for (const struct option *at = options; at->name; at++) {
-		if (at->val > 127 || !isalpha(at->val))
-			continue;
-		*end++ = (char)at->val;
-		if (at->has_arg == required_argument)
-			*end++ = ':';
-	}
-
-	option = getopt_long(argc, argv, letters, options, NULL);
-	if (option == ':')
-		cli_usage_error("%s needs a value", argv[optind - 1]);
-	if (option != '?')
-		return option;
-	if (optopt == 'h' || !strcmp(argv[optind - 1], "--help")) {
-		fputs(usage, stdout);
-		exit(EXIT_SUCCESS);
-	}
-	if (optopt && !str_after(argv[optind - 1], "--"))
-		cli_usage_error("unknown option -%c", optopt);
-	cli_usage_error("unknown option %s", secret_hide(argv[optind - 1]));
-}
-
-bool cli_only_json(int argc, char **argv, const char *usage)
-{
-	static const struct option options[] = {
-		{ "json", no_argument, NULL, 'j' },
-		{}
-	};
-	bool json = false;
-
-	while (cli_option(argc, argv, options, usage) != -1)
-		json = true;
-	return json;
-}
-
-void cli_expect_arguments(int argc, char **argv, const char *what)
-{
-	int first_extra = optind + !!what;
-
-	if (first_extra > argc)
-		cli_usage_error("%s is missing", what);
-	if (first_extra < argc)
-		cli_usage_error("unexpected argument \"%s\"", secret_hide(argv[first_extra]));
-}
-
-const char *cli_parse_subsystem(const char *text)
-{
-	if (nqn_check_glob(text))
-		cli_usage_error("the subsystem \"%s\" %s", secret_hide(text),
-				nqn_check_glob(text));
-	return text;
-}
-
-uint64_t cli_parse_seconds(const char *option, const char *text)
-{
-	char *end;
-	double seconds = strtod(text, &end);
-
-	if (end == text || (*end && strcmp(end, "s") != 0) ||
-	    !(seconds >= 0 && seconds < 1e9))
-		cli_usage_error("%s takes a number of seconds, not \"%s\"", option,
-				text);
-	return (uint64_t)(seconds * 1000);
-}
-
-const char *cli_parse_nqn(const char *text)
-{
-	if (strpbrk(text, "*?"))
-		cli_usage_error("name one subsystem; globs are for [deny] in autodisc.conf(5)");
-	if (str_after(text, "/dev/"))
-		cli_usage_error("name the subsystem, as 'nvme-autodisc status' shows it beside %s",
-				text);
-	return cli_parse_subsystem(text);
-}
-
 static int main_help(void)
 {
 	puts("Usage: nvme-autodisc COMMAND [OPTION]...\n\nCommands:");
@@ -141,6 +42,8 @@ static int main_help(void)
 
 static int main_run(int argc, char **argv)
 {
+	const struct command *command = NULL;
+
 	if (argc < 2)
 		cli_usage_error("a command is missing");
 	if (argc == 3 && !strcmp(argv[1], "help") && strcmp(argv[2], "help") != 0) {
@@ -161,6 +64,7 @@ static int main_run(int argc, char **argv)
 	if (!command)
 		cli_usage_error(*argv[1] == '-' ? "%s must follow a command" :
 				"unknown command \"%s\"", argv[1]);
+	cli_command = command->name;
 	return command->run(argc - 1, argv + 1);
 }
 

@@ -180,7 +180,7 @@ static void listener_configure(int argc, char **argv)
 			names_add(&scope.values[key].list, equals + 1);
 	}
 
-	config = discovery_config_from(&scope);
+	config = settings_to_discovery(&scope);
 	config.dnssd.started = strtoull(argv[LISTENER_ARG_STARTED], NULL, 10);
 }
 

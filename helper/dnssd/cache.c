@@ -113,12 +113,70 @@ void dnssd_cache_remove_set(struct dnssd_engine *engine, struct dnssd_set *set)
 		else
 			dnssd_cache_forget(engine, record);
 	}
-	dnssd_schedule_stop(engine, set);
+	dnssd_timer_set(&engine->timers, &set->timer, DNSSD_NEVER);
+	list_del(&set->due);
 
 	while (*at != set)
 		at = &(*at)->chain;
 	*at = set->chain;
 	engine->n_sets--;
+}
+
+struct dnssd_instance *dnssd_cache_find_instance(const struct dnssd_engine *engine,
+						 const struct dnssd_scope *scope,
+						 const uint8_t *name)
+{
+	struct dnssd_set *set = dnssd_cache_find(engine, scope, name, DNS_TYPE_SRV);
+
+	return set ? container_of(set, struct dnssd_instance, srv) : NULL;
+}
+
+/* It lasts beyond the next run only if it has a record by then. */
+struct dnssd_instance *dnssd_cache_add_instance(struct dnssd_engine *engine,
+						struct dnssd_scope *scope, const uint8_t *name)
+{
+	size_t size = dns_name_size(name);
+	struct dnssd_instance *instance;
+
+	instance = dnssd_cache_alloc(engine, sizeof(*instance) + size);
+	instance->engine = engine;
+	memcpy(instance->name, name, size);
+	dnssd_cache_add_set(engine, &instance->srv, scope, instance->name, DNS_TYPE_SRV);
+	dnssd_cache_add_set(engine, &instance->txt, scope, instance->name, DNS_TYPE_TXT);
+	list_append(&scope->instances, &instance->entry);
+	list_append(&engine->dirty_instances, &instance->dirty);
+	list_append(&engine->tiers[DNSSD_INCOMPLETE], &instance->in_tier);
+	engine->tier_sizes[DNSSD_INCOMPLETE]++;
+	return instance;
+}
+
+/* After a change to its PTR, SRV or TXT records, for dnssd_instances_follow(). */
+void dnssd_cache_instance_changed(struct dnssd_instance *instance)
+{
+	list_append(&instance->engine->changed_instances, &instance->changed);
+}
+
+/* After a change to any set but a list of instances. */
+void dnssd_cache_set_changed(struct dnssd_engine *engine, struct dnssd_set *set)
+{
+	if (set->type == DNS_TYPE_SRV)
+		dnssd_cache_instance_changed(container_of(set, struct dnssd_instance, srv));
+	else if (set->type == DNS_TYPE_TXT)
+		dnssd_cache_instance_changed(container_of(set, struct dnssd_instance, txt));
+	else if (set->type != DNS_TYPE_PTR)
+		list_append(&engine->dirty_hosts, &dnssd_set_host(set)->dirty);
+	else if (!dnssd_set_lists_instances(set))
+		engine->domains_changed = true;
+}
+
+/* The domain is not compared: a PTR record may point into another. */
+bool dnssd_cache_is_instance(const struct dnssd_service *service, const uint8_t *name)
+{
+	const uint8_t *type = dns_name_parent(name);
+
+	return dns_name_label_equal(type, service->type) &&
+	       dns_name_label_equal(dns_name_parent(type),
+				    dns_name_parent(service->type));
 }
 
 /* Only a list of instances is ever large, so its records go by their instance. */
@@ -130,7 +188,7 @@ struct dnssd_record *dnssd_cache_match(const struct dnssd_engine *engine,
 	struct dnssd_record *record;
 
 	if (dnssd_set_lists_instances(set)) {
-		instance = dnssd_instance_find(engine, set->scope, wire->data);
+		instance = dnssd_cache_find_instance(engine, set->scope, wire->data);
 		record = instance ? instance->pointers : NULL;
 		while (record && record->set != set)
 			record = record->sibling;
@@ -149,7 +207,7 @@ static bool admits(struct dnssd_engine *engine, const struct dnssd_set *set,
 		unsigned int service = container_of(set, struct dnssd_browse, ptr)->service;
 
 		/* A new instance can always make room: by going itself. */
-		return dnssd_engine_is_instance(&engine->services[service], wire->data);
+		return dnssd_cache_is_instance(&engine->services[service], wire->data);
 	}
 	/* Domains that are in use do not make room for more. */
 	if ((set->type == DNS_TYPE_PTR && set->count == DNSSD_SET_MAX) ||
@@ -176,8 +234,8 @@ static struct dnssd_record *add(struct dnssd_engine *engine, struct dnssd_set *s
 	engine->counters.records++;
 
 	if (dnssd_set_lists_instances(set)) {
-		instance = dnssd_instance_find(engine, set->scope, wire->data) ?:
-			   dnssd_instance_new(engine, set->scope, wire->data);
+		instance = dnssd_cache_find_instance(engine, set->scope, wire->data) ?:
+			   dnssd_cache_add_instance(engine, set->scope, wire->data);
 		record->instance = instance;
 		record->sibling = instance->pointers;
 		instance->pointers = record;
@@ -206,12 +264,13 @@ struct dnssd_record *dnssd_cache_store(struct dnssd_engine *engine,
 	record->health = DNSSD_FRESH;
 
 	if (news && record->instance)
-		dnssd_instance_update(record->instance);
+		dnssd_cache_instance_changed(record->instance);
 	else if (news)
-		dnssd_instance_set_changed(engine, set);
+		dnssd_cache_set_changed(engine, set);
 	/* Its alternatives may follow, so the instance stays with its host for now. */
 	else if (set->type == DNS_TYPE_SRV && set->count > 1)
-		dnssd_instance_touch(container_of(set, struct dnssd_instance, srv));
+		list_append(&engine->dirty_instances,
+			    &container_of(set, struct dnssd_instance, srv)->dirty);
 	return record;
 }
 
@@ -239,9 +298,9 @@ void dnssd_cache_remove(struct dnssd_engine *engine, struct dnssd_record *record
 
 	dnssd_cache_forget(engine, record);
 	if (instance)
-		dnssd_instance_update(instance);
+		dnssd_cache_instance_changed(instance);
 	else
-		dnssd_instance_set_changed(engine, set);
+		dnssd_cache_set_changed(engine, set);
 }
 
 static bool outranks(const struct dnssd_record *a, const struct dnssd_record *b)

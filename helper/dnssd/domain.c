@@ -94,12 +94,11 @@ void dnssd_domain_update(struct dnssd_engine *engine)
 		if (browse->stale)
 			dnssd_domain_free_browse(engine, browse);
 	engine->domains_changed = false;
+	dnssd_instances_follow(engine);
 }
 
-void dnssd_engine_set_domains(struct dnssd_engine *engine, char *const *domains,
-			      size_t count, uint64_t now)
+void dnssd_domain_set(struct dnssd_engine *engine, char *const *domains, size_t count)
 {
-	engine->now = now;
 	free(engine->domains);
 	engine->domains = xcalloc(count + 1, DNS_NAME_SIZE);
 	engine->n_domains = 0;
@@ -110,6 +109,4 @@ void dnssd_engine_set_domains(struct dnssd_engine *engine, char *const *domains,
 	}
 
 	dnssd_domain_update(engine);
-	dnssd_schedule_browses(engine, &engine->unicast);
-	dnssd_engine_retry(engine, now);
 }

@@ -3,23 +3,10 @@
 
 /* Two queries, since a responder may be unable to answer the first so soon. */
 #define SETTLE_TIME	1500
-#define RECOVERY_MIN	(2 * SECOND)
-#define RECOVERY_MAX	(64 * SECOND)
 /* Between two reconfirmations of one instance. */
 #define RECONFIRM_GAP	(30 * SECOND)
 /* Gathers the instances that fail together into one query. */
 #define RECONFIRM_TICK	100
-
-/* The domain is not compared: a PTR record may point into another. */
-bool dnssd_engine_is_instance(const struct dnssd_service *service,
-			      const uint8_t *name)
-{
-	const uint8_t *type = dns_name_parent(name);
-
-	return dns_name_label_equal(type, service->type) &&
-	       dns_name_label_equal(dns_name_parent(type),
-				    dns_name_parent(service->type));
-}
 
 static void init_scope(struct dnssd_scope *scope)
 {
@@ -147,13 +134,22 @@ void dnssd_engine_retry(struct dnssd_engine *engine, uint64_t now)
 				dnssd_schedule_start(engine, sets[i], now);
 }
 
+void dnssd_engine_set_domains(struct dnssd_engine *engine, char *const *domains,
+			      size_t count, uint64_t now)
+{
+	engine->now = now;
+	dnssd_domain_set(engine, domains, count);
+	dnssd_schedule_browses(engine, &engine->unicast);
+	dnssd_engine_retry(engine, now);
+}
+
 struct dnssd_instance *dnssd_engine_find(struct dnssd_engine *engine,
 					 const uint8_t *name, unsigned int ifindex)
 {
 	struct dnssd_scope *scope = ifindex ? find_link(engine, ifindex) :
 					      &engine->unicast;
 
-	return scope ? dnssd_instance_find(engine, scope, name) : NULL;
+	return scope ? dnssd_cache_find_instance(engine, scope, name) : NULL;
 }
 
 void dnssd_engine_reconfirm(struct dnssd_engine *engine,
@@ -163,7 +159,8 @@ void dnssd_engine_reconfirm(struct dnssd_engine *engine,
 
 	engine->now = now;
 	if (dnssd_srv_pass_over(instance))
-		dnssd_instance_update(instance);
+		dnssd_cache_instance_changed(instance);
+	dnssd_instances_follow(engine);
 	if (now < instance->reconfirm_after)
 		return;
 	instance->reconfirm_after = now + (uint64_t)RECONFIRM_GAP;
@@ -189,28 +186,6 @@ static void on_recovery(struct dnssd_engine *engine, struct dnssd_timer *timer)
 			dnssd_schedule_browses(engine, scope);
 }
 
-/*
- * What is evicted may be real. Browsing again soon brings that back, in place of
- * bogus instances, which do not answer.
- */
-void dnssd_engine_make_room(struct dnssd_engine *engine)
-{
-	uint64_t evicted = engine->counters.evicted;
-
-	while (dnssd_cache_is_over(engine) && dnssd_instance_evict(engine))
-		engine->counters.evicted++;
-	if (engine->counters.evicted == evicted || engine->recovery.slot)
-		return;
-
-	if (!evicted || engine->now > engine->evicted_at + 2ULL * RECOVERY_MAX)
-		engine->recovery_delay = RECOVERY_MIN;
-	else if (engine->recovery_delay < RECOVERY_MAX)
-		engine->recovery_delay *= 2;
-	engine->evicted_at = engine->now;
-	dnssd_timer_set(&engine->timers, &engine->recovery,
-			engine->now + engine->recovery_delay);
-}
-
 void dnssd_engine_receive(struct dnssd_engine *engine,
 			  const struct dnssd_packet *packet, uint64_t now)
 {
@@ -233,7 +208,7 @@ void dnssd_engine_receive(struct dnssd_engine *engine,
 		engine->counters.ignored++;
 	} else if (reader.flags & DNS_FLAG_RESPONSE) {
 		dnssd_response_read(engine, scope, &reader, family);
-		dnssd_engine_make_room(engine);
+		dnssd_instances_make_room(engine);
 	} else {
 		dnssd_query_observe(engine, scope, &reader, family);
 	}
@@ -249,7 +224,7 @@ void dnssd_engine_receive_one_shot(struct dnssd_engine *engine,
 	if (!scope || list_empty(&scope->browses))
 		return;
 	dnssd_one_shot_read(engine, scope, packet);
-	dnssd_engine_make_room(engine);
+	dnssd_instances_make_room(engine);
 }
 
 static bool awaits_unicast(const struct dnssd_engine *engine)
@@ -286,9 +261,11 @@ uint64_t dnssd_engine_run(struct dnssd_engine *engine, uint64_t now)
 	struct dnssd_scope *scope;
 
 	engine->now = now;
-	while ((timer = dnssd_timer_take(&engine->timers, now)))
+	while ((timer = dnssd_timer_take(&engine->timers, now))) {
 		if (timer->fire)
 			timer->fire(engine, timer);
+		dnssd_instances_follow(engine);
+	}
 	if (engine->domains_changed)
 		dnssd_domain_update(engine);
 
@@ -370,6 +347,7 @@ struct dnssd_engine *dnssd_engine_new(const struct dnssd_config *config,
 		list_init(&engine->tiers[i]);
 	list_init(&engine->dirty_instances);
 	list_init(&engine->dirty_hosts);
+	list_init(&engine->changed_instances);
 	list_init(&engine->links);
 	init_scope(&engine->unicast);
 	return engine;

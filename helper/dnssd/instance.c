@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Instances and their hosts. They follow each record at once, so that the next
- * record of a message finds its set. Users hear of it later, when the engine
+ * Instances and their hosts. They follow the cache after each record, so that the
+ * next record of a message finds its set. Users hear of it later, when the engine
  * runs, and so see no state between two records.
  */
 #include <string.h>
@@ -10,20 +10,8 @@
 
 /* So many incomplete instances get their chance even in a full cache. */
 #define INCOMPLETE_RESERVE	256
-
-static struct dnssd_host *host_of(struct dnssd_set *set)
-{
-	return set->type == DNS_TYPE_A ? container_of(set, struct dnssd_host, a) :
-					 container_of(set, struct dnssd_host, aaaa);
-}
-
-/* AAAA for A, and the reverse. NULL for other types. */
-struct dnssd_set *dnssd_instance_other_family(struct dnssd_set *set)
-{
-	if (set->type == DNS_TYPE_A)
-		return &host_of(set)->aaaa;
-	return set->type == DNS_TYPE_AAAA ? &host_of(set)->a : NULL;
-}
+#define RECOVERY_MIN		(2 * SECOND)
+#define RECOVERY_MAX		(64 * SECOND)
 
 static void want(struct dnssd_engine *engine, struct dnssd_set *set, bool wanted)
 {
@@ -41,7 +29,7 @@ static struct dnssd_host *get_host(struct dnssd_engine *engine,
 	struct dnssd_host *host;
 
 	if (set)
-		return host_of(set);
+		return dnssd_set_host(set);
 
 	host = dnssd_cache_alloc(engine, sizeof(*host) + size);
 	memcpy(host->name, name, size);
@@ -50,8 +38,8 @@ static struct dnssd_host *get_host(struct dnssd_engine *engine,
 	dnssd_cache_add_set(engine, &host->aaaa, scope, host->name, DNS_TYPE_AAAA);
 	want(engine, &host->a, engine->families & DNSSD_IPV4);
 	want(engine, &host->aaaa, engine->families & DNSSD_IPV6);
-	dnssd_response_claim_strays(engine, &host->a);
-	dnssd_response_claim_strays(engine, &host->aaaa);
+	dnssd_heard_claim_strays(engine, &host->a);
+	dnssd_heard_claim_strays(engine, &host->aaaa);
 	return host;
 }
 
@@ -117,34 +105,6 @@ void dnssd_instance_pin(struct dnssd_instance *instance, bool pinned)
 	}
 }
 
-struct dnssd_instance *dnssd_instance_find(const struct dnssd_engine *engine,
-					   const struct dnssd_scope *scope,
-					   const uint8_t *name)
-{
-	struct dnssd_set *set = dnssd_cache_find(engine, scope, name, DNS_TYPE_SRV);
-
-	return set ? container_of(set, struct dnssd_instance, srv) : NULL;
-}
-
-/* It lasts beyond the next run only if it has a record by then. */
-struct dnssd_instance *dnssd_instance_new(struct dnssd_engine *engine,
-					  struct dnssd_scope *scope,
-					  const uint8_t *name)
-{
-	size_t size = dns_name_size(name);
-	struct dnssd_instance *instance;
-
-	instance = dnssd_cache_alloc(engine, sizeof(*instance) + size);
-	instance->engine = engine;
-	memcpy(instance->name, name, size);
-	dnssd_cache_add_set(engine, &instance->srv, scope, instance->name, DNS_TYPE_SRV);
-	dnssd_cache_add_set(engine, &instance->txt, scope, instance->name, DNS_TYPE_TXT);
-	list_append(&scope->instances, &instance->entry);
-	list_append(&engine->dirty_instances, &instance->dirty);
-	enter_tier(instance, DNSSD_INCOMPLETE);
-	return instance;
-}
-
 static void report_gone(struct dnssd_instance *instance)
 {
 	if (instance->reported)
@@ -166,38 +126,23 @@ void dnssd_instance_free(struct dnssd_instance *instance)
 	leave_tier(instance);
 	list_del(&instance->entry);
 	list_del(&instance->dirty);
+	list_del(&instance->changed);
 	dnssd_cache_free(engine, instance,
 			 sizeof(*instance) + dns_name_size(instance->name));
 }
 
-/* Has it looked at when the engine runs. */
-void dnssd_instance_touch(struct dnssd_instance *instance)
+/* Asks for what the changed ones now lack, and finds their hosts. Frees no instance. */
+void dnssd_instances_follow(struct dnssd_engine *engine)
 {
-	list_append(&instance->engine->dirty_instances, &instance->dirty);
-}
+	struct dnssd_instance *instance;
 
-/* After a change to its PTR, SRV or TXT records. Never frees the instance. */
-void dnssd_instance_update(struct dnssd_instance *instance)
-{
-	struct dnssd_engine *engine = instance->engine;
-
-	want(engine, &instance->srv, instance->pointers);
-	want(engine, &instance->txt, instance->pointers);
-	follow_srv(instance);
-	dnssd_instance_touch(instance);
-}
-
-/* After a change to any set but a list of instances. Never frees the set. */
-void dnssd_instance_set_changed(struct dnssd_engine *engine, struct dnssd_set *set)
-{
-	if (set->type == DNS_TYPE_SRV)
-		dnssd_instance_update(container_of(set, struct dnssd_instance, srv));
-	else if (set->type == DNS_TYPE_TXT)
-		dnssd_instance_update(container_of(set, struct dnssd_instance, txt));
-	else if (set->type != DNS_TYPE_PTR)
-		list_append(&engine->dirty_hosts, &host_of(set)->dirty);
-	else if (!dnssd_set_lists_instances(set))
-		engine->domains_changed = true;
+	list_for_each(instance, &engine->changed_instances, changed) {
+		list_del(&instance->changed);
+		want(engine, &instance->srv, instance->pointers);
+		want(engine, &instance->txt, instance->pointers);
+		follow_srv(instance);
+		list_append(&engine->dirty_instances, &instance->dirty);
+	}
 }
 
 static bool is_unresolvable(const struct dnssd_host *host)
@@ -232,6 +177,7 @@ void dnssd_instance_report(struct dnssd_engine *engine)
 	struct dnssd_instance *instance;
 	struct dnssd_host *host;
 
+	dnssd_instances_follow(engine);
 	list_for_each(host, &engine->dirty_hosts, dirty) {
 		list_del(&host->dirty);
 		list_for_each(instance, &host->instances, in_host)
@@ -244,7 +190,7 @@ void dnssd_instance_report(struct dnssd_engine *engine)
 }
 
 /* Frees the instance that is least likely to be missed, if any may go. */
-bool dnssd_instance_evict(struct dnssd_engine *engine)
+static bool evict(struct dnssd_engine *engine)
 {
 	enum dnssd_tier tier = DNSSD_COMPLETE;
 
@@ -256,6 +202,29 @@ bool dnssd_instance_evict(struct dnssd_engine *engine)
 	dnssd_instance_free(list_first(&engine->tiers[tier], struct dnssd_instance,
 				       in_tier));
 	return true;
+}
+
+/*
+ * What is evicted may be real. Browsing again soon brings that back, in place of
+ * bogus instances, which do not answer.
+ */
+void dnssd_instances_make_room(struct dnssd_engine *engine)
+{
+	uint64_t evicted = engine->counters.evicted;
+
+	dnssd_instances_follow(engine);
+	while (dnssd_cache_is_over(engine) && evict(engine))
+		engine->counters.evicted++;
+	if (engine->counters.evicted == evicted || engine->recovery.slot)
+		return;
+
+	if (!evicted || engine->now > engine->evicted_at + 2ULL * RECOVERY_MAX)
+		engine->recovery_delay = RECOVERY_MIN;
+	else if (engine->recovery_delay < RECOVERY_MAX)
+		engine->recovery_delay *= 2;
+	engine->evicted_at = engine->now;
+	dnssd_timer_set(&engine->timers, &engine->recovery,
+			engine->now + engine->recovery_delay);
 }
 
 /* The sets that describe it, but for the shared PTR records. */

@@ -66,6 +66,7 @@ static void read_record(struct dnssd_engine *engine, struct dnssd_scope *scope,
 		return;
 	record->health = DNSSD_PROVISIONAL;
 	dnssd_schedule_heard(engine, record, TTL, engine->now);
+	dnssd_instances_follow(engine);
 }
 
 /* Takes the reader by value, so each pass reads from the start. */
@@ -99,14 +100,4 @@ void dnssd_one_shot_read(struct dnssd_engine *engine, struct dnssd_scope *scope,
 	engine->serial++;
 	read_pass(engine, scope, reader, false);
 	read_pass(engine, scope, reader, true);
-}
-
-/* Multicast has spoken about this set. The rest of it has a second to follow. */
-void dnssd_one_shot_give_way(struct dnssd_engine *engine, struct dnssd_set *set)
-{
-	struct dnssd_record *record;
-
-	list_for_each(record, &set->records, entry)
-		if (record->health == DNSSD_PROVISIONAL)
-			dnssd_schedule_withdraw(engine, record, engine->now);
 }

@@ -7,8 +7,8 @@
 #include <net/if.h>
 
 #include "base/loop.h"
+#include "base/text.h"
 #include "dnssd/addr.h"
-#include "settings/text.h"
 
 #define DNSSD_SERVERS_MAX	3
 #define DNSSD_SEARCH_MAX	16

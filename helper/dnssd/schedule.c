@@ -29,11 +29,11 @@ static void ask(struct dnssd_set *set)
 static void on_set_timer(struct dnssd_engine *engine, struct dnssd_timer *timer)
 {
 	struct dnssd_set *set = container_of(timer, struct dnssd_set, timer);
-	struct dnssd_set *other = dnssd_instance_other_family(set);
+	struct dnssd_set *other = dnssd_set_other_family(set);
 
 	/* Still no address: another SRV record may have had its rest by now. */
 	if (other && set->overdue && !set->count && !other->count)
-		dnssd_instance_set_changed(engine, set);
+		dnssd_cache_set_changed(engine, set);
 
 	/* The answer to a unicast question says when to ask again. */
 	if (dnssd_set_is_unicast(set)) {
@@ -46,7 +46,7 @@ static void on_set_timer(struct dnssd_engine *engine, struct dnssd_timer *timer)
 		set->interval = INTERVAL_MAX;
 	if (set->interval == INTERVAL_OVERDUE) {
 		set->overdue = true;
-		dnssd_instance_set_changed(engine, set);
+		dnssd_cache_set_changed(engine, set);
 	}
 
 	ask(set);
@@ -100,7 +100,7 @@ void dnssd_schedule_browses(struct dnssd_engine *engine, struct dnssd_scope *sco
 static void expire(struct dnssd_engine *engine, struct dnssd_record *record)
 {
 	struct dnssd_set *set = record->set;
-	struct dnssd_set *other = dnssd_instance_other_family(set);
+	struct dnssd_set *other = dnssd_set_other_family(set);
 	/* Cut off by a switch, a target comes back without announcing itself. */
 	bool missed = record->instance && record->instance->tier == DNSSD_PINNED &&
 		      record->health != DNSSD_WITHDRAWN;

@@ -112,7 +112,7 @@ enum dnssd_tier {
 
 struct dnssd_instance {
 	struct dnssd_engine *engine;
-	struct list entry, in_host, in_tier, dirty;
+	struct list entry, in_host, in_tier, dirty, changed;
 	struct dnssd_record *pointers;	/* it is listed while there is one */
 	struct dnssd_set srv, txt;
 	struct dnssd_host *host;	/* only while it is listed */
@@ -161,7 +161,8 @@ struct dnssd_engine {
 	size_t memory;
 	struct list tiers[DNSSD_TIERS];
 	size_t tier_sizes[DNSSD_TIERS];
-	struct list dirty_instances, dirty_hosts;
+	struct list changed_instances;	/* have yet to follow their records */
+	struct list dirty_instances, dirty_hosts;	/* have yet to be reported */
 	struct dnssd_timer recovery;	/* to find again what made room */
 	uint32_t recovery_delay;
 	uint64_t evicted_at;
@@ -192,7 +193,21 @@ static inline bool dnssd_set_lists_instances(const struct dnssd_set *set)
 	       container_of(set, struct dnssd_browse, ptr)->service != DNSSD_DOMAINS;
 }
 
-/* cache.c: sets and records */
+static inline struct dnssd_host *dnssd_set_host(struct dnssd_set *set)
+{
+	return set->type == DNS_TYPE_A ? container_of(set, struct dnssd_host, a) :
+					 container_of(set, struct dnssd_host, aaaa);
+}
+
+/* AAAA for A, and the reverse. NULL for other types. */
+static inline struct dnssd_set *dnssd_set_other_family(struct dnssd_set *set)
+{
+	if (set->type == DNS_TYPE_A)
+		return &dnssd_set_host(set)->aaaa;
+	return set->type == DNS_TYPE_AAAA ? &dnssd_set_host(set)->a : NULL;
+}
+
+/* Each file uses only those before it. cache.c: sets and records */
 void *dnssd_cache_alloc(struct dnssd_engine *engine, size_t size);
 void dnssd_cache_free(struct dnssd_engine *engine, void *object, size_t size);
 bool dnssd_cache_is_over(const struct dnssd_engine *engine);
@@ -219,25 +234,14 @@ struct dnssd_record *dnssd_cache_store(struct dnssd_engine *engine,
 void dnssd_cache_forget(struct dnssd_engine *engine, struct dnssd_record *record);
 void dnssd_cache_remove(struct dnssd_engine *engine, struct dnssd_record *record);
 const struct dnssd_record *dnssd_cache_current(const struct dnssd_set *set);
-
-/* instance.c: how sets hang together */
-struct dnssd_instance *dnssd_instance_find(const struct dnssd_engine *engine,
-					   const struct dnssd_scope *scope,
-					   const uint8_t *name);
-struct dnssd_instance *dnssd_instance_new(struct dnssd_engine *engine,
-					  struct dnssd_scope *scope,
-					  const uint8_t *name);
-void dnssd_instance_free(struct dnssd_instance *instance);
-void dnssd_instance_update(struct dnssd_instance *instance);
-void dnssd_instance_touch(struct dnssd_instance *instance);
-void dnssd_instance_set_changed(struct dnssd_engine *engine, struct dnssd_set *set);
-void dnssd_instance_report(struct dnssd_engine *engine);
-bool dnssd_instance_evict(struct dnssd_engine *engine);
-struct dnssd_set *dnssd_instance_other_family(struct dnssd_set *set);
-
-#define DNSSD_INSTANCE_SETS	4
-size_t dnssd_instance_sets(struct dnssd_instance *instance,
-			   struct dnssd_set *sets[DNSSD_INSTANCE_SETS]);
+bool dnssd_cache_is_instance(const struct dnssd_service *service, const uint8_t *name);
+struct dnssd_instance *dnssd_cache_find_instance(const struct dnssd_engine *engine,
+						 const struct dnssd_scope *scope,
+						 const uint8_t *name);
+struct dnssd_instance *dnssd_cache_add_instance(struct dnssd_engine *engine,
+						struct dnssd_scope *scope, const uint8_t *name);
+void dnssd_cache_instance_changed(struct dnssd_instance *instance);
+void dnssd_cache_set_changed(struct dnssd_engine *engine, struct dnssd_set *set);
 
 /* srv.c: the choice among targets */
 const struct dnssd_record *dnssd_srv_current(const struct dnssd_instance *instance);
@@ -256,13 +260,29 @@ void dnssd_schedule_withdraw(struct dnssd_engine *engine,
 void dnssd_schedule_doubt(struct dnssd_engine *engine, struct dnssd_record *record,
 			  uint32_t delay);
 
+/* heard.c */
+void dnssd_heard_record(struct dnssd_engine *engine, struct dnssd_set *set,
+			const struct dns_record *wire, enum dnssd_family family, uint64_t when);
+void dnssd_heard_stray(struct dnssd_engine *engine, const struct dns_record *wire,
+		       uint64_t hash, enum dnssd_family family);
+void dnssd_heard_claim_strays(struct dnssd_engine *engine, struct dnssd_set *set);
+
+/* instance.c: how sets hang together */
+void dnssd_instance_free(struct dnssd_instance *instance);
+void dnssd_instances_follow(struct dnssd_engine *engine);
+void dnssd_instances_make_room(struct dnssd_engine *engine);
+void dnssd_instance_report(struct dnssd_engine *engine);
+
+#define DNSSD_INSTANCE_SETS	4
+size_t dnssd_instance_sets(struct dnssd_instance *instance,
+			   struct dnssd_set *sets[DNSSD_INSTANCE_SETS]);
+
 /* query.c and response.c: multicast */
 void dnssd_query_send(struct dnssd_engine *engine, struct dnssd_scope *scope);
 void dnssd_query_observe(struct dnssd_engine *engine, struct dnssd_scope *scope,
 			 struct dns_reader *reader, enum dnssd_family family);
 void dnssd_response_read(struct dnssd_engine *engine, struct dnssd_scope *scope,
 			 struct dns_reader *reader, enum dnssd_family family);
-void dnssd_response_claim_strays(struct dnssd_engine *engine, struct dnssd_set *set);
 bool dnssd_response_is_useful(const struct dnssd_engine *engine,
 			      const struct dns_record *wire);
 struct dnssd_set *dnssd_response_new_set(struct dnssd_engine *engine,
@@ -273,19 +293,14 @@ struct dnssd_set *dnssd_response_new_set(struct dnssd_engine *engine,
 void dnssd_one_shot_ask(struct dnssd_engine *engine, struct dnssd_scope *scope);
 void dnssd_one_shot_read(struct dnssd_engine *engine, struct dnssd_scope *scope,
 			 const struct dnssd_packet *packet);
-void dnssd_one_shot_give_way(struct dnssd_engine *engine, struct dnssd_set *set);
 
 /* domain.c: where to browse */
 void dnssd_domain_browse_local(struct dnssd_engine *engine, struct dnssd_scope *scope);
 void dnssd_domain_free_browse(struct dnssd_engine *engine, struct dnssd_browse *browse);
+void dnssd_domain_set(struct dnssd_engine *engine, char *const *domains, size_t count);
 void dnssd_domain_update(struct dnssd_engine *engine);
 
 /* unicast.c */
 void dnssd_unicast_ask(struct dnssd_engine *engine);
-
-/* engine.c */
-bool dnssd_engine_is_instance(const struct dnssd_service *service,
-			      const uint8_t *name);
-void dnssd_engine_make_room(struct dnssd_engine *engine);
 
 #endif

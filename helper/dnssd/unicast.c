@@ -64,7 +64,7 @@ static void conclude(struct dnssd_engine *engine, struct dnssd_set *set,
 		     const char *problem, uint32_t delay)
 {
 	if (!set->overdue || set->problem != problem)
-		dnssd_instance_set_changed(engine, set);
+		dnssd_cache_set_changed(engine, set);
 	set->overdue = true;
 	set->problem = problem;
 	dnssd_timer_set(&engine->timers, &set->timer, engine->now + delay);
@@ -216,5 +216,5 @@ void dnssd_engine_answer(struct dnssd_lookup *lookup, const uint8_t *bytes,
 	if (set)
 		replace(set, lookup, start);
 	finish(lookup);
-	dnssd_engine_make_room(engine);
+	dnssd_instances_make_room(engine);
 }

@@ -7,7 +7,6 @@
 #include "profile/profile.h"
 #include "profile/rank.h"
 #include "profile/select.h"
-#include "settings/settings.h"
 
 struct discovery {
 	struct discovery_config config;
@@ -170,27 +169,6 @@ static const struct dnssd_browser_ops browser_ops = {
 	.gone = on_gone,
 	.idle = on_idle,
 };
-
-struct discovery_config discovery_config_from(const struct settings_scope *settings)
-{
-	const struct setting_value *values = settings->values;
-
-	return (struct discovery_config) {
-		.dnssd = {
-			.mode = settings_get_number(settings, SETTING_MODE),
-			.domains = values[SETTING_DOMAIN].list.items,
-			.n_domains = values[SETTING_DOMAIN].list.count,
-			.enumerate = settings_get_number(settings, SETTING_ENUMERATE_DOMAINS),
-			.interfaces = values[SETTING_INTERFACE].list.items,
-			.n_interfaces = values[SETTING_INTERFACE].list.count,
-			.family = settings_get_number(settings, SETTING_IP_FAMILY),
-			.dnssec = settings_get_number(settings, SETTING_DNSSEC),
-		},
-		.require = values[SETTING_REQUIRE].list.items,
-		.n_require = values[SETTING_REQUIRE].list.count,
-		.select_best = settings_get_number(settings, SETTING_SELECT),
-	};
-}
 
 struct discovery *discovery_new(const struct discovery_config *config,
 				const struct discovery_ops *ops, void *data)

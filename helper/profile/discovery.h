@@ -19,11 +19,6 @@ struct discovery_config {
 	bool development;	/* NMOS: also take a pri of 100 and over */
 };
 
-struct settings_scope;
-
-/* What the keys of [discovery] say. Points into @settings. */
-struct discovery_config discovery_config_from(const struct settings_scope *settings);
-
 /* Any may be NULL. They may report a failure or success, but not free. */
 struct discovery_ops {
 	/* Use it: it is new, or its port, addresses, transport or NQN changed. */

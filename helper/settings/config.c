@@ -5,9 +5,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/ini.h"
 #include "base/log.h"
 #include "settings/credentials.h"
-#include "settings/ini.h"
 #include "settings/nvme_cli.h"
 
 enum {

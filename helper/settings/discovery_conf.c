@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "settings/ini.h"
+#include "base/ini.h"
 #include "settings/nvme_cli.h"
 
 #define IGNORED		0x100	/* it is about the command, not the connection */

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
+#include "base/ini.h"
 #include "settings/exclusion.h"
-#include "settings/ini.h"
 
 static bool match_set_nqn(char *to, const char *value)
 {

@@ -3,8 +3,8 @@
 #ifndef SETTINGS_EXCLUSION_H
 #define SETTINGS_EXCLUSION_H
 
+#include "base/text.h"
 #include "client/module.h"
-#include "settings/text.h"
 
 /* Some connections. What is zero or empty was not given, and matches any. */
 struct match {

@@ -5,7 +5,7 @@
  */
 #include <string.h>
 
-#include "settings/ini.h"
+#include "base/ini.h"
 #include "settings/nvme_cli.h"
 
 struct section {

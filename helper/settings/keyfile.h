@@ -3,8 +3,8 @@
 #ifndef SETTINGS_KEYFILE_H
 #define SETTINGS_KEYFILE_H
 
+#include "base/text.h"
 #include "base/value.h"
-#include "settings/text.h"
 
 struct config;
 

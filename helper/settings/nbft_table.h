@@ -5,8 +5,8 @@
 
 #include <net/ethernet.h>
 
+#include "base/text.h"
 #include "base/value.h"
-#include "settings/text.h"
 
 /* A Host Fabric Interface. An address that the firmware did not have is empty. */
 struct nbft_adapter {

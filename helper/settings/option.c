@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/ini.h"
 #include "settings/config.h"
-#include "settings/ini.h"
 #include "settings/option.h"
 
 #define KEY_IDENTITY	"tls-key-identity"

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/ini.h"
 #include "base/log.h"
 #include "base/value.h"
-#include "settings/ini.h"
 #include "settings/settings.h"
 
 static long settings_choice(const char *choices, const char *word)
@@ -259,4 +259,25 @@ void settings_free(struct settings *settings)
 	free(settings->subsystems);
 	names_clear(&settings->secret_files);
 	*settings = (struct settings){};
+}
+
+struct discovery_config settings_to_discovery(const struct settings_scope *settings)
+{
+	const struct setting_value *values = settings->values;
+
+	return (struct discovery_config) {
+		.dnssd = {
+			.mode = settings_get_number(settings, SETTING_MODE),
+			.domains = values[SETTING_DOMAIN].list.items,
+			.n_domains = values[SETTING_DOMAIN].list.count,
+			.enumerate = settings_get_number(settings, SETTING_ENUMERATE_DOMAINS),
+			.interfaces = values[SETTING_INTERFACE].list.items,
+			.n_interfaces = values[SETTING_INTERFACE].list.count,
+			.family = settings_get_number(settings, SETTING_IP_FAMILY),
+			.dnssec = settings_get_number(settings, SETTING_DNSSEC),
+		},
+		.require = values[SETTING_REQUIRE].list.items,
+		.n_require = values[SETTING_REQUIRE].list.count,
+		.select_best = settings_get_number(settings, SETTING_SELECT),
+	};
 }

@@ -7,7 +7,8 @@
 #define SETTINGS_SETTINGS_H
 
 #include "base/names.h"
-#include "settings/text.h"
+#include "base/text.h"
+#include "profile/discovery.h"
 
 #define SETTING_OPERATORS	"!<=>~"
 
@@ -127,6 +128,9 @@ int settings_finish(struct settings *settings);
 const char *settings_get(const struct settings_scope *scope, enum setting key);
 /* That as a number; for a choice, its position. */
 long settings_get_number(const struct settings_scope *scope, enum setting key);
+
+/* What the keys of [discovery] say. Points into @settings. */
+struct discovery_config settings_to_discovery(const struct settings_scope *settings);
 
 /* As if the key had never been given. */
 void settings_clear(struct settings_scope *scope, enum setting key);

@@ -3,7 +3,7 @@
 #ifndef SETTINGS_SLIPS_H
 #define SETTINGS_SLIPS_H
 
-#include "settings/ini.h"
+#include "base/ini.h"
 #include "settings/settings.h"
 
 /* Mends the entry's value where the meaning is plain, and else warns. */

@@ -1,14 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Finding files of one folder of the module that need each other's symbols.
+"""Finding files that need each other's symbols.
 
-This reads the sources, since no one build has the objects of both back ends.
+For the module this reads the sources of each folder, since no one build has
+the objects of both back ends. For the programs it reads the objects.
 """
 
 import re
 from graphlib import CycleError, TopologicalSorter
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
-from .util import TOP, Failure
+from .util import TOP, Failure, run
 
 NAME = re.compile(r"\b(?:ad|AD)_\w+")
 # Comments, literals, and the names of types, which a variable may share.
@@ -60,8 +61,21 @@ def needs(names: list[str]) -> dict[str, dict[str, set[str]]]:
             for name in files}
 
 
-def check(names: list[str]) -> None:
-    graph = needs(names)
+def linked(names: list[str], build: Path) -> dict[str, dict[str, set[str]]]:
+    """For each C file, the symbols that its object takes from each other."""
+    def symbols(name: str, *which: str) -> set[str]:
+        return set(run("nm", "-j", *which,
+                       (build / name).with_suffix(".o")).split())
+
+    names = [name for name in names
+             if (build / name).with_suffix(".o").exists()]
+    gives = {name: symbols(name, "-g", "--defined-only") for name in names}
+    takes = {name: symbols(name, "-u") for name in names}
+    return {name: {other: found for other in names
+                   if (found := takes[name] & gives[other])} for name in names}
+
+
+def check(graph: dict[str, dict[str, set[str]]]) -> None:
     try:
         TopologicalSorter(graph).prepare()
     except CycleError as error:

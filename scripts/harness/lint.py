@@ -26,9 +26,15 @@ TYPED = ("scripts/", "selftests/soak/")
 TABLE_USERS = ("kernel/policy/params.h", "kernel/policy/params.c",
                "kernel/fabrics/intree.c", "kernel/netlink/attrs.c")
 
-# The folders of kernel/, from the bottom up.
-LAYERS = ["core", "policy", "fabrics", "connect", "reconcile", "discovery",
-          "netlink"]
+# The folders, from the bottom up.
+LAYERS = {
+    "kernel": ["core", "policy", "fabrics", "connect", "reconcile", "discovery",
+               "netlink"],
+    "helper": ["base", "dns", "client", "dnssd", "profile", "settings", "state",
+               "cli", "daemon/stub", "daemon/shortcut", "daemon",
+               "announce/publish", "announce", "announce/cdc", "announce/mdns",
+               "announce/update", "announce/supervisor"],
+}
 
 
 def tool(*command: Word) -> str:
@@ -106,6 +112,8 @@ def make(*arguments: Word) -> str:
 
 def programs() -> None:
     make("programs")
+    circles.check(circles.linked(listed("helper", pattern=r"\.c$"),
+                                 BUILD / "lint"))
     make("-C", "selftests", f"OUTPUT={BUILD}/lint/selftests")
 
 
@@ -126,12 +134,13 @@ def module_once(version: str) -> None:
 
 
 def layers(name: str) -> None:
-    """A file of the module includes from its own folder and those below."""
-    def layer(path: str) -> int:
-        return LAYERS.index(path.rpartition("/")[0])
+    """A file includes from its own folder and those below."""
+    top, _, own = name.partition("/")
 
-    own = name.removeprefix("kernel/")
-    if own == "main.c" or own.startswith(("tests/", "compat/")):
+    def layer(path: str) -> int:
+        return LAYERS[top].index(path.rpartition("/")[0])
+
+    if own.endswith("main.c") or own.startswith(("tests/", "compat/")):
         return
     for header in re.findall(r'^#include "([^.].*)"', (TOP / name).read_text(),
                              re.M):
@@ -171,7 +180,7 @@ def jobs(names: list[str]) -> Iterator[tuple[str, list[Job]]]:
         return [partial(python, *command, *names)] if names else []
 
     user = ("helper/", "selftests/", "scripts/")
-    yield "gcc -Werror", [
+    yield "gcc -Werror, circles", [
         partial(verdicts.once, programs, "programs",
                 listed("helper", "selftests", "uapi", pattern=SOURCE))
     ] if of(".c", ".h", below=user) else []
@@ -181,9 +190,10 @@ def jobs(names: list[str]) -> Iterator[tuple[str, list[Job]]]:
     yield "missing features", list(features.jobs(listed("kernel"))) if of(
         ".c", ".h", ".sh", below="kernel/") else []
     yield "layers", [
-        *each(layers, of(".c", ".h", below="kernel/")),
-        partial(circles.check, listed("kernel", pattern=r"\.[ch]$"))
-    ] if of(".c", ".h", below="kernel/") else []
+        *each(layers, of(".c", ".h", below=tuple(LAYERS))),
+        lambda: circles.check(circles.needs(listed("kernel",
+                                                   pattern=r"\.[ch]$")))
+    ] if of(".c", ".h", below=tuple(LAYERS)) else []
     yield "checkpatch", each_once(checkpatch, of(".c", ".h", ".patch"))
     yield "clang-tidy", each_once(clang_tidy, of(".c", below=user))
     yield "shellcheck", each_once(shellcheck, of(".sh"))

@@ -7,8 +7,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/ini.h"
 #include "capture.h"
-#include "settings/ini.h"
 
 static char parsed[8192];
 static const char *logged;

@@ -3,7 +3,7 @@
 #ifndef ANNOUNCE_ENTRY_H
 #define ANNOUNCE_ENTRY_H
 
-#include "announce/peer.h"
+#include "announce/publish/peer.h"
 
 /* It has no padding and unused bytes are zero, so memcmp() compares and orders. */
 struct cdc_entry {

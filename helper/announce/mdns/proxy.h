@@ -3,7 +3,7 @@
 #ifndef ANNOUNCE_PROXY_H
 #define ANNOUNCE_PROXY_H
 
-#include "announce/plan.h"
+#include "announce/publish/plan.h"
 
 /* Browses the domains of the plan in force, and adds what they have now. */
 void proxy_collect(struct service_list *services);

@@ -73,6 +73,7 @@ static inline uint64_t responder_delay(struct responder *responder,
 	return dnssd_random_between(&responder->seed, least, least + spread);
 }
 
+/* schedule.c */
 void responder_probe(struct responder *responder, struct advert *advert,
 		     uint64_t when);
 /* Multicasts at @when, or once the record has rested for @quiet. */

@@ -3,8 +3,8 @@
 #ifndef ANNOUNCE_SEARCH_H
 #define ANNOUNCE_SEARCH_H
 
-#include "announce/peer.h"
-#include "announce/plan.h"
+#include "announce/publish/peer.h"
+#include "announce/publish/plan.h"
 
 /* Start with zeroes. There is one of each kind for _tcp, and one for _udp. */
 struct searches {

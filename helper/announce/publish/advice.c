@@ -34,7 +34,7 @@ void advice_on_txt(const struct ini_entry *entry)
 		text_warn(entry->text, "txt: the pair after # or ; is in a comment; separate pairs with spaces");
 
 	for (; *value; value++) {
-		if (key_is_quoted(value, &quote) || !strchr(",;", *value))
+		if (text_is_quoted(value, &quote) || !strchr(",;", *value))
 			continue;
 		if (!value[1] || advice_starts_pair(value + 1)) {
 			text_warn(entry->text, "txt: \"%.*s\" is published as part of the value before it; separate pairs with spaces, or put the value in quotes",
@@ -64,7 +64,7 @@ void advice_on_service(const struct conf_section *section)
 	size_t index;
 
 	config.profile = profile_of_type(dns_name_format(type, service->type), &index);
-	if (!config.profile || !conf_number(section, CONF_ADVERTISE))
+	if (!config.profile)
 		return;
 	dns_name_child(name, section->argument, strlen(section->argument), service->type);
 	profile_read(&config, &view, &offer);

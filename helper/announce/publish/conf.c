@@ -207,7 +207,8 @@ static int conf_finish(struct conf *conf, const struct conf_section *section)
 	case CONF_PROXY:
 		return conf_finish_proxy(conf, section);
 	case CONF_SERVICE:
-		advice_on_service(section);
+		if (conf_number(section, CONF_ADVERTISE))
+			advice_on_service(section);
 		return conf_need(section, CONF_TYPE) ?:
 		       conf_need(section, CONF_PORT_NUMBER);
 	case CONF_UPDATE:

@@ -3,9 +3,9 @@
 #ifndef ANNOUNCE_CONF_H
 #define ANNOUNCE_CONF_H
 
-#include "announce/plan.h"
+#include "announce/publish/plan.h"
+#include "base/ini.h"
 #include "client/module.h"
-#include "settings/ini.h"
 
 #define CONF_PATH	"/etc/nvme/announce.conf"
 
@@ -96,7 +96,5 @@ const char *key_name(enum conf_key key);
 long key_default(enum conf_key key);
 /* What is wrong with an instance name, as words that follow "it", or NULL. */
 const char *key_check_name(const char *text);
-/* Call it for each byte of a value in turn, with @quote 0 at first. */
-bool key_is_quoted(const char *at, char *quote);
 
 #endif

@@ -246,15 +246,6 @@ static const char *key_add_pair(struct conf_section *section, const char *word)
 	       "makes the TXT record longer than 1300 bytes";
 }
 
-bool key_is_quoted(const char *at, char *quote)
-{
-	if (*at == *quote)
-		*quote = 0;
-	else if (!*quote && strchr("\"'", *at) && strchr(at + 1, *at))
-		*quote = *at;
-	return *quote;
-}
-
 /* Commas belong to values, as in api_ver=v1.2,v1.3, unless a space follows. */
 static const char *key_txt(struct conf_section *section, const struct key *key,
 			   char *value)
@@ -263,7 +254,7 @@ static const char *key_txt(struct conf_section *section, const struct key *key,
 	char quote = 0;
 
 	for (char *at = value; *at; at++)
-		if (!key_is_quoted(at, &quote) && strchr(",;", *at) && isblank((unsigned char)at[1]))
+		if (!text_is_quoted(at, &quote) && strchr(",;", *at) && isblank((unsigned char)at[1]))
 			*at = ' ';
 
 	for (int i = 0; !fault && (word = text_word(&value, " \t")); i++) {

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "announce/publish/tsig.h"
-#include "settings/text.h"
+#include "base/text.h"
 
 #define BASE64	"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 

@@ -3,7 +3,7 @@
 #ifndef ANNOUNCE_HOOK_H
 #define ANNOUNCE_HOOK_H
 
-#include "announce/peer.h"
+#include "announce/publish/peer.h"
 
 /* Logs it and, unless @hook is NULL, has that program run for it in its turn. */
 void hook_report(const struct peer *peer, const char *hook);

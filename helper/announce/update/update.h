@@ -3,7 +3,7 @@
 #ifndef ANNOUNCE_UPDATE_H
 #define ANNOUNCE_UPDATE_H
 
-#include "announce/plan.h"
+#include "announce/publish/plan.h"
 
 /* A prerequisite, which keeps us from touching the records of others. */
 enum update_if {

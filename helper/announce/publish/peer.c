@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
-#include "announce/peer.h"
+#include "announce/publish/peer.h"
 #include "base/log.h"
 #include "base/value.h"
 

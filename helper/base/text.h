@@ -6,8 +6,8 @@
  *
  * A function that fails logs why, with the file and line, and returns -errno.
  */
-#ifndef SETTINGS_TEXT_H
-#define SETTINGS_TEXT_H
+#ifndef BASE_TEXT_H
+#define BASE_TEXT_H
 
 #include <errno.h>
 #include <syslog.h>
@@ -39,6 +39,9 @@ char *text_line(struct text *text);
 
 /* Removes one pair of quotes around the whole value. NULL if one is missing. */
 char *text_unquote(char *value);
+
+/* Call it for each byte of a value in turn, with @quote 0 at first. */
+bool text_is_quoted(const char *at, char *quote);
 
 /*
  * Cuts the next word off *cursor, in place. Words end at any of the separators,

@@ -10,7 +10,7 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
-#include "announce/plan.h"
+#include "announce/publish/plan.h"
 
 /* The numbers of services and subsystems, with the file's descriptor. */
 struct envelope {

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "base/log.h"
-#include "settings/text.h"
+#include "base/text.h"
 
 #define TEXT_MAX_SIZE		(4 << 20)
 /* More would tell nobody anything new. They are still logged. */
@@ -295,6 +295,15 @@ char *text_unquote(char *value)
 		return value;
 	*end = '\0';
 	return value + 1;
+}
+
+bool text_is_quoted(const char *at, char *quote)
+{
+	if (*at == *quote)
+		*quote = 0;
+	else if (!*quote && strchr("\"'", *at) && strchr(at + 1, *at))
+		*quote = *at;
+	return *quote;
 }
 
 char *text_word(char **cursor, const char *separators)

@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "settings/ini.h"
+#include "base/ini.h"
 
 char *ini_normalize(char *key)
 {

@@ -3,8 +3,8 @@
 #ifndef ANNOUNCE_PLAN_H
 #define ANNOUNCE_PLAN_H
 
-#include "announce/peer.h"
 #include "announce/publish/nvmet.h"
+#include "announce/publish/peer.h"
 #include "announce/publish/records.h"
 #include "announce/publish/tsig.h"
 

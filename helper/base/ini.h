@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* "[section argument]" and "key = value", on top of text.h. */
-#ifndef SETTINGS_INI_H
-#define SETTINGS_INI_H
+#ifndef BASE_INI_H
+#define BASE_INI_H
 
-#include "settings/text.h"
+#include "base/text.h"
 
 /* The strings live until the text is closed. */
 struct ini_entry {
