@@ -67,8 +67,12 @@ int ini_parse(struct text *text,
 		int err = 0;
 
 		if (*line == '[') {
-			err = ini_parse_header(line, &entry) ?: handle(&entry, data);
-			skipping = err;
+			err = ini_parse_header(line, &entry);
+			if (err)
+				entry = (struct ini_entry){ text, "?", "", NULL, NULL };
+			if (!err || text->foreign)
+				err = handle(&entry, data) ?: err;
+			skipping = err && !text->foreign;
 		} else if (!skipping) {
 			err = ini_parse_key(line, &entry);
 			if (err && text->foreign) {

@@ -17,8 +17,9 @@ struct ini_entry {
 /*
  * Calls handle() for each section header, with key and value NULL, and for each
  * key. Goes on after an error, so that one run reports them all, but skips the
- * keys under a header that was refused. Returns the first error. In a foreign text,
- * a line that is neither comes as a key with the value NULL.
+ * keys under a header that was refused. Returns the first error. A foreign text
+ * has nothing skipped: a broken header comes as the section "?", and a line that is
+ * neither header nor key as a key with the value NULL.
  */
 int ini_parse(struct text *text,
 	      int (*handle)(const struct ini_entry *entry, void *data),

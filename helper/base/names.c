@@ -6,26 +6,43 @@
 #include "base/log.h"
 #include "base/names.h"
 
+/* The items and the index point at the text. */
+struct name {
+	size_t position;
+	char text[];
+};
+
 static int names_compare(const void *a, const void *b)
 {
 	return strcmp(a, b);
 }
 
-bool names_has(const struct names *names, const char *name)
+long names_find(const struct names *names, const char *name)
 {
-	return tfind(name, &names->index, names_compare);
+	char **found = tfind(name, &names->index, names_compare);
+
+	return found ? (long)container_of(*found, struct name, text)->position : -1;
 }
 
-void names_add(struct names *names, const char *name)
+bool names_has(const struct names *names, const char *name)
 {
-	char *copy;
+	return names_find(names, name) >= 0;
+}
 
-	if (names_has(names, name))
-		return;
-	copy = xstrdup(name);
-	*array_append(names->items, names->count) = copy;
-	if (!tsearch(copy, &names->index, names_compare))
+size_t names_add(struct names *names, const char *name)
+{
+	long position = names_find(names, name);
+	size_t size = strlen(name) + 1;
+	struct name *copy;
+
+	if (position >= 0)
+		return position;
+	copy = xcalloc(1, sizeof(*copy) + size);
+	copy->position = names->count;
+	*array_append(names->items, names->count) = memcpy(copy->text, name, size);
+	if (!tsearch(copy->text, &names->index, names_compare))
 		log_die(EXIT_FAILURE, "out of memory");
+	return copy->position;
 }
 
 void names_add_all(struct names *names, const struct names *more)
@@ -69,7 +86,8 @@ char *names_join(const struct names *names, const char *separator)
 
 static void names_free_item(void *item)
 {
-	str_free_secret(item);
+	explicit_bzero(item, strlen(item));
+	free(container_of(item, struct name, text));
 }
 
 void names_clear(struct names *names)

@@ -12,8 +12,10 @@ struct names {
 };
 
 bool names_has(const struct names *names, const char *name);
-/* Adds a copy, unless it is there already. */
-void names_add(struct names *names, const char *name);
+/* Its position among the items, or -1. */
+long names_find(const struct names *names, const char *name);
+/* Adds a copy, unless it is there already. Returns its position. */
+size_t names_add(struct names *names, const char *name);
 void names_add_all(struct names *names, const struct names *more);
 void names_remove(struct names *names, const char *name);
 /* Whether any of them, as a glob, matches. An empty list matches all. */

@@ -15,11 +15,16 @@
 /* More would tell nobody anything new. They are still logged. */
 #define TEXT_MAX_WARNINGS	256
 
-static struct names *collected;
+static struct names *collected, *opened;
 
 void text_collect_warnings(struct names *warnings)
 {
 	collected = warnings;
+}
+
+void text_collect_paths(struct names *paths)
+{
+	opened = paths;
 }
 
 char *text_origin(const struct text *text)
@@ -210,6 +215,8 @@ static int text_load(struct text *text, const char *path, bool foreign)
 	if (fd < 0 && errno == ENOENT)
 		return -ENOENT;
 	err = fd < 0 ? -errno : text_slurp(fd, &raw, &len);
+	if (opened && !err)
+		names_add(opened, path);
 	if (fd >= 0)
 		close(fd);
 	if (err == -EFBIG)
@@ -247,10 +254,12 @@ static bool is_quote(char c)
 	return c == '"' || c == '\'';
 }
 
-static const char *text_cut_comment(char *line, bool semicolons)
+static void text_cut_comment(struct text *text, char *line)
 {
 	char quote = 0;
 
+	text->comment = NULL;
+	text->comment_mark = 0;
 	for (char *at = line; *at; at++) {
 		bool starts_word = at == line || isspace((unsigned char)at[-1]);
 
@@ -260,12 +269,13 @@ static const char *text_cut_comment(char *line, bool semicolons)
 		} else if (is_quote(*at) && (starts_word || at[-1] == '=')) {
 			quote = *at;
 		} else if ((*at == '#' && starts_word) ||
-			   (*at == ';' && (semicolons ? at == line : starts_word))) {
+			   (*at == ';' && (text->has_semicolons ? at == line : starts_word))) {
+			text->comment = at + 1;
+			text->comment_mark = *at;
 			*at = '\0';
-			return at + 1;
+			return;
 		}
 	}
-	return NULL;
 }
 
 char *text_line(struct text *text)
@@ -274,7 +284,7 @@ char *text_line(struct text *text)
 		char *line = str_trim(strsep(&text->next, "\n"));
 
 		text->line++;
-		text->comment = text_cut_comment(line, text->has_semicolons);
+		text_cut_comment(text, line);
 		if (*line)
 			return str_trim(line);
 	}
@@ -295,6 +305,27 @@ char *text_unquote(char *value)
 		return value;
 	*end = '\0';
 	return value + 1;
+}
+
+size_t text_dash(const char *at)
+{
+	uint32_t code;
+	size_t len = utf8_decode(at, strnlen(at, 4), &code);
+
+	return len && ((code >= 0x2010 && code <= 0x2015) || code == 0x2212) ? len : 0;
+}
+
+bool text_mend_dashes(char *text)
+{
+	const char *from = text;
+	size_t len;
+
+	for (; *from; from += len ?: 1) {
+		len = text_dash(from);
+		*text++ = (char)(len ? '-' : *from);
+	}
+	*text = '\0';
+	return text != from;
 }
 
 bool text_is_quoted(const char *at, char *quote)

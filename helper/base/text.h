@@ -18,6 +18,7 @@ struct text {
 	const char *path;
 	unsigned int line;	/* of what text_line() returned last */
 	const char *comment;	/* that ended that line, less its # or ;. Or NULL */
+	char comment_mark;	/* that # or ;, or 0 */
 	bool has_semicolons;	/* within a line, they start no comment */
 	bool foreign;		/* another tool's, so an error is only a warning */
 	char *data, *next;
@@ -40,6 +41,11 @@ char *text_line(struct text *text);
 /* Removes one pair of quotes around the whole value. NULL if one is missing. */
 char *text_unquote(char *value);
 
+/* The length of the typographic dash or minus sign that starts here, or 0. */
+size_t text_dash(const char *at);
+/* Makes a hyphen of each, in place. Returns whether there was any. */
+bool text_mend_dashes(char *text);
+
 /* Call it for each byte of a value in turn, with @quote 0 at first. */
 bool text_is_quoted(const char *at, char *quote);
 
@@ -56,6 +62,8 @@ void text_log(const struct text *text, int level, const char *format, ...) __pri
 char *text_origin(const struct text *text);
 /* From now on, also keeps warnings in this list, or in none. Each is logged once. */
 void text_collect_warnings(struct names *warnings);
+/* Likewise the paths of the files that are opened. */
+void text_collect_paths(struct names *paths);
 
 #define text_error(text, ...)	({ text_log(text, LOG_ERR, __VA_ARGS__); -EINVAL; })
 #define text_warn(text, ...)	text_log(text, LOG_WARNING, __VA_ARGS__)

@@ -20,6 +20,7 @@ static const char usage[] =
 static struct candidate {
 	unsigned int instance;
 	uint64_t cookie;
+	char *owner;	/* in nvme-cli's registry, if that is another */
 } *candidates;
 static size_t candidate_count;
 
@@ -32,7 +33,7 @@ static bool adopt_attribute_is(unsigned int instance, const char *name, const ch
 
 static void adopt_consider(unsigned int instance, const char *nqn)
 {
-	const char *manager = registry_other_owner(instance);
+	const char *owner = registry_other_owner(instance);
 
 	if (!adopt_attribute_is(instance, "subsysnqn", nqn))
 		return;
@@ -41,11 +42,11 @@ static void adopt_consider(unsigned int instance, const char *nqn)
 		return;
 	if (adopt_attribute_is(instance, "cntrltype", "discovery"))
 		log_die(EXIT_USAGE, "%s is a discovery subsystem, and has no disks", nqn);
-	if (manager)
-		log_die(EXIT_FAILURE, "cannot adopt nvme%u: %s manages it, says nvme-cli's registry",
-			instance, manager);
+	if (owner && registry_keeper(owner))
+		log_die(EXIT_FAILURE, "cannot adopt nvme%u: %s manages it, says nvme-cli's registry; stop that first",
+			instance, registry_keeper(owner));
 	*array_append(candidates, candidate_count) = (struct candidate){
-		instance, run_read_cookie(instance)
+		instance, run_read_cookie(instance), owner ? xstrdup(owner) : NULL
 	};
 }
 
@@ -103,13 +104,29 @@ static void adopt_name_path(const struct snapshot *snapshot, const struct module
 	change_check(module_add_endpoint(&change_netlink, &endpoint), "add", endpoint.name);
 }
 
+static void adopt_take(const struct candidate *candidate)
+{
+	unsigned int instance = candidate->instance;
+	char device[16];
+	int err;
+
+	snprintf(device, sizeof(device), "nvme%u", instance);
+	/* First, since the daemon keeps no record of what has another owner. */
+	if (candidate->owner && registry_set_owner(instance, NULL))
+		log_die(EXIT_FAILURE, "cannot adopt %s: cannot write nvme-cli's registry: %m", device);
+	err = module_adopt(&change_netlink, instance, candidate->cookie, true);
+	if (err && candidate->owner)
+		registry_set_owner(instance, candidate->owner);
+	change_check(err, "adopt", device);
+	registry_forget_unit(instance);
+}
+
 int cmd_adopt(int argc, char **argv)
 {
 	bool json = cli_only_json(argc, argv, usage);
 	static struct snapshot snapshot;
 	static struct names adopted;
 	struct json_object *object;
-	char device[16];
 	const char *nqn;
 
 	cli_expect_arguments(argc, argv, "the NQN");
@@ -118,11 +135,8 @@ int cmd_adopt(int argc, char **argv)
 	change_look(&snapshot);
 	adopt_find(nqn);
 	adopt_check_allowed(&snapshot, nqn);
-	for (size_t i = 0; i < candidate_count; i++) {
-		snprintf(device, sizeof(device), "nvme%u", candidates[i].instance);
-		change_check(module_adopt(&change_netlink, candidates[i].instance,
-					  candidates[i].cookie, true), "adopt", device);
-	}
+	for (size_t i = 0; i < candidate_count; i++)
+		adopt_take(&candidates[i]);
 
 	change_look(&snapshot);
 	for (size_t i = 0; i < snapshot.ctrl_count; i++) {

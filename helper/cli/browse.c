@@ -104,6 +104,37 @@ static void print(const struct browse_list *list, json_object *json)
 		loop_exit(EXIT_FAILURE);
 }
 
+/* Whether @offer is an NMOS API under its old service type, and @twin the same under the new. */
+static bool is_old_name(const struct offer *offer, const struct offer *twin)
+{
+	struct dnssd_view old, new;
+
+	if (twin->ifindex != offer->ifindex ||
+	    (twin->state != OFFER_USABLE && twin->state != offer->state))
+		return false;
+	dnssd_instance_view(offer->instance, &old);
+	dnssd_instance_view(twin->instance, &new);
+	return !(old.services & 1) && (new.services & 1) && old.srv.target && new.srv.target &&
+	       old.srv.port == new.srv.port && dns_name_equal(old.srv.target, new.srv.target);
+}
+
+/* Returns how many are left. */
+static size_t drop_old_names(struct offer **offers, size_t count)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		bool old = false;
+
+		/* What is moved down stays in the array, and no twin is dropped. */
+		for (size_t twin = 0; !old && twin < count; twin++)
+			old = is_old_name(offers[i], offers[twin]);
+		if (!old)
+			offers[kept++] = offers[i];
+	}
+	return kept;
+}
+
 /* The caller frees list.usable. */
 static struct browse_list take_list(bool final)
 {
@@ -115,6 +146,8 @@ static struct browse_list take_list(bool final)
 	size_t count;
 
 	list.usable = discovery_ranked(browse.discovery, &count);
+	if (list.profile->api && list.profile->services[1])
+		count = drop_old_names(list.usable, count);
 	while (list.n_usable < count && list.usable[list.n_usable]->state == OFFER_USABLE)
 		list.n_usable++;
 	list.rejected = list.usable + list.n_usable;
@@ -213,17 +246,17 @@ static uint64_t parse_probe_timeout(const char *text)
 
 static void parse_arguments(int argc, char **argv, struct config *config)
 {
-	static const struct option own[] = {
-		{ "json", no_argument, NULL, 'j' },
-		{ "watch", no_argument, NULL, 'w' },
-		{ "timeout", required_argument, NULL, 't' },
-		{ "development", no_argument, NULL, OPTION_DEVELOPMENT },
-		{ "configured", no_argument, NULL, OPTION_CONFIGURED },
-		{ "probe", no_argument, NULL, OPTION_PROBE },
-		{ "probe-timeout", required_argument, NULL, OPTION_PROBE_TIMEOUT },
+	static const struct flag own[] = {
+		{ "json", no_argument, 'j', RELEASE_1 },
+		{ "watch", no_argument, 'w', RELEASE_1 },
+		{ "timeout", required_argument, 't', RELEASE_1 },
+		{ "development", no_argument, OPTION_DEVELOPMENT, RELEASE_1 },
+		{ "configured", no_argument, OPTION_CONFIGURED, RELEASE_1 },
+		{ "probe", no_argument, OPTION_PROBE, RELEASE_2 },
+		{ "probe-timeout", required_argument, OPTION_PROBE_TIMEOUT, RELEASE_2 },
 		{}
 	};
-	struct option *options = config_options(own);
+	struct flag *options = config_options(own);
 	bool development = false, configured = false;
 	struct config_flags flags = {};
 	int option;

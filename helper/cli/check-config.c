@@ -5,6 +5,7 @@
 
 #include "base/log.h"
 #include "cli/check_fixed.h"
+#include "cli/check_others.h"
 #include "cli/cli.h"
 #include "cli/describe.h"
 #include "cli/table.h"
@@ -79,6 +80,7 @@ static void check_print_scope(struct table *table, const struct config *config,
 static void check_print(const struct config *config)
 {
 	const struct identity *identity = &config->identity;
+	struct names left = {};
 	struct table table = {};
 
 	check_print_scope(&table, config, &config->settings.global);
@@ -93,6 +95,10 @@ static void check_print(const struct config *config)
 	check_fixed_print(&table, config);
 	for (size_t i = 0; i < config->key_count; i++)
 		table_note(&table, "# TLS key: %s", config->keys[i].identity);
+	check_others(config, &left);
+	for (size_t i = 0; i < left.count; i++)
+		table_note(&table, "# not carried over: %s", left.items[i]);
+	names_clear(&left);
 	if (config->disabled)
 		table_note(&table, "# nothing connects: %s", config->disabled);
 	table_print(&table);
@@ -150,7 +156,7 @@ static void check_print_json(const struct config *config)
 {
 	const struct settings *settings = &config->settings;
 	struct json_object *top = json_object_new_object(), *part;
-	struct names warnings = {};
+	struct names warnings = {}, left = {};
 
 	check_describe_scope(json_add_object(top, "settings"), config, &settings->global);
 	part = json_add_object(top, "subsystems");
@@ -167,6 +173,9 @@ static void check_print_json(const struct config *config)
 	names_add_all(&warnings, &config->exclusions.warnings);
 	describe_names(top, "warnings", &warnings);
 	names_clear(&warnings);
+	check_others(config, &left);
+	describe_names(top, "not_carried_over", &left);
+	names_clear(&left);
 	json_add_string(top, "disabled", config->disabled);
 	json_print(top);
 }
@@ -184,7 +193,7 @@ static int check_keys(struct config *config)
 	return err;
 }
 
-/* Three of the keys answer what a builder of initramfs images has to know. */
+/* Four of the keys answer what a builder of initramfs images has to know. */
 static int check_get(const struct config *config, const char *name, bool json)
 {
 	const struct settings *settings = &config->settings;
@@ -192,8 +201,9 @@ static int check_get(const struct config *config, const char *name, bool json)
 	struct names values = {};
 
 	if (!strcmp(name, "secrets")) {
-		for (size_t i = 0; i < settings->secret_files.count; i++)
-			names_add(&values, settings->secret_files.items[i]);
+		names_add_all(&values, &settings->secret_files);
+	} else if (!strcmp(name, "files")) {
+		names_add_all(&values, &config->files);
 	} else if (key == SETTING_SUBSYSTEM) {
 		if (!config->disabled)
 			config_list_subsystems(config, &values);
@@ -221,12 +231,12 @@ static int check_get(const struct config *config, const char *name, bool json)
 
 int cmd_check_config(int argc, char **argv)
 {
-	static const struct option own[] = {
-		{ "get", required_argument, NULL, 'g' },
-		{ "json", no_argument, NULL, 'j' },
+	static const struct flag own[] = {
+		{ "get", required_argument, 'g', RELEASE_1 },
+		{ "json", no_argument, 'j', RELEASE_1 },
 		{}
 	};
-	struct option *options = config_options(own);
+	struct flag *options = config_options(own);
 	int option, status = EXIT_SUCCESS;
 	struct config_flags flags = {};
 	const char *get = NULL;

@@ -13,7 +13,7 @@ static const char *check_fixed_value(const struct settings_scope *scope, enum se
 static void check_fixed_print_scope(struct table *table, const struct settings_scope *scope,
 				    const char *kind)
 {
-	for (int key = SETTING_FIRST_CONNECT; key < SETTING_COUNT; key++)
+	for (int key = 0; key < SETTING_COUNT; key++)
 		if (scope->values[key].list.count)
 			table_note(table, "#   %s %s = %s, from %s", kind, setting_keys[key].name,
 				   check_fixed_value(scope, key), scope->values[key].origin);
@@ -74,7 +74,7 @@ static void check_fixed_describe_scope(struct json_object *parent, const char *k
 {
 	struct json_object *object = json_add_object(parent, kind), *option;
 
-	for (int key = SETTING_FIRST_CONNECT; key < SETTING_COUNT; key++) {
+	for (int key = 0; key < SETTING_COUNT; key++) {
 		if (!scope->values[key].list.count)
 			continue;
 		option = json_add_object(object, setting_keys[key].name);

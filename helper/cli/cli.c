@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The arguments of a command. */
-#include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -24,38 +23,25 @@ void cli_usage_error(const char *format, ...)
 		cli_command ?: "", cli_command ? " " : "");
 }
 
-int cli_option(int argc, char **argv, const struct option *options,
+int cli_option(int argc, char **argv, const struct flag *options,
 	       const char *usage)
 {
-	char letters[128] = ":", *end = letters + 1;
-	int option;
+	const char *mistake;
+	int option = flags_next(argc, argv, options, &mistake);
 
-	for (const struct option *at = options; at->name; at++) {
-		if (at->val > 127 || !isalpha(at->val))
-			continue;
-		*end++ = (char)at->val;
-		if (at->has_arg == required_argument)
-			*end++ = ':';
-	}
-
-	option = getopt_long(argc, argv, letters, options, NULL);
-	if (option == ':')
-		cli_usage_error("%s needs a value", argv[optind - 1]);
 	if (option != '?')
 		return option;
 	if (optopt == 'h' || !strcmp(argv[optind - 1], "--help")) {
 		fputs(usage, stdout);
 		exit(EXIT_SUCCESS);
 	}
-	if (optopt && !str_after(argv[optind - 1], "--"))
-		cli_usage_error("unknown option -%c", optopt);
-	cli_usage_error("unknown option %s", secret_hide(argv[optind - 1]));
+	cli_usage_error("%s", mistake);
 }
 
 bool cli_only_json(int argc, char **argv, const char *usage)
 {
-	static const struct option options[] = {
-		{ "json", no_argument, NULL, 'j' },
+	static const struct flag options[] = {
+		{ "json", no_argument, 'j', RELEASE_1 },
 		{}
 	};
 	bool json = false;

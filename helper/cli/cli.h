@@ -2,8 +2,7 @@
 #ifndef CLI_CLI_H
 #define CLI_CLI_H
 
-#include <getopt.h>
-
+#include "base/flags.h"
 #include "base/util.h"
 
 /* Each gets the arguments from its own name on, and returns the exit code. */
@@ -25,11 +24,8 @@ int cmd_report(int argc, char **argv);
 int cmd_status(int argc, char **argv);
 int cmd_wait(int argc, char **argv);
 
-/*
- * getopt_long() for a command. An option whose val is a letter has that short
- * form. Ends the program on a mistake, and on --help after printing usage.
- */
-int cli_option(int argc, char **argv, const struct option *options,
+/* flags_next() for a command. Ends the program on a mistake, and on --help after the usage. */
+int cli_option(int argc, char **argv, const struct flag *options,
 	       const char *usage);
 
 /* The same for a command whose only option is --json. Returns whether it is set. */

@@ -18,9 +18,8 @@ static const char usage[] =
 "a UDP packet. - is standard input.\n";
 
 static struct {
-	json_object *messages;	/* NULL unless they are to be printed as JSON */
 	const char *path;
-	bool printed;
+	bool json, printed;
 	int status;
 } decode;
 
@@ -35,10 +34,12 @@ static json_object *begin(void)
 static void end(json_object *json, const char *where, const char *error)
 {
 	json_add_string(json, "error", error);
-	if (decode.messages)
-		json_add(decode.messages, NULL, json);
-	else
+	if (decode.json) {
+		json_print_item(json, !decode.printed);
+		decode.printed = true;
+	} else {
 		json_object_put(json);
+	}
 	fflush(stdout);
 	if (error) {
 		log_error("%s: %s", where, error);
@@ -50,7 +51,7 @@ static void end(json_object *json, const char *where, const char *error)
 static const char *decode_message(json_object *json, const char *where,
 				  const uint8_t *bytes, size_t len)
 {
-	struct table table = {}, *rows = decode.messages ? NULL : &table;
+	struct table table = {}, *rows = decode.json ? NULL : &table;
 	struct dns_reader reader;
 	struct dns_record record;
 	json_object *records;
@@ -90,6 +91,24 @@ static bool is_text(const uint8_t *bytes)
 	return true;
 }
 
+/* A DNS message may start with any two bytes, but the flags of none go on like these. */
+static const char *packer_of(const uint8_t *bytes, size_t len)
+{
+	static const struct {
+		const char *magic, *advice;
+	} packers[] = {
+		{ "\x1f\x8b\x08", "is packed with gzip; unpack it, as in 'zcat FILE | nvme-autodisc decode -'" },
+		{ "\x28\xb5\x2f\xfd", "is packed with zstd; unpack it, as in 'zstdcat FILE | nvme-autodisc decode -'" },
+		{ "\xfd" "7zXZ", "is packed with xz; unpack it, as in 'xzcat FILE | nvme-autodisc decode -'" },
+		{ "BZh", "is packed with bzip2; unpack it, as in 'bzcat FILE | nvme-autodisc decode -'" },
+	};
+
+	for (size_t i = 0; len >= DNS_HEADER_SIZE && i < ARRAY_SIZE(packers); i++)
+		if (!memcmp(bytes, packers[i].magic, strlen(packers[i].magic)))
+			return packers[i].advice;
+	return NULL;
+}
+
 static const char *decode_payload(json_object *json, FILE *file)
 {
 	uint8_t bytes[UINT16_MAX + 1];
@@ -97,6 +116,8 @@ static const char *decode_payload(json_object *json, FILE *file)
 
 	if (ferror(file))
 		return strerror(errno);
+	if (packer_of(bytes, len))
+		return packer_of(bytes, len);
 	if (len > UINT16_MAX)
 		return "is larger than any DNS message, and is neither pcap nor pcapng";
 	if (len >= DNS_HEADER_SIZE && is_text(bytes))
@@ -158,14 +179,13 @@ static void decode_file(const char *path)
 
 int cmd_decode(int argc, char **argv)
 {
-	if (cli_only_json(argc, argv, usage))
-		decode.messages = json_object_new_array();
+	decode.json = cli_only_json(argc, argv, usage);
 	if (optind == argc)
 		cli_usage_error("a file is missing");
 
 	for (int i = optind; i < argc; i++)
 		decode_file(argv[i]);
-	if (decode.messages)
-		json_print(decode.messages);
+	if (decode.json)
+		json_print_end(!decode.printed);
 	return decode.status;
 }

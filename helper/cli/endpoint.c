@@ -77,19 +77,19 @@ static void endpoint_print_added(struct netlink *netlink,
 static const char *endpoint_parse_add(int argc, char **argv, struct fixed_words *words,
 				      bool *json)
 {
-	static const struct option options[] = {
-		{ "transport", required_argument, NULL, 't' },
-		{ "traddr", required_argument, NULL, 'a' },
-		{ "port", required_argument, NULL, 'p' },
-		{ "trsvcid", required_argument, NULL, 's' },
-		{ "nqn", required_argument, NULL, 'n' },
-		{ "subsystem", required_argument, NULL, OPTION_SUBSYSTEM },
-		{ "interface", required_argument, NULL, 'i' },
-		{ "host-address", required_argument, NULL, 'w' },
-		{ "hostnqn", required_argument, NULL, 'q' },
-		{ "hostid", required_argument, NULL, 'I' },
-		{ "name", required_argument, NULL, OPTION_NAME },
-		{ "json", no_argument, NULL, 'j' },
+	static const struct flag options[] = {
+		{ "transport", required_argument, 't', RELEASE_1 },
+		{ "traddr", required_argument, 'a', RELEASE_2 },
+		{ "port", required_argument, 'p', RELEASE_1 },
+		{ "trsvcid", required_argument, 's', RELEASE_2 },
+		{ "nqn", required_argument, 'n', RELEASE_1 },
+		{ "subsystem", required_argument, OPTION_SUBSYSTEM, RELEASE_2 },
+		{ "interface", required_argument, 'i', RELEASE_1 },
+		{ "host-address", required_argument, 'w', RELEASE_1 },
+		{ "hostnqn", required_argument, 'q', RELEASE_2 },
+		{ "hostid", required_argument, 'I', RELEASE_2 },
+		{ "name", required_argument, OPTION_NAME, RELEASE_1 },
+		{ "json", no_argument, 'j', RELEASE_1 },
 		{}
 	};
 	const char *name = NULL;

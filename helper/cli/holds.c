@@ -34,10 +34,10 @@ static const char pause_usage[] =
 	"  -j, --json  print JSON\n";
 
 /* Without the first, they are those of connect. */
-static const struct option options[] = {
-	{ "force", no_argument, NULL, 'f' },
-	{ "endpoint", required_argument, NULL, 'e' },
-	{ "json", no_argument, NULL, 'j' },
+static const struct flag options[] = {
+	{ "force", no_argument, 'f', RELEASE_2 },
+	{ "endpoint", required_argument, 'e', RELEASE_3 },
+	{ "json", no_argument, 'j', RELEASE_2 },
 	{}
 };
 
@@ -56,7 +56,7 @@ static void holds_add_listed(const struct module_endpoint *listing)
 			names_add(&nqns, snapshot.entries[i].nqn);
 }
 
-static void holds_start(int argc, char **argv, const struct option *own, const char *usage)
+static void holds_start(int argc, char **argv, const struct flag *own, const char *usage)
 {
 	size_t count;
 	int option;

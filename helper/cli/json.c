@@ -51,6 +51,8 @@ void json_add_string(struct json_object *parent, const char *key, const char *te
 		json_add(parent, key, NULL);
 }
 
+#define JSON_PRETTY	(JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED)
+
 static void json_write(struct json_object *value, int flags)
 {
 	puts(json_object_to_json_string_ext(value,
@@ -61,7 +63,24 @@ static void json_write(struct json_object *value, int flags)
 
 void json_print(struct json_object *value)
 {
-	json_write(value, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED);
+	json_write(value, JSON_PRETTY);
+}
+
+void json_print_item(struct json_object *value, bool first)
+{
+	struct json_object *array = json_object_new_array();
+	const char *text;
+
+	json_add(array, NULL, value);
+	text = json_object_to_json_string_ext(array, JSON_PRETTY | JSON_C_TO_STRING_NOSLASHESCAPE);
+	/* Less the "[" and "\n]" around it. */
+	printf("%c%.*s", first ? '[' : ',', (int)strlen(text) - 3, text + 1);
+	json_object_put(array);
+}
+
+void json_print_end(bool empty)
+{
+	puts(empty ? "[]" : "\n]");
 }
 
 void json_print_line(struct json_object *value)

@@ -24,5 +24,8 @@ void json_add_bytes(struct json_object *parent, const char *key, const void *byt
 /* Prints the value, indented or on one line, flushes, and frees it. */
 void json_print(struct json_object *value);
 void json_print_line(struct json_object *value);
+/* An array too long to keep: each of its items in turn, and then its end. */
+void json_print_item(struct json_object *value, bool first);
+void json_print_end(bool empty);
 
 #endif

@@ -243,9 +243,9 @@ static void metrics_write(const char *path)
 
 int cmd_metrics(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{ "output", required_argument, NULL, 'o' },
-		{ "json", no_argument, NULL, 'j' },
+	static const struct flag options[] = {
+		{ "output", required_argument, 'o', RELEASE_3 },
+		{ "json", no_argument, 'j', RELEASE_3 },
 		{}
 	};
 	const char *output = NULL;

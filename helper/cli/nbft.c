@@ -179,9 +179,9 @@ static int nbft_read_files(struct config *config, char **paths)
 
 int cmd_nbft(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{ "configure", required_argument, NULL, OPTION_CONFIGURE },
-		{ "json", no_argument, NULL, 'j' },
+	static const struct flag options[] = {
+		{ "configure", required_argument, OPTION_CONFIGURE, RELEASE_2 },
+		{ "json", no_argument, 'j', RELEASE_2 },
 		{}
 	};
 	int option, status = EXIT_SUCCESS;

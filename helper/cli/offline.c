@@ -46,11 +46,11 @@ static void offline_parse_where(const char *word)
 /* Returns whether JSON is asked for. */
 static bool offline_parse(int argc, char **argv, bool online)
 {
-	static const struct option options[] = {
-		{ "force", no_argument, NULL, 'f' },
-		{ "subsystem", required_argument, NULL, 's' },
-		{ "port", required_argument, NULL, 'p' },
-		{ "json", no_argument, NULL, 'j' },
+	static const struct flag options[] = {
+		{ "force", no_argument, 'f', RELEASE_3 },
+		{ "subsystem", required_argument, 's', RELEASE_3 },
+		{ "port", required_argument, 'p', RELEASE_3 },
+		{ "json", no_argument, 'j', RELEASE_3 },
 		{}
 	};
 	bool json = false;

@@ -420,11 +420,11 @@ static void status_print_json(const struct snapshot *snapshot,
 
 int cmd_status(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{ "subsystem", required_argument, NULL, 's' },
-		{ "check", no_argument, NULL, 'c' },
-		{ "verbose", no_argument, NULL, 'v' },
-		{ "json", no_argument, NULL, 'j' },
+	static const struct flag options[] = {
+		{ "subsystem", required_argument, 's', RELEASE_1 },
+		{ "check", no_argument, 'c', RELEASE_3 },
+		{ "verbose", no_argument, 'v', RELEASE_1 },
+		{ "json", no_argument, 'j', RELEASE_1 },
 		{}
 	};
 	bool json = false, verbose = false, check = false;
@@ -432,12 +432,18 @@ int cmd_status(int argc, char **argv)
 	struct names wanted = {};
 	struct snapshot snapshot;
 	struct netlink netlink;
+	const char *mistake;
+	char **words;
 	int option;
 
-	/* To a monitor, the usual exit code for a mistake would mean a disk without a path. */
-	opterr = 0;
-	while ((option = getopt_long(argc, argv, "-s:cvj", options, NULL)) != -1)
+	/*
+	 * To a monitor, the usual exit code for a mistake would mean a disk without a path.
+	 * The first look is at a copy, since it puts the words in another order.
+	 */
+	words = memcpy(xcalloc(argc + 1, sizeof(*argv)), argv, argc * sizeof(*argv));
+	while ((option = flags_next(argc, words, options, &mistake)) != -1)
 		check |= option == 'c';
+	free(words);
 	optind = 0;
 	if (check)
 		cli_usage_status = SEVERITY_UNKNOWN;

@@ -329,14 +329,14 @@ static const char *wait_unescape(char *name)
 
 int cmd_wait(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{ "subsystem", required_argument, NULL, 's' },
-		{ "configured", no_argument, NULL, 'c' },
-		{ "config", required_argument, NULL, OPTION_CONFIG },
-		{ "timeout", required_argument, NULL, 't' },
-		{ "progress", no_argument, NULL, 'p' },
-		{ "instance", required_argument, NULL, OPTION_INSTANCE },
-		{ "json", no_argument, NULL, 'j' },
+	static const struct flag options[] = {
+		{ "subsystem", required_argument, 's', RELEASE_1 },
+		{ "configured", no_argument, 'c', RELEASE_1 },
+		{ "config", required_argument, OPTION_CONFIG, RELEASE_1 },
+		{ "timeout", required_argument, 't', RELEASE_1 },
+		{ "progress", no_argument, 'p', RELEASE_1 },
+		{ "instance", required_argument, OPTION_INSTANCE, RELEASE_3 },
+		{ "json", no_argument, 'j', RELEASE_1 },
 		{}
 	};
 	static struct loop_timer progress = { .expired = wait_report_progress };

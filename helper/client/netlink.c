@@ -121,6 +121,8 @@ static const char *netlink_explain(int err)
 	/* A dump could not get a reference to it. */
 	if (err == -EPROTONOSUPPORT)
 		return "the module is being unloaded";
+	if (err == -EMSGSIZE)
+		return "a message of this size takes CAP_NET_ADMIN";
 	return strerror(-err);
 }
 

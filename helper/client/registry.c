@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -81,6 +82,54 @@ void registry_claim(unsigned int instance)
 		log_limited(LOG_WARNING, "%s names another owner, so it stays as it is",
 			    path);
 	registry_remove_draft();
+}
+
+/* Whether a process runs this program, itself or through an interpreter. */
+static bool registry_is_running(const char *program)
+{
+	DIR *folder = opendir("/proc");
+	const struct dirent *entry;
+	bool found = !folder;
+
+	while (!found && (entry = readdir(folder))) {
+		char path[300], words[512] = {}, *word = words;
+
+		snprintf(path, sizeof(path), "/proc/%s/cmdline", entry->d_name);
+		if (!isdigit((unsigned char)*entry->d_name) || !file_read(path, words, sizeof(words) - 3))
+			continue;
+		if (str_after(basename(word), "python"))
+			for (word += strlen(word) + 1; *word == '-';)
+				word += strlen(word) + 1;
+		found = !strcmp(basename(word), program);
+	}
+	if (folder)
+		closedir(folder);
+	return found;
+}
+
+const char *registry_keeper(const char *owner)
+{
+	if (!strcmp(owner, "stas"))
+		return registry_is_running("stacd") ? "stacd" : NULL;
+	if (!strcmp(owner, "discoverd") || !strcmp(owner, "nbft"))
+		return registry_is_running("nvme-discoverd") ? "nvme-discoverd" : NULL;
+	return owner;
+}
+
+int registry_set_owner(unsigned int instance, const char *owner)
+{
+	char path[64];
+
+	snprintf(path, sizeof(path), REGISTRY "/nvme%u/owner", instance);
+	return registry_put(path, owner ?: OWNER) ? -errno : 0;
+}
+
+void registry_forget_unit(unsigned int instance)
+{
+	char path[64];
+
+	snprintf(path, sizeof(path), "/run/nvme/discoverd/controllers/nvme%u/unit", instance);
+	unlink(path);
 }
 
 void registry_release(unsigned int instance)

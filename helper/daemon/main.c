@@ -24,16 +24,17 @@ static void __noreturn main_help(void)
 
 static void main_parse(int argc, char **argv, struct config_flags *flags)
 {
-	static const struct option own[] = {
-		{ "help", no_argument, NULL, 'h' },
-		{ "verbose", no_argument, NULL, 'v' },
-		{ "version", no_argument, NULL, 'V' },
+	static const struct flag own[] = {
+		{ "help", no_argument, 'h', RELEASE_1 },
+		{ "verbose", no_argument, 'v', RELEASE_1 },
+		{ "version", no_argument, 'V', RELEASE_1 },
 		{}
 	};
-	struct option *options = config_options(own);
+	struct flag *options = config_options(own);
+	const char *mistake;
 	int option;
 
-	while ((option = getopt_long(argc, argv, ":hvV", options, NULL)) != -1) {
+	while ((option = flags_next(argc, argv, options, &mistake)) != -1) {
 		if (option == 'h') {
 			main_help();
 		} else if (option == 'V') {
@@ -42,9 +43,7 @@ static void main_parse(int argc, char **argv, struct config_flags *flags)
 		} else if (option == 'v') {
 			log_verbose = true;
 		} else if (!config_take_option(flags, option, optarg)) {
-			log_die(EXIT_USAGE, "%s %s; see 'nvme-autodiscd --help'",
-				secret_hide(argv[optind - 1]),
-				option == ':' ? "needs a value" : "is not an option");
+			log_die(EXIT_USAGE, "%s; see 'nvme-autodiscd --help'", mistake);
 		}
 	}
 	if (optind < argc)

@@ -82,15 +82,17 @@ struct draft {
 	struct nlmsghdr *request;
 	const struct config *config;
 	const struct module_info *info;
+	struct keyring_index *keys;
 };
 
 static bool policy_module_knows(const struct module_info *info, enum setting id)
 {
-	if (id >= SETTING_IOPOLICY)
+	if (setting_keys[id].since == RELEASE_3)
 		return info->has_offline;
 	if (id == SETTING_ANCHOR)
 		return info->has_subsystems;
-	return info->has_rules || (id < SETTING_ANCHOR && id != SETTING_DENY);
+	return info->has_rules || setting_keys[id].since == RELEASE_1 ||
+	       (!setting_keys[id].param && id != SETTING_DENY);
 }
 
 /* An older module can do without an option, but not without a protection. */
@@ -118,19 +120,19 @@ static int policy_put_params(const struct draft *draft, uint16_t type,
 	struct nlmsghdr *request = draft->request;
 	struct nlattr *nest = mnl_attr_nest_start(request, type);
 	struct keyring_serials serials;
-	int err = keyring_resolve(draft->config, scope, in_rule, &serials);
+	int err = keyring_resolve(draft->keys, draft->config, scope, in_rule, &serials);
 
 	policy_put_text(request, NVME_AUTODISC_A_PARAMS_NQN, scope->nqn ?: "");
-	for (int id = SETTING_FIRST_CONNECT; id < SETTING_COUNT; id++) {
+	for (int id = 0; id < SETTING_COUNT; id++) {
 		const struct setting_key *key = &setting_keys[id];
 		const char *text = settings_get(scope, id);
 
-		if (!scope->values[id].layer || !policy_module_knows(draft->info, id))
+		if (!key->param || !scope->values[id].layer || !policy_module_knows(draft->info, id))
 			continue;
-		if (key->type == SETTING_IS_TEXT)
+		if (id == SETTING_KEYRING || id == SETTING_TLS_KEY)
 			mnl_attr_put_u32(request, key->param,
 					 id == SETTING_KEYRING ? serials.keyring : serials.key);
-		else if (key->type == SETTING_IS_SECRET)
+		else if (key->type == SETTING_IS_SECRET || key->type == SETTING_IS_TEXT)
 			mnl_attr_put_strz(request, key->param, text ?: "");
 		else if (!scope->values[id].list.count)
 			continue;
@@ -204,7 +206,8 @@ int policy_send(struct netlink *netlink, const struct config *config,
 {
 	size_t size = POLICY_NEST_SIZE * (2 + config->exclusions.count + config->rule_count +
 					  config->fixed_count + config->settings.subsystem_count);
-	struct draft draft = { .config = config, .info = info };
+	struct keyring_index keys = {};
+	struct draft draft = { .config = config, .info = info, .keys = &keys };
 	int err;
 
 	for (int key = 0; key < SETTING_COUNT; key++)
@@ -212,6 +215,7 @@ int policy_send(struct netlink *netlink, const struct config *config,
 	draft.request = netlink_start(xcalloc(1, size), NVME_AUTODISC_CMD_POLICY_SET);
 
 	err = policy_build(&draft, identity);
+	keyring_index_free(&keys);
 	if (!err) {
 		err = netlink_request(netlink, draft.request, NULL, NULL);
 		if (err)

@@ -2,20 +2,18 @@
 /* The sections of autodisc.conf. */
 #include <string.h>
 
+#include "base/ini.h"
 #include "base/value.h"
-#include "settings/slips.h"
+#include "settings/settings.h"
 
 static struct settings_scope *settings_subsystem(struct settings *settings,
 						 const char *nqn)
 {
-	struct settings_scope *scope;
+	size_t position = names_add(&settings->subsystem_names, nqn);
 
-	for (size_t i = settings->subsystem_count; i--;)
-		if (!strcmp(settings->subsystems[i].nqn, nqn))
-			return &settings->subsystems[i];
-	scope = array_append(settings->subsystems, settings->subsystem_count);
-	scope->nqn = xstrdup(nqn);
-	return scope;
+	if (position == settings->subsystem_count)
+		array_append(settings->subsystems, settings->subsystem_count)->nqn = xstrdup(nqn);
+	return &settings->subsystems[position];
 }
 
 static int settings_read_header(struct settings *settings,
@@ -48,6 +46,20 @@ static int settings_find_in(const char *section, const char *name)
 	return settings_find(name);
 }
 
+static void settings_warn_of_slips(const struct ini_entry *entry, enum setting id,
+				   const struct setting_value *before)
+{
+	size_t len = strlen(entry->value);
+
+	if (!len && entry->text->comment && before->list.count)
+		text_warn(entry->text, "the rest of this line is a comment, so it clears %s%s; to drop only this line, put the # at its start",
+			  entry->key, id == SETTING_SUBSYSTEM || id == SETTING_SUBNET ||
+			  id == SETTING_INTERFACE ? ", and all that is not added later is allowed" : "");
+	/* A target may know the host by just that name, so it stays as it is. */
+	else if (setting_keys[id].type == SETTING_IS_TEXT && len && entry->value[len - 1] == ';')
+		text_warn(entry->text, "the ; at the end is read as part of %s", entry->key);
+}
+
 static int settings_read_entry(const struct ini_entry *entry, void *data)
 {
 	struct settings *settings = data;
@@ -75,7 +87,7 @@ static int settings_read_entry(const struct ini_entry *entry, void *data)
 
 	if (setting_keys[key].type == SETTING_IS_SECRET && *entry->value)
 		names_add(&settings->secret_files, entry->text->path);
-	slips_check(entry, key, &scope->values[key]);
+	settings_warn_of_slips(entry, key, &scope->values[key]);
 	return settings_assign(scope, key, entry->value, SETTING_FROM_FILE,
 			       entry->text);
 }

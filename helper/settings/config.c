@@ -16,26 +16,26 @@ enum {
 	OPTION_FIRST_KEY,
 };
 
-struct option *config_options(const struct option *own)
+struct flag *config_options(const struct flag *own)
 {
-	struct option *options = NULL;
+	struct flag *options = NULL;
 	size_t count = 0;
 
 	for (; own->name; own++)
 		*array_append(options, count) = *own;
-	*array_append(options, count) = (struct option){
-		"config", required_argument, NULL, OPTION_CONFIG
+	*array_append(options, count) = (struct flag){
+		"config", required_argument, OPTION_CONFIG, RELEASE_1
 	};
-	*array_append(options, count) = (struct option){
-		"initramfs", no_argument, NULL, OPTION_INITRAMFS
+	*array_append(options, count) = (struct flag){
+		"initramfs", no_argument, OPTION_INITRAMFS, RELEASE_1
 	};
 	for (int key = 0; key < SETTING_COUNT; key++) {
 		bool is_bool = setting_keys[key].type == SETTING_IS_BOOL;
 
-		*array_append(options, count) = (struct option){
+		*array_append(options, count) = (struct flag){
 			setting_keys[key].name,
 			is_bool ? optional_argument : required_argument,
-			NULL, OPTION_FIRST_KEY + key
+			OPTION_FIRST_KEY + key, setting_keys[key].since
 		};
 	}
 	array_append(options, count);
@@ -171,21 +171,30 @@ static void config_load_older_file(struct config *config, const char *name, cons
 	free(path);
 }
 
+static void config_load_fabrics_conf(struct config *config, const char *name, bool is_stas)
+{
+	char *path = xasprintf("%s/%s", config->folder, name);
+	struct fabrics_conf conf = { .config = config, .main_path = path, .is_stas = is_stas };
+
+	text_read_foreign(path, true, fabrics_conf_read, &conf);
+	fabrics_conf_free(&conf);
+	free(path);
+}
+
 /* The boot tables, and the files that are shared with nvme-cli. Nothing in them is an error. */
 static void config_load_neighbours(struct config *config)
 {
 	char *path = xasprintf("%s/nvme-fabrics.conf", config->folder);
-	struct fabrics_conf fabrics = { .config = config, .main_path = path };
 
 	identity_derive(&config->identity, &config->settings, config->folder);
 	nbft_load(config);
 	for (size_t i = 0; i < config->table_count; i++)
 		nbft_apply(config, &config->tables[i]);
 	config_load_older_file(config, "discovery.conf", path, discovery_conf_read);
-	text_read_foreign(path, true, fabrics_conf_read, &fabrics);
+	config_load_fabrics_conf(config, "nvme-fabrics.conf", false);
+	config_load_fabrics_conf(config, "nvme-stas.conf", true);
 	config_load_older_file(config, "config.json", path, config_json_read);
 	config_load_file(config, "tls-keys", keyfile_read);
-	fabrics_conf_free(&fabrics);
 	free(path);
 }
 
@@ -260,6 +269,7 @@ int config_load(struct config *config, const struct config_flags *flags)
 
 	config->folder = slash ? xasprintf("%.*s", (int)(slash - path), path) : xstrdup(".");
 	text_collect_warnings(&config->warnings);
+	text_collect_paths(&config->files);
 	err = text_read_all(path, settings_read, &config->settings);
 	err = credentials_load(config, !flags->path) ?: err;
 	err = config_load_cmdline(config) ?: err;
@@ -267,6 +277,7 @@ int config_load(struct config *config, const struct config_flags *flags)
 	err = err ?: settings_finish(&config->settings);
 	config_load_neighbours(config);
 	exclusions_load(&config->exclusions, config->folder);
+	text_collect_paths(NULL);
 	if (err) {
 		config_free(config);
 		return err;
@@ -293,6 +304,7 @@ void config_free(struct config *config)
 	nbft_free(config);
 	exclusions_free(&config->exclusions);
 	names_clear(&config->warnings);
+	names_clear(&config->files);
 	free(config->folder);
 	*config = (struct config){};
 }

@@ -3,8 +3,6 @@
 #ifndef SETTINGS_CONFIG_H
 #define SETTINGS_CONFIG_H
 
-#include <getopt.h>
-
 #include "settings/fixed.h"
 #include "settings/identity.h"
 #include "settings/keyfile.h"
@@ -38,16 +36,18 @@ struct config {
 	struct names boot_subsystems;	/* those of the tables that can be connected */
 	struct exclusions exclusions;
 	struct names warnings;		/* but for those of the exclusions */
-	struct keyfile_key *keys;
+	struct names files;		/* that were read */
+	struct names key_identities;
+	struct keyfile_key *keys;	/* in the same order */
 	size_t key_count;
 	bool initramfs;
 	/* Why nothing may connect, or NULL. Only ever set in an initramfs. */
 	const char *disabled;
 };
 
-/* The caller's options for getopt_long(), then ours. Free the result. */
-struct option *config_options(const struct option *own);
-/* Takes what getopt_long() returned. False unless it is one of ours. */
+/* The caller's options, then ours. Free the result. */
+struct flag *config_options(const struct flag *own);
+/* Takes what flags_next() returned. False unless it is one of ours. */
 bool config_take_option(struct config_flags *flags, int option, const char *value);
 void config_print_options(void);
 

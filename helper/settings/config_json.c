@@ -7,6 +7,7 @@
 #include <json-c/json_visit.h>
 #include <string.h>
 
+#include "base/log.h"
 #include "settings/nvme_cli.h"
 
 /* json-c keeps no positions, so its objects are paired with the text's braces. */
@@ -114,17 +115,25 @@ static void config_json_read_port(struct config *config, const struct options *o
 static void config_json_read_subsystem(struct config *config, json_object *object,
 				       const struct options *host, struct text *text)
 {
-	struct options subsystem = {};
+	struct options subsystem = {}, own = {};
+	struct fixed_words words = {};
 	json_object *ports;
 	size_t count = 0;
 
-	options_append(&subsystem, host);
-	if (config_json_enter(object, "subsystem", "ports", &subsystem, text)) {
-		if (options_get(&subsystem, "nqn"))
+	if (config_json_enter(object, "subsystem", "ports", &own, text)) {
+		words.nqn = options_get(&own, "nqn");
+		if (words.nqn)
 			count = config_json_list(object, "ports", &ports, text);
 		else
 			text_error(text, "a subsystem without \"nqn\"");
 	}
+	options_append(&subsystem, host);
+	options_append(&subsystem, &own);
+	/* It may be found some other way, or "ports" be misspelt. */
+	words.hostnqn = options_get(host, "hostnqn");
+	if (words.nqn && !count && strcmp(words.nqn, NQN_DISCOVERY) != 0)
+		fixed_add_rule(config, &words, &own, text);
+	options_free(&own);
 	for (size_t i = 0; i < count; i++) {
 		struct options port = {};
 
@@ -143,11 +152,16 @@ static void config_json_read_secret(struct config *config, const struct options 
 {
 	struct fixed_words words = { .hostnqn = options_get(host, "hostnqn") };
 	bool own = !strcmp(words.hostnqn, config->identity.nqn);
+	struct options options = {};
 	struct rule *rule;
 
-	if (own && settings_get(&config->settings.global, SETTING_DHCHAP_SECRET))
-		return;
-	rule = fixed_add_rule(config, &words, host, text);
+	options_append(&options, host);
+	if (own && settings_get(&config->settings.global, SETTING_DHCHAP_SECRET)) {
+		options_add(&options, "dhchap-secret", "", text);
+		options_add(&options, "dhchap-ctrl-secret", "", text);
+	}
+	rule = fixed_add_rule(config, &words, &options, text);
+	options_free(&options);
 	if (!rule)
 		return;
 	settings_fill(&rule->discovery, &rule->io);
@@ -183,49 +197,132 @@ static void config_json_read_host(struct config *config, json_object *object, bo
 	options_free(&host);
 }
 
-static json_object *config_json_parse(struct text *text)
+/* Of JSON that cannot be read, all that is known is which words it has. */
+static void config_json_withhold(struct config *config, char *rest, const struct text *text)
 {
-	struct json_tokener *tokener = json_tokener_new();
-	json_object *top = NULL;
-	size_t end;
+	const char *word, *key = "";
+	struct names nqns = {};
+	bool protects = false, yes;
 
-	if (!tokener || !text->data[strspn(text->data, " \t\n")])
-		goto out;
+	while ((word = strsep(&rest, "\"'{}[], \t\n"))) {
+		word += *word == ':';
+		if (!*word)
+			continue;
+		if (!strcmp(key, "nqn") || (str_after(word, "nqn.") && strcmp(key, "hostnqn") != 0)) {
+			names_add(&nqns, word);
+			word = "";
+		} else if (option_is_protection(key) && !strchr(key, ':') &&
+			   strcmp(word, "none") != 0 && strcmp(word, "null") != 0) {
+			protects |= !str_to_bool(word, &yes) || yes;
+		}
+		key = word;
+	}
+	for (size_t i = 0; protects && i < nqns.count; i++)
+		fixed_withhold(config, nqns.items[i], text);
+	names_clear(&nqns);
+}
+
+/* json-c keeps the last of two members with one name, and says nothing. */
+static void config_json_check_names(struct cursor at, const char *end, struct text *text)
+{
+	const char *objects[JSON_TOKENER_DEFAULT_DEPTH + 1] = {};
+	struct names seen = {};
+	size_t depth = 0;
+
+	for (; at.at < end; at.at++) {
+		const char *start = at.at;
+		char *name;
+
+		at.line += *start == '\n';
+		if (*start == '{' && depth < JSON_TOKENER_DEFAULT_DEPTH)
+			objects[++depth] = start;
+		depth -= *start == '}' && depth;
+		if (*start != '"')
+			continue;
+		while (++at.at < end && *at.at != '"')
+			at.at += *at.at == '\\';
+		if (at.at >= end || at.at[1 + strspn(at.at + 1, " \t\n")] != ':')
+			continue;
+		name = xasprintf("%p %.*s\"", objects[depth], (int)(at.at - start), start);
+		text->line = at.line;
+		if (names_has(&seen, name))
+			text_warn(text, "%.64s is given twice, and the last counts",
+				  secret_hide(strchr(name, '"')));
+		names_add(&seen, name);
+		free(name);
+	}
+	names_clear(&seen);
+}
+
+/* Parses the value at @cursor, and moves that past it and the spaces after it. */
+static json_object *config_json_parse(struct json_tokener *tokener, struct cursor *cursor,
+				      size_t len, struct text *text)
+{
+	struct cursor start = *cursor;
+	const char *end;
+	json_object *top;
+
+	json_tokener_reset(tokener);
 	/* With the NUL, which tells it that no more is to come. */
-	top = json_tokener_parse_ex(tokener, text->data, (int)strlen(text->data) + 1);
-	end = json_tokener_get_parse_end(tokener);
-	if (!top) {
-		text->line = 1;
-		for (size_t i = 0; i < end && text->data[i]; i++)
-			text->line += text->data[i] == '\n';
-		text_error(text, "the whole file, which is not JSON: %s",
+	top = json_tokener_parse_ex(tokener, start.at, (int)len + 1);
+	end = start.at + json_tokener_get_parse_end(tokener);
+	for (; *cursor->at && (cursor->at < end || (top && strchr(" \t\n", *cursor->at))); cursor->at++)
+		cursor->line += *cursor->at == '\n';
+	if (top) {
+		config_json_check_names(start, cursor->at, text);
+		text->line = start.line;
+		json_c_visit(top, 0, config_json_note_line, &start);
+	} else {
+		text->line = cursor->line;
+		text_error(text, "the %s file, which is not JSON: %s",
+			   start.at == text->data ? "whole" : "rest of the",
 			   json_tokener_error_desc(json_tokener_get_error(tokener)));
 	}
-	explicit_bzero(tokener->pb->buf, tokener->pb->size);
-out:
-	if (tokener)
-		json_tokener_free(tokener);
 	return top;
+}
+
+static void config_json_read_hosts(struct config *config, json_object *top, struct text *text)
+{
+	bool wrapped = json_object_object_get_ex(top, "hosts", NULL);
+	json_object *hosts;
+	size_t count = config_json_list(top, wrapped ? "hosts" : NULL, &hosts, text);
+
+	if (wrapped && json_object_object_length(top) > 1)
+		text_error(text, "all but \"hosts\" in the outermost { }");
+	for (size_t i = 0; i < count; i++)
+		config_json_read_host(config, json_object_array_get_idx(hosts, i), !i, text);
 }
 
 int config_json_read(struct text *text, void *data)
 {
+	struct json_tokener *tokener = json_tokener_new();
+	const char *end = text->data + strlen(text->data);
 	struct cursor cursor = { text->data, 1 };
-	json_object *top, *hosts;
 	struct config *config = data;
-	size_t count;
 
+	if (!tokener)
+		log_die(EXIT_FAILURE, "out of memory");
 	if (secret_hide(text->data) != text->data)
 		names_add(&config->settings.secret_files, text->path);
-	top = config_json_parse(text);
-	if (!top)
-		return 0;
-	json_c_visit(top, 0, config_json_note_line, &cursor);
-	count = config_json_list(top, json_object_object_get_ex(top, "hosts", NULL) ? "hosts" : NULL,
-				 &hosts, text);
-	for (size_t i = 0; i < count; i++)
-		config_json_read_host(config, json_object_array_get_idx(hosts, i), !i, text);
-	json_c_visit(top, 0, config_json_wipe, NULL);
-	json_object_put(top);
+
+	while (cursor.at[strspn(cursor.at, " \t\n")]) {
+		char *start = text->data + (cursor.at - text->data);
+		json_object *top = config_json_parse(tokener, &cursor, end - start, text);
+		size_t fixed_count = config->fixed_count;
+
+		if (!top) {
+			config_json_withhold(config, start, text);
+			break;
+		}
+		if (start > text->data)
+			text_error(text, "the endpoints of a second JSON value, as nvme-cli reads only the first; its options still apply");
+		config_json_read_hosts(config, top, text);
+		if (start > text->data)
+			fixed_truncate(config, fixed_count);
+		json_c_visit(top, 0, config_json_wipe, NULL);
+		json_object_put(top);
+	}
+	explicit_bzero(tokener->pb->buf, tokener->pb->size);
+	json_tokener_free(tokener);
 	return 0;
 }

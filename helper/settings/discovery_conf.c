@@ -94,34 +94,70 @@ static bool discovery_conf_is_command(const char *word)
 	       !strcmp(word, "connect-all");
 }
 
+static void discovery_conf_add(struct options *options, const char *name, const char *value,
+			       const struct text *text)
+{
+	const char *before = options_get(options, name);
+
+	if (before && strcmp(before, value) != 0)
+		text_warn(text, "--%s is given twice, and the last counts", name);
+	options_add(options, name, value, text);
+}
+
+/* A word that follows @after, or no option that we know. Returns false if the line is lost. */
+static bool discovery_conf_take_word(const struct option *after, bool after_unknown,
+				     struct options *options, const struct text *text)
+{
+	bool yes;
+
+	if (!options->count && !after)
+		return discovery_conf_is_command(optarg) ||
+		       !text_error(text, "expected the options of 'nvme discover', such as --transport=tcp --traddr=192.0.2.1");
+	if (after && !after->has_arg && str_to_bool(optarg, &yes) && yes)
+		return true;
+	if (after && after->val == (IGNORED | 'p') &&
+	    (!strcmp(optarg, "no") || !strcmp(optarg, "auto") || !strcmp(optarg, "force"))) {
+		options_add(options, "persistent", optarg, text);
+		return true;
+	}
+
+	options->unreadable |= option_is_protection(optarg);
+	if (after && !after->has_arg)
+		text_error(text, "the word after --%s, which takes no value and is on", after->name);
+	else if (!after_unknown)
+		text_error(text, "a word that belongs to no option");
+	return true;
+}
+
 /* Returns false if the rest of the line cannot be trusted. */
 static bool discovery_conf_parse(const struct line *line, struct options *options,
 				 const struct text *text)
 {
-	const struct option *option = NULL;
+	const struct option *before = NULL;
 	bool after_unknown = false;
 	int val;
 
 	while ((val = getopt_long_only(line->argc, line->argv, discovery_conf_letters(),
 				       known, NULL)) != -1) {
+		const struct option *option = discovery_conf_find(val == ':' ? optopt : val);
 		const char *word = line->argv[optind - 1];
-		bool after_flag = option && !option->has_arg;
 
-		option = discovery_conf_find(val == ':' ? optopt : val);
 		if (option && option->has_arg &&
 		    (val == ':' || (*optarg == '-' && !isdigit((unsigned char)optarg[1]))))
 			return !text_error(text, "--%s needs a value", option->name);
 		if (val == '?')
 			options_add(options, word + strspn(word, "-"), "yes", text);
 		else if (option && !(option->val & IGNORED))
-			options_add(options, option->name, optarg ?: "yes", text);
-		else if (val == 1 && !after_flag && !after_unknown && options->count)
-			text_error(text, "a word that belongs to no option");
-		else if (val == 1 && !options->count && !after_flag &&
-			 !discovery_conf_is_command(word))
-			return !text_error(text, "expected the options of 'nvme discover', such as --transport=tcp --traddr=192.0.2.1");
+			discovery_conf_add(options, option->name, optarg ?: "yes", text);
+		else if (val == 1 && !discovery_conf_take_word(before, after_unknown, options, text))
+			return false;
+		before = val == 1 ? NULL : option;
 		after_unknown = val == '?';
 	}
+	if (optind < line->argc)
+		text_error(text, "all that follows --");
+	while (optind < line->argc)
+		options->unreadable |= option_is_protection(line->argv[optind++]);
 	return true;
 }
 
@@ -132,6 +168,12 @@ static void discovery_conf_read_line(char *words, const struct text *text,
 	struct options options = {};
 	struct line line = {};
 
+	if (text_mend_dashes(words))
+		text_warn(text, "a typographic dash is read as a hyphen, which nvme-cli does not do");
+	if (text->comment && (*text->comment == '-' || strstr(text->comment, " -")) &&
+	    strstr(text->comment, "--"))
+		text_warn(text, "the options after the %c are a comment here, though not for nvme-cli",
+			  text->comment_mark);
 	discovery_conf_split(words, &line);
 	optind = 0;
 	if (discovery_conf_parse(&line, &options, text)) {

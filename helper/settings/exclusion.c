@@ -3,6 +3,7 @@
 
 #include "base/ini.h"
 #include "settings/exclusion.h"
+#include "settings/glob.h"
 
 static bool match_set_nqn(char *to, const char *value)
 {
@@ -25,6 +26,7 @@ bool match_set(struct match *match, const char *key, const char *value)
 	long port;
 
 	if (!strcmp(key, "transport")) {
+		match->transport = 0;
 		if (!strcasecmp(value, "tcp"))
 			match->transport = NVME_AUTODISC_TRANSPORT_TCP;
 		if (!strcasecmp(value, "rdma"))
@@ -53,7 +55,19 @@ bool match_set(struct match *match, const char *key, const char *value)
 	return false;
 }
 
-static bool exclusion_parse(struct match *match, char *pairs, const struct text *text)
+static void exclusion_check_name(const char *key, const char *value, const struct text *text)
+{
+	bool is_nqn = !strcmp(key, "nqn") || !strcmp(key, "hostnqn");
+
+	if ((is_nqn || !strcmp(key, "host-iface")) && strpbrk(value, "*?["))
+		text_warn(text, "an exclusion takes no glob, so \"%.300s\" matches only itself; autodisc.conf takes globs, in [deny] and for interface",
+			  value);
+	else if (is_nqn && strcmp(value, NQN_DISCOVERY) != 0 && glob_doubt_nqn(value))
+		text_warn(text, "%s \"%.300s\" will hardly match", key, value);
+}
+
+static bool exclusion_parse(struct match *match, char *pairs, struct names *keys,
+			    const struct text *text)
 {
 	bool empty = true;
 	char *pair;
@@ -64,7 +78,12 @@ static bool exclusion_parse(struct match *match, char *pairs, const struct text 
 
 		if (!*key && !pair)
 			continue;
+		if (names_has(keys, key))
+			text_warn(text, "%s is given twice, and only the last counts; write an exclusion for each",
+				  key);
 		if (match_set(match, key, value)) {
+			exclusion_check_name(key, value, text);
+			names_add(keys, key);
 			empty = false;
 			continue;
 		}
@@ -84,6 +103,8 @@ static int exclusion_read_entry(const struct ini_entry *entry, void *data)
 {
 	struct exclusion exclusion = {};
 	struct exclusions *exclusions = data;
+	struct names keys = {};
+	bool usable;
 
 	if (!entry->key || !entry->value)
 		return 0;
@@ -94,7 +115,9 @@ static int exclusion_read_entry(const struct ini_entry *entry, void *data)
 	}
 
 	exclusion.text = xstrdup(entry->value);
-	if (!exclusion_parse(&exclusion.match, entry->value, entry->text)) {
+	usable = exclusion_parse(&exclusion.match, entry->value, &keys, entry->text);
+	names_clear(&keys);
+	if (!usable) {
 		free(exclusion.text);
 		return 0;
 	}

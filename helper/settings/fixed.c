@@ -138,6 +138,7 @@ struct fixed *fixed_add(struct config *config, const struct fixed_words *words,
 			const struct options *discovery, const struct options *io,
 			const struct text *origin)
 {
+	const char *persistent = discovery ? options_get(discovery, "persistent") : NULL;
 	struct fixed new = {};
 	bool usable;
 
@@ -151,6 +152,10 @@ struct fixed *fixed_add(struct config *config, const struct fixed_words *words,
 		fixed_free_one(&new);
 		return NULL;
 	}
+	/* config.json's "false" only says how the controller was when the file was written. */
+	if (persistent && !strcasecmp(persistent, "no"))
+		settings_assign(&new.discovery, SETTING_PERSISTENT, (char[]){ "no" },
+				SETTING_FROM_FILE, origin);
 	if (!new.endpoint.address_count)
 		new.host_name = xstrdup(words->address);
 	return fixed_enter(config, &new, origin);
@@ -179,6 +184,21 @@ struct rule *fixed_add_rule(struct config *config, const struct fixed_words *wor
 	rule = array_append(config->rules, config->rule_count);
 	*rule = new;
 	return rule;
+}
+
+void fixed_withhold(struct config *config, const char *nqn, const struct text *origin)
+{
+	if (strcmp(nqn, NQN_DISCOVERY) != 0 &&
+	    fixed_add_rule(config, &(struct fixed_words){ .nqn = nqn },
+			   &(struct options){ .unreadable = true }, origin))
+		text_error(origin, "%s, since it may not be connected with less protection than is asked for",
+			   nqn);
+}
+
+void fixed_truncate(struct config *config, size_t count)
+{
+	while (config->fixed_count > count)
+		fixed_free_one(&config->fixed[--config->fixed_count]);
 }
 
 void fixed_add_standbys(struct config *config, size_t first, size_t count,
@@ -241,8 +261,7 @@ void fixed_wipe(struct config *config)
 
 void fixed_free(struct config *config)
 {
-	for (size_t i = 0; i < config->fixed_count; i++)
-		fixed_free_one(&config->fixed[i]);
+	fixed_truncate(config, 0);
 	for (size_t i = 0; i < config->rule_count; i++) {
 		settings_free_scope(&config->rules[i].discovery);
 		settings_free_scope(&config->rules[i].io);

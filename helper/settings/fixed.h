@@ -52,6 +52,10 @@ struct fixed *fixed_add(struct config *config, const struct fixed_words *words,
 /* Adds to config->rules, for whatever fits the words that are given. */
 struct rule *fixed_add_rule(struct config *config, const struct fixed_words *words,
 			    const struct options *options, const struct text *origin);
+/* Keeps a subsystem unconnected whose protection is asked for in text that cannot be read. */
+void fixed_withhold(struct config *config, const char *nqn, const struct text *origin);
+/* Drops all but the first @count endpoints. */
+void fixed_truncate(struct config *config, size_t count);
 /* Gives the first @count endpoints, less those of a named host, a standby as this one. */
 void fixed_add_standbys(struct config *config, size_t first, size_t count,
 			const struct fixed_words *host, const struct text *origin);

@@ -7,13 +7,13 @@ static void keyfile_free_key(struct keyfile_key *key)
 {
 	explicit_bzero(key->bytes, SECRET_MAX_SIZE);
 	free(key->bytes);
-	free(key->identity);
 }
 
 /* With single spaces, as the kernel spells it. */
-static char *keyfile_join(char *words)
+static char *keyfile_join(const char *given)
 {
-	char *identity = xcalloc(1, strlen(words) + 1), *end = identity;
+	char *identity = xcalloc(1, strlen(given) + 1), *end = identity;
+	char *copy = xstrdup(given), *words = copy;
 	const char *word;
 
 	while ((word = text_word(&words, " \t"))) {
@@ -21,6 +21,7 @@ static char *keyfile_join(char *words)
 			*end++ = ' ';
 		end = stpcpy(end, word);
 	}
+	free(copy);
 	return identity;
 }
 
@@ -28,11 +29,10 @@ int keyfile_add(struct config *config, const char *identity, const char *secret,
 		const struct text *origin)
 {
 	struct keyfile_key key = { .bytes = xcalloc(1, SECRET_MAX_SIZE) };
-	char *words = xstrdup(identity);
 	const char *problem;
+	size_t position;
+	char *joined;
 
-	key.identity = keyfile_join(words);
-	free(words);
 	/* nvme-cli 2.13 puts the identity's version where the format's belongs. */
 	problem = secret_decode(secret, str_after(secret, "NVMeTLSkey-0") ?
 				"NVMeTLSkey-0" : "NVMeTLSkey-1", key.bytes, &key.len);
@@ -42,15 +42,16 @@ int keyfile_add(struct config *config, const char *identity, const char *secret,
 	}
 
 	names_add(&config->settings.secret_files, origin->path);
+	joined = keyfile_join(identity);
+	position = names_add(&config->key_identities, joined);
+	key.identity = config->key_identities.items[position];
+	free(joined);
 	/* nvme-cli appends to the file, so the last one counts. */
-	for (size_t i = 0; i < config->key_count; i++) {
-		if (!strcmp(config->keys[i].identity, key.identity)) {
-			keyfile_free_key(&config->keys[i]);
-			config->keys[i] = key;
-			return 0;
-		}
-	}
-	*array_append(config->keys, config->key_count) = key;
+	if (position < config->key_count)
+		keyfile_free_key(&config->keys[position]);
+	else
+		array_append(config->keys, config->key_count);
+	config->keys[position] = key;
 	return 0;
 }
 
@@ -88,4 +89,5 @@ void keyfile_free(struct config *config)
 		keyfile_free_key(&config->keys[--config->key_count]);
 	free(config->keys);
 	config->keys = NULL;
+	names_clear(&config->key_identities);
 }

@@ -9,7 +9,7 @@
 struct config;
 
 struct keyfile_key {
-	char *identity;
+	const char *identity;
 	/* On the heap by itself, so that a growing array leaves no copy. */
 	uint8_t *bytes;
 	size_t len;

@@ -15,75 +15,111 @@ static long keyring_control(int operation, long key, void *buffer, size_t size)
 	return syscall(SYS_keyctl, operation, key, buffer, size);
 }
 
-/*
- * Whether root owns it and it has this type and, if given, this description.
- * The kernel's own search would take any key that starts with the description.
- */
-static bool keyring_matches(int32_t key, const char *type, const char *description)
+#define DESCRIPTION_SIZE	1024
+
+/* Its description, if root owns it and it has this type. */
+static const char *keyring_describe(int32_t key, const char *type, char text[DESCRIPTION_SIZE])
 {
-	char text[1024], *rest = text;
-	long len = keyring_control(KEYCTL_DESCRIBE, key, text, sizeof(text));
+	long len = keyring_control(KEYCTL_DESCRIBE, key, text, DESCRIPTION_SIZE);
 	const char *fields[4];	/* type, uid, gid, permissions */
 
-	if (len <= 0 || len > (long)sizeof(text))
-		return false;
+	if (len <= 0 || len > DESCRIPTION_SIZE)
+		return NULL;
 	for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
-		fields[i] = strsep(&rest, ";");
-	return rest && !strcmp(fields[0], type) && !strcmp(fields[1], "0") &&
-	       (!description || !strcmp(rest, description));
+		fields[i] = strsep(&text, ";");
+	return text && !strcmp(fields[0], type) && !strcmp(fields[1], "0") ? text : NULL;
+}
+
+/* Returns the serial number of what has this description in @keyring, noting @serial if none. */
+static int32_t keyring_note(struct keyring_index *index, int32_t keyring,
+			    const char *description, int32_t serial)
+{
+	char *name = xasprintf("%d %s", keyring, description);
+	size_t position = names_add(&index->names, name);
+
+	free(name);
+	if (position == index->count)
+		*array_append(index->serials, index->count) = serial;
+	return index->serials[position];
+}
+
+void keyring_index_free(struct keyring_index *index)
+{
+	names_clear(&index->names);
+	free(index->serials);
 }
 
 /* Decimal as keyctl prints it, or hexadecimal as in /proc/keys and nvme-cli. */
 static int32_t keyring_find_serial(const char *text, const char *type)
 {
 	for (int base = 10; base <= 16 && isxdigit((unsigned char)*text); base += 6) {
-		char *end;
+		char description[DESCRIPTION_SIZE], *end;
 		unsigned long serial = strtoul(text, &end, base);
 
 		if (!*end && serial <= INT32_MAX &&
-		    keyring_matches((int32_t)serial, type, NULL))
+		    keyring_describe((int32_t)serial, type, description))
 			return (int32_t)serial;
 	}
 	return 0;
 }
 
-static int32_t keyring_find(const char *name)
+/* Keyrings are noted as the keys of keyring 0. */
+static void keyring_list_keyrings(struct keyring_index *index)
 {
-	int32_t found = keyring_find_serial(name, "keyring");
 	FILE *list = fopen("/proc/keys", "re");
-	char *line = NULL;
+	char text[DESCRIPTION_SIZE], *line = NULL;
 	size_t size = 0;
 
-	if (!list)
-		return found;
-	while (!found && getline(&line, &size, list) > 0) {
+	while (list && getline(&line, &size, list) > 0) {
 		int32_t serial = (int32_t)strtol(line, NULL, 16);
+		const char *description = keyring_describe(serial, "keyring", text);
 
-		if (strstr(line, name) && keyring_matches(serial, "keyring", name))
-			found = serial;
+		if (description)
+			keyring_note(index, 0, description, serial);
 	}
 	free(line);
-	fclose(list);
-	return found;
+	if (list)
+		fclose(list);
 }
 
-static int32_t keyring_find_key(int32_t keyring, const char *name)
+static void keyring_list_keys(struct keyring_index *index, int32_t keyring)
 {
 	long size = keyring_control(KEYCTL_READ, keyring, NULL, 0);
-	int32_t found = keyring_find_serial(name, "psk");
 	size_t count = size > 0 ? size / sizeof(int32_t) : 0;
 	int32_t *keys = xcalloc(count, sizeof(*keys));
+	char text[DESCRIPTION_SIZE];
 
 	keyring_control(KEYCTL_READ, keyring, keys, count * sizeof(*keys));
-	for (size_t i = 0; !found && i < count; i++)
-		if (keys[i] && keyring_matches(keys[i], "psk", name))
-			found = keys[i];
+	for (size_t i = 0; i < count; i++) {
+		const char *description = keyring_describe(keys[i], "psk", text);
+
+		if (description)
+			keyring_note(index, keyring, description, keys[i]);
+	}
 	free(keys);
-	return found;
 }
 
-int keyring_resolve(const struct config *config, const struct settings_scope *scope,
-		    bool foreign, struct keyring_serials *serials)
+/*
+ * A key in @keyring, or with 0 a keyring; 0 if there is none. The kernel's own
+ * search would take any key that starts with the description.
+ */
+static int32_t keyring_find(struct keyring_index *index, int32_t keyring, const char *name)
+{
+	size_t known = index->count;
+
+	/* No key has an empty description, so that marks the keyring as listed. */
+	keyring_note(index, keyring, "", 0);
+	if (index->count > known && keyring)
+		keyring_list_keys(index, keyring);
+	else if (index->count > known)
+		keyring_list_keyrings(index);
+	return keyring_find_serial(name, keyring ? "psk" : "keyring") ?:
+	       keyring_note(index, keyring, name, 0);
+}
+
+int keyring_resolve(struct keyring_index *index, const struct config *config,
+		    const struct settings_scope *scope, bool foreign,
+		    struct keyring_serials *serials)
 {
 	bool has_keyring = scope->values[SETTING_KEYRING].layer;
 	const char *ring_name = settings_get(has_keyring ? scope : &config->settings.global,
@@ -97,12 +133,12 @@ int keyring_resolve(const struct config *config, const struct settings_scope *sc
 	*serials = (struct keyring_serials){};
 	if (!key_name && !(has_keyring && ring_name))
 		return 0;
-	serials->keyring = keyring_find(ring_name ?: ".nvme");
+	serials->keyring = keyring_find(index, 0, ring_name ?: ".nvme");
 	if (!serials->keyring && ring_name)
 		return text_error(&origin, "keyring \"%s\" does not exist; /proc/keys lists those that do",
 				  ring_name);
-	if (key_name)
-		serials->key = serials->keyring ? keyring_find_key(serials->keyring, key_name) : 0;
+	if (key_name && serials->keyring)
+		serials->key = keyring_find(index, serials->keyring, key_name);
 	if (key_name && !serials->key)
 		return text_error(&origin, "tls-key \"%s\" is not in the keyring %s; %s", key_name,
 				  ring_name ?: ".nvme", serials->keyring ?
@@ -112,7 +148,7 @@ int keyring_resolve(const struct config *config, const struct settings_scope *sc
 }
 
 /* The daemon loads the driver, which makes ".nvme", and imports the files' keys. */
-static int keyring_check_scope(const struct config *config,
+static int keyring_check_scope(struct keyring_index *index, const struct config *config,
 			       const struct settings_scope *scope, bool foreign)
 {
 	const char *ring_name = settings_get(scope, SETTING_KEYRING) ?:
@@ -120,34 +156,32 @@ static int keyring_check_scope(const struct config *config,
 	const char *key_name = settings_get(scope, SETTING_TLS_KEY);
 	struct keyring_serials serials;
 
-	if (!ring_name || !strcmp(ring_name, ".nvme")) {
-		if (!key_name)
-			return 0;
-		for (size_t i = 0; i < config->key_count; i++)
-			if (!strcmp(config->keys[i].identity, key_name))
-				return 0;
-	}
-	return keyring_resolve(config, scope, foreign, &serials);
+	if ((!ring_name || !strcmp(ring_name, ".nvme")) &&
+	    (!key_name || names_has(&config->key_identities, key_name)))
+		return 0;
+	return keyring_resolve(index, config, scope, foreign, &serials);
 }
 
 int keyring_check(const struct config *config)
 {
-	int err = keyring_check_scope(config, &config->settings.global, false);
+	const struct settings *settings = &config->settings;
+	struct keyring_index index = {};
+	int err = keyring_check_scope(&index, config, &settings->global, false);
 
-	for (size_t i = 0; i < config->settings.subsystem_count; i++)
-		err = keyring_check_scope(config, &config->settings.subsystems[i], false) ?: err;
+	for (size_t i = 0; i < settings->subsystem_count; i++)
+		err = keyring_check_scope(&index, config, &settings->subsystems[i], false) ?: err;
 	for (size_t i = 0; i < config->fixed_count; i++) {
-		keyring_check_scope(config, &config->fixed[i].discovery, true);
-		keyring_check_scope(config, &config->fixed[i].io, true);
+		keyring_check_scope(&index, config, &config->fixed[i].discovery, true);
+		keyring_check_scope(&index, config, &config->fixed[i].io, true);
 	}
 	for (size_t i = 0; i < config->rule_count; i++)
-		keyring_check_scope(config, &config->rules[i].io, true);
+		keyring_check_scope(&index, config, &config->rules[i].io, true);
+	keyring_index_free(&index);
 	return err;
 }
 
-static bool keyring_has(int32_t keyring, const struct keyfile_key *key)
+static bool keyring_has(int32_t serial, const struct keyfile_key *key)
 {
-	int32_t serial = keyring_find_key(keyring, key->identity);
 	uint8_t bytes[SECRET_MAX_SIZE];
 	bool same = serial &&
 		    keyring_control(KEYCTL_READ, serial, bytes, sizeof(bytes)) == (long)key->len &&
@@ -159,11 +193,13 @@ static bool keyring_has(int32_t keyring, const struct keyfile_key *key)
 
 void keyring_import(const struct config *config)
 {
-	int32_t keyring = config->key_count ? keyring_find(".nvme") : 0;
+	struct keyring_index index = {};
+	int32_t keyring = config->key_count ? keyring_find(&index, 0, ".nvme") : 0;
 
 	if (!keyring) {
 		if (config->key_count)
 			log_warn("tls-keys is of no use: this kernel has no keyring for NVMe over TLS");
+		keyring_index_free(&index);
 		return;
 	}
 
@@ -174,10 +210,11 @@ void keyring_import(const struct config *config)
 		const struct keyfile_key *key = &config->keys[i];
 
 		/* A controller reconnects by serial number, which a copy lacks. */
-		if (!keyring_has(keyring, key) &&
+		if (!keyring_has(keyring_find(&index, keyring, key->identity), key) &&
 		    syscall(SYS_add_key, "psk", key->identity, key->bytes, key->len,
 			    (long)keyring) < 0)
 			log_warn("cannot add the TLS key \"%s\": %m", key->identity);
 	}
+	keyring_index_free(&index);
 	run_write(RUN_KEYS, "%zu\n", config->key_count);
 }

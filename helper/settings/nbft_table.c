@@ -190,7 +190,8 @@ static void nbft_parse_adapter(const struct reader *reader, const struct raw_hfi
 	adapter.vlan = le16toh(tcp->vlan);
 	adapter.address = nbft_address(tcp->address);
 	adapter.gateway = nbft_address(tcp->gateway);
-	adapter.prefix = tcp->prefix;
+	/* Firmware leaves it 0 for an IPv6 address that it has by DHCP, and /0 is every address. */
+	adapter.prefix = tcp->prefix ?: adapter.address.len == 16 ? 64 : 0;
 	adapter.metric = le16toh(tcp->metric);
 	adapter.dhcp = tcp->flags & TCP_FROM_DHCP;
 	adapter.default_route = tcp->flags & TCP_DEFAULT_ROUTE;

@@ -12,10 +12,11 @@ int discovery_conf_read(struct text *text, void *config);
 /* After discovery.conf, whose lines nvme-cli 2 connects as the first host in here. */
 int config_json_read(struct text *text, void *config);
 
-/* nvme-fabrics.conf and its drop-ins, which inherit the defaults of the first. */
+/* nvme-fabrics.conf or nvme-stas.conf, and its drop-ins, which inherit the defaults of the first. */
 struct fabrics_conf {
 	struct config *config;
 	const char *main_path;
+	bool is_stas;
 	struct options discovery_defaults, io_defaults;
 };
 

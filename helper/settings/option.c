@@ -21,8 +21,27 @@ static const struct {
 /* These say where and as whom to connect, or what is always so here. */
 static const char *const not_for_scopes[] = {
 	"transport", "traddr", "trsvcid", "host-traddr", "host-iface", "nqn", "hostnqn",
-	"hostid", "hostsymname", "persistent", "discovery", KEY_IDENTITY,
+	"hostid", "persistent", "discovery", KEY_IDENTITY,
 };
+
+static bool option_is_for_scopes(const char *name)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(not_for_scopes); i++)
+		if (!strcmp(name, not_for_scopes[i]))
+			return false;
+	return true;
+}
+
+/* nvme-cli writes, and reads, "none" for a text that is not set. */
+static bool option_is_unset(const struct given_option *item)
+{
+	int id = settings_find(item->name);
+
+	return !strcmp(item->value, "none") &&
+	       (!option_is_for_scopes(item->name) ||
+		(id >= 0 && (setting_keys[id].type == SETTING_IS_TEXT ||
+			     setting_keys[id].type == SETTING_IS_SECRET)));
+}
 
 void options_add(struct options *options, const char *name, const char *value,
 		 const struct text *origin)
@@ -37,6 +56,12 @@ void options_add(struct options *options, const char *name, const char *value,
 			free(item->name);
 			item->name = xstrdup(aliases[i].ours);
 		}
+	}
+	if (option_is_unset(item)) {
+		free(item->name);
+		free(item->value);
+		free(item->path);
+		options->count--;
 	}
 }
 
@@ -84,12 +109,28 @@ void options_free(struct options *options)
 
 bool option_is_protection(const char *name)
 {
-	static const char *const parts[] = { "tls", "chap", "secret", "key", "conc", "psk" };
+	static const char *const parts[] = {
+		"tls", "tsl", "ssl", "chap", "dhhc-", "secret", "key", "conc", "psk"
+	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
 		if (strcasestr(name, parts[i]))
 			return true;
-	return false;
+	return !strcasecmp(name + strspn(name, "-"), "tl");
+}
+
+bool options_ask_for_protection(const struct options *options)
+{
+	bool yes;
+
+	for (size_t i = 0; i < options->count; i++) {
+		const char *value = options->items[i].value;
+
+		if (option_is_protection(options->items[i].name) && *value &&
+		    (!str_to_bool(value, &yes) || yes))
+			return true;
+	}
+	return options->unreadable;
 }
 
 /* Returns the value as autodisc.conf has it, or NULL if it leaves the default. */
@@ -175,14 +216,6 @@ static bool options_set_tls_key(const struct options *options, struct settings_s
 	return option_set(scope, SETTING_TLS_KEY, key->value, key);
 }
 
-static bool option_is_for_scopes(const char *name)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(not_for_scopes); i++)
-		if (!strcmp(name, not_for_scopes[i]))
-			return false;
-	return true;
-}
-
 /* False if it is protection, and cannot be given. */
 static bool option_to_scope(const struct given_option *item, struct settings_scope *scope,
 			    struct config *config)
@@ -195,7 +228,8 @@ static bool option_to_scope(const struct given_option *item, struct settings_sco
 		names_add(&config->settings.secret_files, item->path);
 	if (!option_is_for_scopes(item->name) || id == SETTING_TLS_KEY)
 		return true;
-	if (id < SETTING_FIRST_CONNECT || id >= SETTING_IOPOLICY) {
+	if (id < 0 || !setting_keys[id].param ||
+	    (setting_keys[id].since >= RELEASE_3 && id != SETTING_HOSTSYMNAME)) {
 		text_warn(&origin, "skipped: \"%.32s\" is no option of nvme connect",
 			  secret_hide(item->name));
 	} else if (*item->value) {
@@ -204,7 +238,9 @@ static bool option_to_scope(const struct given_option *item, struct settings_sco
 		settings_clear(scope, id);
 		usable = true;
 	}
-	return usable || !option_is_protection(item->name);
+	/* A space may be missing, as in "-Q 64--tls". */
+	return usable || !(option_is_protection(item->name) ||
+			   (id != SETTING_HOSTSYMNAME && option_is_protection(item->value)));
 }
 
 bool options_to_scope(const struct options *options, struct settings_scope *scope,
@@ -216,7 +252,7 @@ bool options_to_scope(const struct options *options, struct settings_scope *scop
 		int id = settings_find(options->items[i].name);
 
 		/* A later "tls = false" takes back an earlier "true". */
-		if (id >= SETTING_FIRST_CONNECT)
+		if (id >= 0)
 			settings_clear(scope, id);
 		usable &= option_to_scope(&options->items[i], scope, config);
 	}

@@ -27,6 +27,8 @@ void options_free(struct options *options);
 
 /* Whether an option with this name, known or not, sounds like protection. */
 bool option_is_protection(const char *name);
+/* Whether any such is on, or a line that may have been one is unreadable. */
+bool options_ask_for_protection(const struct options *options);
 
 /*
  * Turns those that are keys of [connect] into @scope, and warns of what cannot be

@@ -7,7 +7,7 @@
 #include "base/ini.h"
 #include "base/log.h"
 #include "base/value.h"
-#include "settings/settings.h"
+#include "settings/list.h"
 
 static long settings_choice(const char *choices, const char *word)
 {
@@ -64,28 +64,13 @@ static int settings_add_item(struct names *list,
 	}
 }
 
-void settings_join_conditions(char *text)
-{
-	static const char operators[] = SETTING_OPERATORS;
-	char *to = text;
-
-	for (const char *from = text; *from; from++) {
-		char next = from[strspn(from, " \t")];
-
-		if (next == *from || to == text ||
-		    !(strchr(operators, to[-1]) || strchr(operators, next)))
-			*to++ = *from;
-	}
-	*to = '\0';
-}
-
 int settings_assign(struct settings_scope *scope, enum setting id, char *text,
 		    enum setting_layer layer, const struct text *origin)
 {
 	const struct setting_key *key = &setting_keys[id];
 	struct setting_value *value = &scope->values[id];
+	struct names items = {};
 	int err = 0;
-	char *item;
 
 	if (key->type != SETTING_IS_LIST || layer != value->layer || !*text)
 		names_clear(&value->list);
@@ -95,10 +80,10 @@ int settings_assign(struct settings_scope *scope, enum setting id, char *text,
 	if (key->type != SETTING_IS_LIST)
 		return *text ? settings_add_item(&value->list, key, text, origin) : 0;
 
-	if (id == SETTING_REQUIRE)
-		settings_join_conditions(text);
-	while (!err && (item = text_word(&text, ", \t")))
-		err = settings_add_item(&value->list, key, item, origin);
+	list_read(&items, id, text, origin);
+	for (size_t i = 0; !err && i < items.count; i++)
+		err = settings_add_item(&value->list, key, items.items[i], origin);
+	names_clear(&items);
 	return err;
 }
 
@@ -175,6 +160,21 @@ static int settings_finish_scope(const struct settings *settings,
 	return 0;
 }
 
+static void settings_check_subnets(const struct settings_scope *global)
+{
+	const struct setting_value *subnets = &global->values[SETTING_SUBNET];
+	const char *family = settings_get(global, SETTING_IP_FAMILY);
+	struct address address;
+	uint8_t prefix;
+
+	for (size_t i = 0; i < subnets->list.count; i++)
+		if (subnet_parse(&address, &prefix, subnets->list.items[i]) &&
+		    !strcmp(family, address.len == 4 ? "ipv6" : "ipv4"))
+			text_warn(&(struct text){ .path = subnets->origin },
+				  "subnet \"%s\" cannot match, since ip-family is %s",
+				  subnets->list.items[i], family);
+}
+
 int settings_finish(struct settings *settings)
 {
 	int err = settings_finish_scope(settings, &settings->global);
@@ -182,6 +182,7 @@ int settings_finish(struct settings *settings)
 	for (size_t i = 0; i < settings->subsystem_count; i++)
 		err = settings_finish_scope(settings, &settings->subsystems[i]) ?: err;
 
+	settings_check_subnets(&settings->global);
 	if (settings_get_number(&settings->global, SETTING_DNSSEC) &&
 	    !strcmp(settings_get(&settings->global, SETTING_MODE), "mdns")) {
 		log_error("dnssec = required turns mDNS off, so mode = mdns would find nothing");
@@ -257,6 +258,7 @@ void settings_free(struct settings *settings)
 	for (size_t i = 0; i < settings->subsystem_count; i++)
 		settings_free_scope(&settings->subsystems[i]);
 	free(settings->subsystems);
+	names_clear(&settings->subsystem_names);
 	names_clear(&settings->secret_files);
 	*settings = (struct settings){};
 }

@@ -6,11 +6,10 @@
 #ifndef SETTINGS_SETTINGS_H
 #define SETTINGS_SETTINGS_H
 
+#include "base/flags.h"
 #include "base/names.h"
 #include "base/text.h"
 #include "profile/discovery.h"
-
-#define SETTING_OPERATORS	"!<=>~"
 
 enum setting {
 	SETTING_MODE,
@@ -30,6 +29,7 @@ enum setting {
 
 	SETTING_HOSTNQN,
 	SETTING_HOSTID,
+	SETTING_HOSTSYMNAME,
 
 	SETTING_DISCONNECT,
 	SETTING_CTRL_LOSS_TMO,
@@ -58,7 +58,6 @@ enum setting {
 
 	SETTING_COUNT,
 	SETTING_LAST_DISCOVERY = SETTING_DNSSEC,
-	SETTING_FIRST_CONNECT = SETTING_DISCONNECT,
 };
 
 enum setting_type {
@@ -78,7 +77,8 @@ struct setting_key {
 	long min, max;
 	const char *fallback;
 	const char *name_in_section;		/* if that is another */
-	unsigned int param;			/* NVME_AUTODISC_A_PARAMS_* */
+	unsigned int param;			/* NVME_AUTODISC_A_PARAMS_*, if a connection has it */
+	enum release since;
 };
 
 extern const struct setting_key setting_keys[SETTING_COUNT];
@@ -107,6 +107,7 @@ struct settings {
 	struct settings_scope global;
 	struct settings_scope *subsystems;
 	size_t subsystem_count;
+	struct names subsystem_names;	/* in the same order */
 	struct names secret_files;
 };
 
@@ -139,8 +140,6 @@ void settings_fill(struct settings_scope *scope, const struct settings_scope *fr
 bool settings_is_empty(const struct settings_scope *scope);
 /* Whether it asks for TLS or authentication. */
 bool settings_protects(const struct settings_scope *scope);
-/* Takes out the spaces around operators, so that only conditions are parted by any. */
-void settings_join_conditions(char *text);
 
 /* These overwrite the secrets, which then read as empty text. */
 void settings_wipe_scope(struct settings_scope *scope);

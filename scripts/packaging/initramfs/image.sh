@@ -86,10 +86,17 @@ autodisc_modules()
 # folder can be open to others, and only root reads them at boot.
 autodisc_copy_settings()
 {
-	set -- "$1" /etc/nvme/autodisc.conf /etc/nvme/autodisc.conf.d/*.conf \
-		/etc/nvme/exclusions.conf /etc/nvme/exclusions.conf.d/*.conf \
-		/etc/nvme/nvme-fabrics.conf /etc/nvme/nvme-fabrics.conf.d/*.conf \
-		/etc/nvme/discovery.conf /etc/nvme/config.json /etc/nvme/hostnqn /etc/nvme/hostid
+	set -- "$1" /etc/nvme/hostnqn /etc/nvme/hostid
+	# Just those that count here, and so none that nvme-cli has converted.
+	autodisc_files=$(autodisc_setting files 2>/dev/null) || [ $? = 3 ] || return
+	while IFS= read -r autodisc_file; do
+		case $autodisc_file in
+		/etc/nvme/tls-keys)	;;
+		/etc/nvme/*)		set -- "$@" "$autodisc_file" ;;
+		esac
+	done <<-EOF
+		$autodisc_files
+	EOF
 	if autodisc_wants_tls; then
 		set -- "$@" /etc/nvme/tls-keys /etc/tlshd.conf /etc/tlshd/config
 	fi
