@@ -5,6 +5,7 @@
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 
 #include "announce/worker.h"
 #include "base/log.h"
@@ -26,6 +27,12 @@ void worker_wake(uint64_t when)
 {
 	if (!loop_timer_armed(&wake) || when < wake.when)
 		loop_timer_at(&wake, when);
+}
+
+void worker_tell(const struct peer *peer)
+{
+	if (send(WORKER_CHANNEL, peer, sizeof(*peer), MSG_NOSIGNAL) < 0)
+		log_limited(LOG_WARNING, "cannot report a peer: %m");
 }
 
 bool worker_uses(const struct dnssd_link *link)

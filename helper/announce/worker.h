@@ -34,6 +34,8 @@ int worker_run(const struct worker *worker);
 
 /* Has changed() called from the event loop at that time, or sooner. */
 void worker_wake(uint64_t when);
+/* Sends news of it to the supervisor. */
+void worker_tell(const struct peer *peer);
 /* Whether the link is up, and the settings allow it. */
 bool worker_uses(const struct dnssd_link *link);
 

@@ -161,19 +161,31 @@ static bool discovery_conf_parse(const struct line *line, struct options *option
 	return true;
 }
 
+/* Where the first word like -g or --tls is, or NULL. */
+static const char *discovery_conf_options_in(const char *comment)
+{
+	for (const char *at = comment; (at = strchr(at, '-')); at++)
+		if ((at == comment || !isalnum((unsigned char)at[-1])) && isalpha((unsigned char)at[1]))
+			return at;
+	return NULL;
+}
+
 static void discovery_conf_read_line(char *words, const struct text *text,
 				     struct config *config)
 {
+	const char *comment = discovery_conf_options_in(text->comment ?: "");
 	int saved_optind = optind;
 	struct options options = {};
 	struct line line = {};
 
 	if (text_mend_dashes(words))
 		text_warn(text, "a typographic dash is read as a hyphen, which nvme-cli does not do");
-	if (text->comment && (*text->comment == '-' || strstr(text->comment, " -")) &&
-	    strstr(text->comment, "--"))
+	if (comment) {
 		text_warn(text, "the options after the %c are a comment here, though not for nvme-cli",
 			  text->comment_mark);
+		/* Whoever writes # means a comment. A ; may as well be meant to part options. */
+		options.unreadable = text->comment_mark == ';' && option_is_protection(comment);
+	}
 	discovery_conf_split(words, &line);
 	optind = 0;
 	if (discovery_conf_parse(&line, &options, text)) {

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "settings/fixed.h"
+#include "settings/glob.h"
 #include "settings/identity.h"
 
 static const char *fixed_given(const char *word)
@@ -152,6 +153,8 @@ int fixed_parse(struct module_endpoint *endpoint, const struct fixed_words *word
 	      fixed_parse_route(endpoint, words, origin);
 	if (!err && words->direct && !*endpoint->nqn)
 		return text_error(origin, "the NQN of the subsystem is missing");
+	if (!err && origin->foreign && *endpoint->nqn && glob_doubt_nqn(endpoint->nqn))
+		text_warn(origin, "\"%s\" will hardly be the NQN of a subsystem", endpoint->nqn);
 	if (!err)
 		fixed_name(endpoint, words->address);
 	return err;

@@ -8,15 +8,15 @@
 #include "settings/glob.h"
 
 /* Those of regular expressions, shells and other kinds of list. */
-#define PUNCTUATION	";|&+{}()<>=^$#!\"'`[]"
+#define PUNCTUATION	";|&+{}()<>=^$#!\"'`[]\\"
 
-/* What follows one character of a glob: an escaped one, a set in brackets or a plain one. */
+/* What follows one character of a glob: a set in brackets, or a plain one. */
 static const char *glob_skip(const char *at)
 {
 	const char *set = at + 1 + (*at == '[' && at[1] == '!');
 	const char *end = *at == '[' && *set ? strchr(set + 1, ']') : NULL;
 
-	return end ? end + 1 : at + 1 + (*at == '\\' && at[1]);
+	return end ? end + 1 : at + 1;
 }
 
 static const char *glob_doubt(const char *glob, size_t longest)
@@ -26,13 +26,13 @@ static const char *glob_doubt(const char *glob, size_t longest)
 
 	for (const char *at = glob, *next; *at; at = next) {
 		next = glob_skip(at);
-		if (next == at + 1 && strchr(PUNCTUATION "\\", *at))
-			return "has punctuation that means nothing in a glob; if the name has it too, put a \\ before it";
+		if (next == at + 1 && strchr(PUNCTUATION, *at))
+			return "has punctuation that means nothing in a glob; if the name has it too, put that in brackets, as in [;]";
 		if (str_after(at, "[^"))
 			return "has [^, which a glob spells [!";
 		if (text_dash(at))
 			return "has a typographic dash, not a hyphen";
-		named |= next > at + 1 || !ispunct((unsigned char)*at) || strchr("*?", *at);
+		named |= !ispunct((unsigned char)*at) || strchr("*?[", *at);
 		len += *at != '*';
 	}
 	if (len > longest)
@@ -45,8 +45,7 @@ static char *glob_find_second(const char *glob)
 {
 	char *at = *glob ? strstr(glob + 1, "nqn.") : NULL;
 
-	/* After a colon, some targets repeat the host's NQN as a name of their own. */
-	while (at && (!str_after(glob, "nqn.") || at[-1] == ':' || !isdigit((unsigned char)at[4])))
+	while (at && (!str_after(glob, "nqn.") || !isdigit((unsigned char)at[4])))
 		at = strstr(at + 1, "nqn.");
 	return at;
 }
@@ -61,8 +60,8 @@ const char *glob_doubt_nqn(const char *glob)
 		return "is a path, not an NQN";
 	if (start && start > glob && !memchr(glob, '*', start - glob) && !str_after(glob, "nqn."))
 		return "has something before \"nqn.\"";
-	if (*glob && strchr(":.", glob[strlen(glob) - 1]))
-		return "is only the start of a name; end it with *";
+	if (*glob && strchr(":./-", glob[strlen(glob) - 1]))
+		return "ends in punctuation; if it is the start of a name, end it with *";
 	if (strstr(glob, ":.*"))
 		return "has .* after the colon, where a glob needs just *";
 	if (glob_find_second(glob))
@@ -84,9 +83,16 @@ const char *glob_doubt_interface(const char *glob)
 	return glob_doubt(glob, IF_NAMESIZE - 1);
 }
 
-static void glob_add_guess(struct names *globs, char *name)
+static void glob_add(struct names *globs, const char *glob)
 {
-	char *start = strcasestr(name, "nqn."), *at, *glob;
+	/* A stray * must not deny every disk. */
+	if (glob[strspn(glob, "*?.:-")] && !nqn_check_glob(glob) && !glob_doubt_nqn(glob))
+		names_add(globs, glob);
+}
+
+static void glob_add_guess(struct names *globs, char *name, bool may_be_prefix)
+{
+	char *start = strcasestr(name, "nqn."), *at;
 
 	if (start && !memchr(name, '*', start - name))
 		name = memcpy(start, "nqn.", 4);	/* NOLINT: the rest has the NUL */
@@ -94,13 +100,15 @@ static void glob_add_guess(struct names *globs, char *name)
 	if (at)
 		memmove(at + 1, at + 2, strlen(at + 1));
 	at = name + strlen(name);
-	glob = xasprintf("%s%s", name, at > name && at[-1] == ':' ? "*" : "");
-	if (at > name && at[-1] == '.')
-		glob[at - name - 1] = '\0';
-	/* A stray * must not deny every disk. */
-	if (glob[strspn(glob, "*?.:-")] && !nqn_check_glob(glob) && !glob_doubt_nqn(glob))
-		names_add(globs, glob);
-	free(glob);
+	if (may_be_prefix && at > name && at[-1] == ':') {
+		char *all = xasprintf("%s*", name);
+
+		glob_add(globs, all);
+		free(all);
+	}
+	while (at > name && strchr(":./-", at[-1]))
+		*--at = '\0';
+	glob_add(globs, name);
 }
 
 static void glob_guess_plain(struct names *globs, const char *word)
@@ -112,18 +120,17 @@ static void glob_guess_plain(struct names *globs, const char *word)
 		next = at + (glob_skip(at) - at);
 		if (next - at > 10 || (*at == '[' && at[1] == '^'))
 			next = at + 1;
-		if (next == at + 1 && strchr(PUNCTUATION "\\", *at))
+		if (next == at + 1 && strchr(PUNCTUATION, *at))
 			*at = ',';
 	}
 	while ((name = strsep(&rest, ","))) {
 		for (; (second = glob_find_second(name)); name = second) {
-			char *first = xasprintf("%.*s", (int)(second - name) - !!strchr("/.", second[-1]),
-						name);
+			char *first = xasprintf("%.*s", (int)(second - name), name);
 
-			glob_add_guess(globs, first);
+			glob_add_guess(globs, first, false);
 			free(first);
 		}
-		glob_add_guess(globs, name);
+		glob_add_guess(globs, name, true);
 	}
 	free(copy);
 }

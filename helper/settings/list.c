@@ -46,8 +46,7 @@ static void list_part_at_semicolons(enum setting key, char *text)
 	for (char *at = text; (at = strchr(at, ';')); at++) {
 		const char *next = at + 1 + strspn(at + 1, "\"'[");
 
-		if ((at == text || at[-1] != '\\') &&
-		    (!list_is_of_nqns(key) || strchr(SEPARATORS ";", *next) || str_after(next, "nqn.")))
+		if (!list_is_of_nqns(key) || strchr(SEPARATORS ";", *next) || str_after(next, "nqn."))
 			*at = ' ';
 	}
 }
@@ -101,9 +100,10 @@ static bool list_goes_on_in(const char *comment, enum setting key, const char *l
 
 	rest[strcspn(rest, "#")] = '\0';
 	while ((word = text_word(&rest, SEPARATORS ";"))) {
-		if (setting_keys[key].check(list_unwrap(key, word)) && *word != ']')
-			break;
-		if (!strpbrk(word, marks) && *word != ']' && *word && strpbrk(last, marks))
+		if (!word[strspn(word, "!\"$&'()+-/:<=>[\\]^`{|}")])
+			continue;
+		if (setting_keys[key].check(list_unwrap(key, word)) ||
+		    (!strpbrk(word, marks) && !text_dash(word) && strpbrk(last, marks)))
 			break;
 		count++;
 	}
@@ -148,7 +148,7 @@ void list_read(struct names *items, enum setting key, char *text, const struct t
 		names_add(items, "[]");
 	free(whole);
 
-	if (!last || origin->comment_mark != ';' || !list_goes_on_in(origin->comment, key, last))
+	if (origin->comment_mark != ';' || !list_goes_on_in(origin->comment, key, last ?: "."))
 		return;
 	text_warn(origin, "a ; after a space starts a comment, but this one reads like more of the list%s; part items with commas, and start a comment with #",
 		  key == SETTING_DENY ? ", and is denied too" : "");

@@ -63,7 +63,8 @@ class Payload(tarfile.TarFile):
             self.put(path, f"usr/sbin/{path.name}")
         for name in "init", "fstab":
             self.put(TOP / "scripts/guest" / name, f"autodisc/{name}")
-        for name in "selftests", "uapi", "scripts":
+        for name in ("selftests", "uapi", "scripts",
+                     "helper/announce/nvmet-announce.service"):
             self.put(TOP / name, f"autodisc/{name}")
 
     def put_test_programs(self) -> None:

@@ -8,11 +8,11 @@ from pathlib import Path
 from . import cache, kernel
 from .util import TOP, run
 
-PROGRAMS = ["build/nvme-autodisc", "build/nvme-autodiscd"]
+PROGRAMS = ["build/nvme-autodisc", "build/nvme-autodiscd", "build/nvmet-announce"]
 
 
 def get(commit: str, version: str = "6.12") -> Path:
-    """Return a folder with its host programs, and its module for a kernel."""
+    """Return a folder with its programs, and its module for a kernel."""
     stock = kernel.get(version)
 
     def fill(folder: Path) -> None:
@@ -26,5 +26,5 @@ def get(commit: str, version: str = "6.12") -> Path:
             shutil.copy(source / name, folder)
         shutil.rmtree(source)
 
-    return cache.entry(f"release-{commit}-{stock.release}",
+    return cache.entry(f"released-{commit}-{stock.release}",
                        f"Building commit {commit} for Linux {version}", fill)

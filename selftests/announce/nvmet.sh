@@ -91,4 +91,23 @@ test_rdma_port_is_advertised_where_there_is_a_device()
 		"${HOSTNAME%%.*}-nvmet1-host1._nvme-disc._udp.local" TXT)" '^"p=roce" '
 }
 
+test_systemd_storagetm_becomes_an_advertised_disk()
+{
+	local storagetm=/usr/lib/systemd/systemd-storagetm lender
+
+	[[ -x $storagetm ]] || skip "systemd has no storagetm"
+	link_add 0
+	nvmet_load
+	echo 'data of disk' >"$TMP/disk.img"
+	truncate -s 8M "$TMP/disk.img"
+	spawn_in_target storagetm $storagetm --nqn="$NQN:lent" "$TMP/disk.img"
+	lender=$PID
+	announce_start
+	daemon_start
+	wait_for has_disk lent.disk.img
+	expect_eq "$(head -n 1 "$DISK")" 'data of disk'
+	kill "$lender"
+	wait_for status_is '.endpoints == []'
+}
+
 run_tests "$@"

@@ -47,6 +47,60 @@ test_pull_is_requested_and_again_after_a_change()
 	not cdc saw connect
 }
 
+test_target_stays_advertised_until_it_is_registered()
+{
+	cdc start full
+	announce_start '[controller array]' 'role = push' 'check-listening = no'
+	wait_for said 'it has no room'
+	wait_for answers "array.$TYPE.local." mdns "$TYPE" PTR
+	cdc behave ''
+	wait_for said 'is up to date'
+	wait_for answers '' mdns "$TYPE" PTR
+
+	kill "$CDC_PID"
+	wait_for answers "array.$TYPE.local." mdns "$TYPE" PTR
+	cdc start
+	wait_for answers '' mdns "$TYPE" PTR
+}
+
+test_roce_controller_is_registered_over_tcp_and_stays_advertised_over_udp()
+{
+	cdc start
+	announce_start '[controller array]' 'role = push' 'transport = roce' "nqn = $NQN:array"
+	wait_for cdc lists \
+		"$NQN:array 198.18.0.2 4420 trtype=1 adrfam=1 subtype=1 treq=0 portid=0 tsas=010101"
+	wait_for answers array._nvme-disc._udp.local. mdns _nvme-disc._udp PTR
+}
+
+test_entries_follow_a_new_host_nqn()
+{
+	port 1 198.18.0.2 4420 a
+	cdc start
+	announce_start '[nvmet]' 'role = push'
+	wait_for cdc lists "$(entry a)"
+	announce_reload '[nvmet]' 'role = push' '[registration]' "hostnqn = $NQN:array"
+	wait_for said "entries: 1, from $NQN:array"
+	cdc lists "$(entry a)"
+	announce_stop
+	cdc lists
+}
+
+test_credentials_are_checked_and_never_shown()
+{
+	local secret=DHHC-1:00:AQIDBAUGBwgJCgsMDQ4PEBESExQVFhcYGRobHB0eHyAl7OaH: lines
+
+	echo "NVMe0R01 $NQN:other $NQN:cdc NVMeTLSkey-1:01:${secret#*:00:}" >"$TMP/keys"
+	for lines in "dhchap-secret = $secret|lacks the key hostnqn" \
+		"dhchap-ctrl-secret = $secret|lacks the key dhchap-secret" \
+		"dhchap-secret = ${secret/AQID/AQIE}|wrong checksum" "hostnqn = $secret|does not start" \
+		"hostnqn = $NQN:a"$'\n'"tls-keys = $TMP/keys|no TLS key for the host $NQN:a"; do
+		settings '[registration]' "${lines%|*}"
+		expect_status 2 nvmet-announce --check --config "$TMP/target.conf"
+		expect_match "$OUTPUT" "${lines#*|}"
+		[[ $OUTPUT != *${secret:14:24}* ]] || fail "it shows the secret"
+	done
+}
+
 test_exchange_can_be_left_to_the_hook()
 {
 	local settings=('[nvmet]' 'role = push' '[announce]' "hook = $TMP/hook")
@@ -58,9 +112,11 @@ test_exchange_can_be_left_to_the_hook()
 	announce_start "${settings[@]}" 'cdc-registration = hook'
 	wait_for file_has "$TMP/hook.log" 'cdc 198.18.0.3'
 	stays 1 not cdc saw accepted
+	not said cdc-registration
 
 	announce_reload "${settings[@]}"
 	wait_for cdc lists "$(entry a)"
+	said 'target.conf:3: we register with a CDC ourselves.*cdc-registration = hook'
 	announce_reload "${settings[@]}" 'cdc-registration = hook'
 	wait_for cdc lists
 }

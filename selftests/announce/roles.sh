@@ -20,8 +20,8 @@ setup()
 # controller_start NAME ROLE [LINE...]
 controller_start()
 {
-	announce_start '[announce]' "hook = $TMP/hook" "[controller $1]" "role = $2" \
-		'check-listening = no' "${@:3}"
+	announce_start '[announce]' "hook = $TMP/hook" 'cdc-registration = hook' \
+		"[controller $1]" "role = $2" 'check-listening = no' "${@:3}"
 }
 
 # Avahi plays the CDC, so that both ends are not ours.

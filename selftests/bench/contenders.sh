@@ -3,6 +3,9 @@
 #
 # How each contender is started, and how its work is undone.
 
+# shellcheck source=selftests/lib/systemd.sh
+. "$SELFTESTS/lib/systemd.sh"
+
 STAS=(sh -c 'stafd & stacd & wait')
 # The first IPv4 answer is used at once, since -t would wait a second for more.
 # shellcheck disable=SC2016
@@ -42,7 +45,7 @@ start()
 		printf '%s\n' '[Discovery Controller]' \
 			'controller = transport=tcp;traddr=198.18.0.2;trsvcid=8009' \
 			>/etc/nvme/nvme-fabrics.conf
-		action=(run "${IN_SYSTEMD[@]}" nvme-discoverd)
+		action=(run nsenter --target "$SYSTEMD_PID" --pid --mount nvme-discoverd)
 		;;
 	nvme-stas)	action=(run "${STAS[@]}") ;;
 	ours*)		modprobe nvme-autodisc && action=(run nvme-autodiscd) ;;
@@ -58,7 +61,7 @@ stop()
 	kill -KILL -- "-$1" 2>/dev/null || :
 	wait_for gone "-$1"
 	if [[ -d /run/nvme/discoverd/units ]]; then
-		"${IN_SYSTEMD[@]}" systemctl stop 'nvme-discoverd-*'
+		in_systemd systemctl stop 'nvme-discoverd-*'
 	fi
 	host_clean
 	nvme-autodiscd --restore-modprobe
@@ -114,23 +117,4 @@ stas_prepare()
 	mkdir -p /run/udev/rules.d
 	spawn udev /usr/lib/systemd/systemd-udevd
 	wait_for test -S /run/udev/control
-}
-
-has_systemd()
-{
-	IN_SYSTEMD=(nsenter --target "$(pgrep -P "$1")" --pid --mount)
-	"${IN_SYSTEMD[@]}" systemctl is-active -q idle.target
-} 2>/dev/null
-
-# nvme-discoverd connects through units of systemd.
-discoverd_prepare()
-{
-	mkdir -p /run/systemd/system
-	printf '[Unit]\nDefaultDependencies=no\n' |
-		tee /run/systemd/system/{idle,sysinit,basic}.target >/dev/null
-	spawn systemd unshare --pid --cgroup --fork --mount-proc sh -ec '
-		mount -t cgroup2 cgroup /sys/fs/cgroup
-		container=bench exec /usr/lib/systemd/systemd --unit=idle.target --show-status=no'
-	wait_for has_systemd "$PID"
-	"${IN_SYSTEMD[@]}" systemctl start dbus.service
 }

@@ -152,7 +152,7 @@ part_peers()
 part_next()
 {
 	offer a
-	discoverd_prepare
+	systemd_start
 	beside next-disk "ours connect-all nvme-discoverd nvme-stas"
 }
 

@@ -83,3 +83,12 @@ proc_field()
 has_problem() { status_is "any(.problems[]; .code == \"$1\")"; }
 
 as_nobody() { setpriv --reuid=65534 --regid=65534 --clear-groups "$@"; }
+
+# write FILE LINE...
+write() { printf '%s\n' "${@:2}" >"/etc/nvme/$1"; }
+
+# expect_endpoints NAME...
+expect_endpoints() { expect_json '.endpoints | join(" ")' "\"$*\""; }
+
+# expect_options PATH JSON: such as .fixed[0].io, with just the values.
+expect_options() { expect_json "$1 | map_values(.value)" "$2"; }

@@ -5,29 +5,10 @@
 
 # shellcheck source=selftests/module/common.sh
 . "${0%/*}/../module/common.sh"
-
-in_systemd() { nsenter --target "$SYSTEMD_PID" --pid --mount "$@"; }
-
-has_systemd()
-{
-	SYSTEMD_PID=$(pgrep -P "$1") && in_systemd systemctl is-active -q nothing.target
-} 2>/dev/null
+# shellcheck source=selftests/lib/systemd.sh
+. "$SELFTESTS/lib/systemd.sh"
 
 # It connects through transient units, so it takes a real service manager.
-systemd_start()
-{
-	mkdir -p /run/systemd/system
-	printf '[Unit]\nDefaultDependencies=no\n' |
-		tee /run/systemd/system/{nothing,sysinit,basic}.target >/dev/null
-	defer rm -rf /run/systemd /run/dbus
-	spawn systemd unshare --pid --cgroup --fork --kill-child --mount-proc sh -ec '
-		mount -t cgroup2 cgroup /sys/fs/cgroup
-		container=selftest exec /usr/lib/systemd/systemd --unit=nothing.target \
-			--log-target=console --show-status=no'
-	wait_for has_systemd "$PID"
-	in_systemd systemctl start dbus.service
-}
-
 discoverd_start() { spawn discoverd in_systemd nvme-discoverd --debug; }
 
 setup()

@@ -172,4 +172,51 @@ test_we_connect_what_nvme_cli_connects()
 	((count && !${#failed[@]})) || fail "these differ: ${failed[*]}"
 }
 
+# have_written OPTION...: nvme-cli connects so, and writes a file for that connection.
+have_written()
+{
+	rm -rf /etc/nvme/*
+	echo "$HOSTNQN" >/etc/nvme/hostnqn
+	echo "$HOSTID" >/etc/nvme/hostid
+	nvme connect -t tcp -a "$TARGET" "$@" >/dev/null
+	if [[ $(nvme version) == *'version 2'* ]]; then
+		nvme config --scan --dump >"$TMP/config.json"
+		mv "$TMP/config.json" /etc/nvme/
+	else
+		nvme config create -t tcp -a "$TARGET" "$@" >/dev/null
+	fi
+}
+
+test_file_that_nvme_cli_wrote_gives_the_same_connection()
+{
+	local options plain="-s 4421 -n demo-disk" guarded="-s 4422 -n $NQN:guarded" sets
+
+	require nvme rdma
+	umask 077
+	build_target
+	secret 2 >"$NVMET/hosts/$HOSTNQN/dhchap_ctrl_key"
+	sets=("$plain" "$guarded -S $KEY -C $(secret 2)")
+	[[ ! $AUTODISC_FULL ]] || sets+=("$guarded -S $KEY" "$plain -w 198.18.0.1" "$plain -f host0"
+		"$plain -g -G" "$plain -i 1 -W 1 -P 1 -Q 32" "$plain -k 15 -c 2 -l 30 -T 32"
+		"-s 4423 -n $NQN:private -q $NQN:other -I ${HOSTID%aa}bb"
+		"-s 4424 -n $NQN:encrypted --tls")
+	# The rest are not in what version 2 writes.
+	[[ $(nvme version) != *'version 2'* ]] ||
+		ATTRIBUTES=(transport address subsysnqn hostnqn hostid dhchap_{,ctrl_}secret tls_key)
+	for options in "${sets[@]}"; do
+		# shellcheck disable=SC2086
+		have_written $options
+		look
+		expect_eq ${#CTRLS[@]} 1
+		expected_from_seen
+		host_clean
+		expect_eq "$(nvme-autodisc check-config --json | jq -c .warnings)" '[]'
+		daemon_start
+		(wait_for matches) || { look; fail "${options%-S*}"$'\n'"$EXPECTED"$'\n'"$SEEN"; }
+		daemon_stop
+		host_clean
+		rm -rf /run/nvme{,-autodisc}
+	done
+}
+
 run_tests "$@"

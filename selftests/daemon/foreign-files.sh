@@ -19,15 +19,6 @@ setup()
 	echo "$UUID" >/etc/nvme/hostid
 }
 
-# write FILE LINE...
-write() { printf '%s\n' "${@:2}" >"/etc/nvme/$1"; }
-
-# expect_endpoints NAME...
-expect_endpoints() { expect_json '.endpoints | join(" ")' "\"$*\""; }
-
-# expect_options PATH JSON: such as .fixed[0].io, with just the values.
-expect_options() { expect_json "$1 | map_values(.value)" "$2"; }
-
 test_discovery_conf_and_dracut_give_fixed_endpoints()
 {
 	write discovery.conf '--transport=tcp --traddr=192.0.2.1' \
@@ -145,6 +136,64 @@ test_file_that_nvme_cli_has_converted_counts_only_once_it_is_edited()
 	expect_endpoints tcp:192.0.2.2:8009
 	touch -d '+1 minute' /etc/nvme/discovery.conf
 	expect_endpoints tcp:192.0.2.{1,2}:8009
+}
+
+test_image_gets_just_the_files_that_count()
+{
+	settings '[connect]'
+	write discovery.conf "-t tcp -a 192.0.2.1 -S $SECRET"
+	write config.json '[]'
+	ln -s discovery.conf /etc/nvme/discovery.conf.converted
+	mkdir /etc/nvme/nvme-fabrics.conf.d
+	write nvme-fabrics.conf '[Discovery Controller]' 'controller = transport=tcp;traddr=192.0.2.2'
+	write 'nvme-fabrics.conf.d/a b.conf' '[Host]'
+	write tls-keys
+	expect_eq "$(nvme-autodisc check-config --get files | sed 's|/etc/nvme/||' | sort | paste -sd,)" \
+		'autodisc.conf,config.json,hostid,hostnqn,nvme-fabrics.conf,nvme-fabrics.conf.d/a b.conf,tls-keys'
+}
+
+test_none_is_no_value()
+{
+	write discovery.conf '-t tcp -a 192.0.2.1 --hostnqn=none --hostid=none -n none -S none -C none' \
+		'-t tcp -a 192.0.2.2 -s none -w none -f none --tls-key=none --keyring=none'
+	write config.json "[{\"hostnqn\": \"$HOST\", \"dhchap_key\": \"none\", \"subsystems\": [" \
+		"{\"nqn\": \"$NQN:a\", \"ports\": [{\"transport\": \"tcp\", \"traddr\": \"192.0.2.3\"," \
+		'"trsvcid": "4420", "dhchap_key": "none", "dhchap_ctrl_key": "none"}]}]}]'
+	expect_endpoints tcp:192.0.2.{1,2}:8009 "tcp:192.0.2.3:4420/$NQN:a" tcp:192.0.2.3:4420
+	expect_json '[.warnings, .rules, ([.fixed[].io] | unique)]' '[[],[],[{}]]'
+}
+
+test_symbolic_name_and_persistence_are_carried_over()
+{
+	write nvme-fabrics.conf '[Host]' 'hostsymname = rack 4, host 2' '[Discovery Controller]' \
+		'persistent = no' 'controller = transport=tcp;traddr=192.0.2.1'
+	write discovery.conf '-t tcp -a 192.0.2.2 --persistent=no' '-t tcp -a 192.0.2.3 -p'
+	expect_json '[.warnings, (.fixed[].discovery | map_values(.value))]' \
+		'[[],{"persistent":"no"},{},{"hostsymname":"rack 4, host 2","persistent":"no"}]'
+}
+
+test_nvme_stas_conf_is_read_and_the_rest_of_other_daemons_is_named()
+{
+	write nvme-stas.conf '[Discovery Controller Defaults]' 'keep-alive-tmo = 30'
+	write stafd.conf '[Global]' '#tron=false'
+	expect_json '[.warnings, .not_carried_over, .rules]' '[[],[],[]]'
+
+	write nvme-stas.conf '[Host]' "hostnqn = $HOST" 'hostsymname = blue' "kxchap-secret = $SECRET" \
+		'[I/O Controller Defaults]' 'queue-size = 32' '[Subsystem]' "nqn = $NQN:a" \
+		'controller = transport=tcp;traddr=192.0.2.1'
+	write stafd.conf '[Global]' 'pleo=disabled' '[Service Discovery]' 'zeroconf=disabled'
+	write stacd.conf '[Global]' 'ip-family=ipv4'
+	write nvme-discoverd.conf '[Global]' 'nbft = false'
+	expect_endpoints "tcp:192.0.2.1:4420/$NQN:a"
+	expect_options '.fixed[0].io' '{"hostsymname":"blue","queue-size":"32","dhchap-secret":"(hidden)"}'
+	expect_json '.rules[-1] | [.match, .io."dhchap-secret".value]' "[\"hostnqn=$HOST\",\"(hidden)\"]"
+	expect_warning 'stas.conf:3: hostsymname, for what is found by mDNS: set it under \[host]
+.*stas.conf:6: queue-size.*stafd.conf:2: pleo: we have no such.*stafd.conf:4: zeroconf: mode = dns.*
+.*stacd.conf:2: ip-family: set it under \[discovery].*discoverd.conf:2: nbft: '
+
+	settings '[host]' 'hostsymname = blue' '[connect]' 'queue-size = 32' '[discovery]' \
+		'ip-family = ipv4'
+	expect_json '.not_carried_over | length' 3
 }
 
 test_host_id_that_is_taken_is_replaced_with_a_warning()

@@ -59,6 +59,13 @@ test_tables_read_as_nvme_cli_reads_them()
 	done
 }
 
+test_ipv6_prefix_of_0_is_taken_as_64()
+{
+	table "'adapter': [{'mac': '02:00:00:00:00:01', 'address': '2001:db8::9/0'},
+		{'mac': '02:00:00:00:00:02', 'address': '2001:db8:1::9/56'}]"
+	expect_eq "$(nvme-autodisc nbft --json | jq -c '[.tables[].adapters[].prefix]')" '[64,56]'
+}
+
 test_table_gives_endpoints_under_its_own_identity()
 {
 	echo "$NQN:host" >/etc/nvme/hostnqn

@@ -18,4 +18,6 @@ test_we_connect_what_it_connects() { run --verbose daemon/drop-in; }
 
 test_nvme_discoverd_runs_beside_us() { run --timeout 400 -c daemon/discoverd.sh; }
 
+test_we_take_over_and_give_back() { run --timeout 900 -c daemon/takeover.sh; }
+
 run_tests "$@"

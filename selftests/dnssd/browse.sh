@@ -45,6 +45,24 @@ test_nmos_is_ordered_by_version_and_then_pri()
 		api_auth: false, pri: 20}'
 }
 
+test_registry_under_both_its_types_is_listed_once()
+{
+	local txt='"api_proto=http" "api_ver=v1.3" "api_auth=false" "pri=10"'
+
+	{
+		nmos both register v1.3 10
+		nmos other registration v1.3 20
+		printf '%s\n' '_nmos-registration._tcp PTR twin._nmos-registration._tcp' \
+			"twin._nmos-registration._tcp TXT $txt"
+		nmos both register v1.3 10 | sed -n 's/.* SRV /twin._nmos-registration._tcp SRV /p'
+	} | zone_write
+	named_start
+	browse nmos-register
+	lists both other
+	browse _nmos-registration._tcp
+	shows '.instances | length' 2
+}
+
 comes_first() { browse nmos-netctrl --select best && lists "$1"; }
 
 test_nmos_ties_are_broken_at_random()

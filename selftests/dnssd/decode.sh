@@ -49,6 +49,29 @@ test_what_is_no_whole_message_is_named()
 	expect_status 2 nvme-autodisc decode
 }
 
+test_packed_file_is_named_with_the_way_to_unpack_it()
+{
+	printf %b "$HEADER$ADDRESS$ADDRESS" | gzip >"$TMP/packed"
+	expect_status 1 nvme-autodisc decode "$TMP/packed"
+	expect_match "$OUTPUT" "packed: is packed with gzip.*zcat FILE"
+	zcat "$TMP/packed" | nvme-autodisc decode - | grep -q 192.0.2.1
+}
+
+test_json_of_a_large_capture_is_streamed()
+{
+	require python3
+	printf %b "$HEADER$ADDRESS$ADDRESS" | python3 -c '
+import struct, sys
+dns = sys.stdin.buffer.read()
+udp = struct.pack(">4H", 5353, 5353, 8 + len(dns), 0) + dns
+ip = struct.pack(">BBHIBBH8x", 0x45, 0, 20 + len(udp), 0, 255, 17, 0) + udp
+sys.stdout.buffer.write(struct.pack("<IHH4I", 0xa1b2c3d4, 2, 4, 0, 0, 65535, 101) +
+                        (struct.pack("<4I", 0, 0, len(ip), len(ip)) + ip) * 20000)' >"$TMP/large"
+	# Kept whole, these messages take over 100 MB.
+	(ulimit -d 20000 && nvme-autodisc decode --json "$TMP/large" >"$TMP/json")
+	expect_eq "$(jq length "$TMP/json")" 20000
+}
+
 # capture_start FILE OPTION...
 capture_start()
 {

@@ -93,6 +93,15 @@ rdma_target_add()
 	wait_for ln -s "$NVMET/subsystems/$NQN:$2" "$NVMET/ports/1/subsystems/"
 }
 
+keys_clear()
+{
+	local serial name
+
+	while read -r serial _ _ _ _ _ _ _ name _; do
+		[[ $name != .nvme: ]] || keyctl clear "0x$serial"
+	done </proc/keys
+}
+
 nvmet_clean()
 {
 	local links=("$NVMET"/{ports/*/subsystems,subsystems/*/allowed_hosts}/*)

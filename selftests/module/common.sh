@@ -229,3 +229,12 @@ renumber()
 		address add $2/24 dev target0
 	EOF
 }
+
+target_refuses_for_a_while()
+{
+	port_unlink 1 a
+	in_target ss -K "src $TARGET:8009" >/dev/null
+	WAIT=60 wait_for kernel_said 'Connect Invalid Data Parameter'
+	nap 3
+	port_link 1 a
+}

@@ -40,15 +40,6 @@ key_add()
 	in_target "${add[@]}"
 } >/dev/null
 
-keys_clear()
-{
-	local serial name
-
-	while read -r serial _ _ _ _ _ _ _ name _; do
-		[[ $name != .nvme: ]] || keyctl clear "0x$serial"
-	done </proc/keys
-}
-
 # tls_port ID PORT NAME...
 tls_port()
 {

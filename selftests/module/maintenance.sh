@@ -111,15 +111,6 @@ connect_all()
 }
 
 # The port stays open for the other subsystem, and answers Do Not Retry for this one.
-target_refuses_for_a_while()
-{
-	port_unlink 1 a
-	in_target ss -K "src $TARGET:8009" >/dev/null
-	WAIT=60 wait_for kernel_said 'Connect Invalid Data Parameter'
-	nap 3
-	port_link 1 a
-}
-
 test_disk_of_nvme_cli_is_lost_to_a_refusal_unless_it_is_adopted()
 {
 	target_add a other

@@ -457,14 +457,23 @@ class Host:
     def register(self, cid, cdw, data):
         tdl, nument, entfmt, etype, ektype = struct.unpack_from("<I4xQHH2xH",
                                                                 data)
-        tel, numexat, kind, size = struct.unpack_from("<IH2xHH", data, 2048)
+        tel, numexat = struct.unpack_from("<IH", data, 2048)
+        attributes, at = [], 2056
+        for _ in range(numexat):
+            kind, size = struct.unpack_from("<HH", data, at)
+            value = data[at + 4:at + 4 + size]
+            assert size % 4 == 0 and len(value) == size
+            show = uuid_text if kind == 1 else text
+            attributes.append(f"attr={kind}:{show(value)}")
+            at += 4 + size
+        assert at == 1024 + tel == len(data)
         self.port.say(
             f"dim task={cdw[10]} sent={len(data)} tdl={tdl} nument={nument}",
             f"entfmt={entfmt} etype={etype} ektype={ektype:#x}",
             f"eid={text(data[24:280])} trtype={data[1024]}",
             f"adrfam={data[1025]} nqn={text(data[1280:1536])}",
             f"traddr={padded(data[1536:1792])} tel={tel} numexat={numexat}",
-            f"attr={kind}:{uuid_text(data[2060:2060 + size])}",
+            *attributes,
             f"ename={padded(data[280:536])} ever={padded(data[536:600])}")
         self.complete(cid, self.port.number("dim-status"))
 

@@ -23,7 +23,8 @@ ROOTS = {"tools": HERE / "tools.packages", "selinux": HERE / "selinux.packages",
          "builder": HERE.parent / "boot/builder.packages"}
 ARCHES = ["arm64", "i386", "ppc64el", "s390x"]
 LIBS = ["libcmocka0", "libcmocka-dev", "libjson-c5", "libjson-c-dev", "libmnl0",
-        "libmnl-dev", "libseccomp2", "libseccomp-dev", "libldns-dev"]
+        "libmnl-dev", "libseccomp2", "libseccomp-dev", "libldns-dev",
+        "libssl-dev"]
 # Loaded at run time, if at all.
 HEADERS = ["libcurl4-openssl-dev", "libpcap0.8-dev"]
 GUEST = ["bash", "coreutils", "dash", "grep", "libc-bin", "sed", "util-linux"]

@@ -10,6 +10,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "announce/cdc/dhchap.h"
 #include "announce/cdc/pull.h"
 #include "announce/cdc/push.h"
 #include "announce/worker.h"
@@ -21,6 +22,7 @@
 
 static struct peer cdc;
 static char name[PEER_NAME_SIZE];
+static struct credentials credentials;
 static struct admin_identity self;
 static struct tcp tcp;
 static struct push push;
@@ -31,6 +33,15 @@ static uint64_t retry_at, backoff;
 static char reported[sizeof(tcp.error)];
 
 static void client_disconnect(void);
+
+/* Our advertisements step back only for a CDC that has taken our entries. */
+static void client_tell(bool registered)
+{
+	if (cdc.registered == registered)
+		return;
+	cdc.registered = registered;
+	worker_tell(&cdc);
+}
 
 static void client_failed(void)
 {
@@ -50,6 +61,8 @@ static void client_failed(void)
 /* We ask for no events, so between commands anything at all means the end. */
 static void client_on_readable(struct loop_watch *watch, uint32_t events)
 {
+	if (tcp_is_quiet(&tcp))
+		return;
 	tcp_fail(&tcp, "it closed the connection");
 	client_failed();
 }
@@ -79,16 +92,26 @@ static void client_disconnect(void)
 
 static bool client_open(bool kickstart)
 {
+	const struct psk *psk = credentials_find_psk(&credentials, cdc.nqn);
 	struct dnssd_link *link = worker_links.first;
 
+	if (credentials.n_psks && !psk)
+		return tcp_fail(&tcp, "tls-keys has no key for it, or for any discovery controller");
 	while (link && strcmp(link->name, cdc.ifname) != 0)
 		link = link->next;
-	return tcp_open(&tcp, &cdc.addr, cdc.port, link ? link->ifindex : 0, kickstart);
+	return tcp_open(&tcp, &cdc.addr, cdc.port, link ? link->ifindex : 0, psk, kickstart);
 }
 
 static bool client_connect(void)
 {
-	if (!client_open(false) || !admin_connect(&tcp, &self, cdc.nqn))
+	bool asked;
+
+	if (!client_open(false) || !admin_connect(&tcp, &self, cdc.nqn, &asked))
+		return false;
+	/* A CDC that has to prove itself is not let off by asking for nothing. */
+	if ((asked || credentials.cdc.len) && !dhchap_run(&tcp, &credentials, cdc.nqn))
+		return false;
+	if (!admin_enable(&tcp))
 		return false;
 	loop_watch_add(&idle, tcp.fd, EPOLLIN);
 	loop_timer_after(&keep_alive, KEEP_ALIVE_MS);
@@ -102,7 +125,9 @@ static void client_push(struct cdc_entries *wanted)
 			log_limited(LOG_INFO, "the CDC \"%s\" is up to date (entries: %zu, from %s)",
 				    name, push.current.count, self.nqn);
 			*reported = '\0';
+			client_tell(push.current.count);
 		} else {
+			client_tell(false);
 			client_failed();
 		}
 	}
@@ -123,32 +148,51 @@ static void client_pull(struct cdc_entries *wanted)
 	cdc_entries_clear(&pulled);
 	pulled = *wanted;
 	cdc_entries_collect(&controllers, true);
-	if (!controllers.count)
+	if (!controllers.count) {
+		client_tell(false);
 		return;
+	}
 
 	if (client_open(true) && pull_request(&tcp, &controllers, pulled.count, nqn)) {
 		log_limited(LOG_INFO, "the CDC \"%s\" will pull our entries, as %s", name, nqn);
 		*reported = '\0';
 		backoff = 0;
+		client_tell(true);
 	} else {
 		cdc_entries_clear(&pulled);
+		client_tell(false);
 		client_failed();
 	}
 	tcp_close(&tcp);
 	cdc_entries_clear(&controllers);
 }
 
+/* A pull is not taken back: the controllers go on, and so does the CDC's reading. */
+static void client_take_back(void)
+{
+	retry_at = 0;
+	client_push(&(struct cdc_entries){});
+}
+
 static void client_follow(const struct peer *next)
 {
-	bool other = !peer_same(&cdc, next);
+	const struct credentials *given = &worker_plan.options.credentials;
+	bool renamed = strcmp(credentials.hostnqn, given->hostnqn) != 0;
+	bool other = renamed || !peer_same(&cdc, next);
 	bool moved = other || memcmp(&cdc.addr, &next->addr, sizeof(cdc.addr)) != 0 ||
-		     cdc.port != next->port || strcmp(cdc.nqn, next->nqn) != 0;
+		     cdc.port != next->port || strcmp(cdc.nqn, next->nqn) != 0 ||
+		     memcmp(&credentials, given, sizeof(*given)) != 0;	/* NOLINT: zeroed */
+	bool registered;
 
+	/* Entries can be taken back only under the name that gave them. */
+	if (renamed)
+		client_take_back();
+	memcpy(&credentials, given, sizeof(*given));
 	if (other) {
 		push_clear(&push);
-		/* Entries can be taken back only under the name that gave them. */
-		admin_identify_self(&self, worker_plan.options.hostname);
+		admin_identify_self(&self, worker_plan.options.hostname, credentials.hostnqn);
 	}
+	registered = cdc.registered && peer_same(&cdc, next);
 	if (moved)
 		client_disconnect();
 	if (moved || (cdc.gone && !next->gone)) {
@@ -158,6 +202,7 @@ static void client_follow(const struct peer *next)
 		backoff = 0;
 	}
 	cdc = *next;
+	cdc.registered = registered;
 	peer_name(name, &cdc);
 }
 
@@ -178,15 +223,8 @@ static void client_changed(void)
 		worker_wake(retry_at);
 }
 
-/* A pull is not taken back: the controllers go on, and so does the CDC's reading. */
-static void client_stop(void)
-{
-	retry_at = 0;
-	client_push(&(struct cdc_entries){});
-}
-
 const struct worker cdc_worker = {
 	.name = "cdc-client",
 	.changed = client_changed,
-	.stop = client_stop,
+	.stop = client_take_back,
 };

@@ -95,8 +95,7 @@ void cdc_entries_collect(struct cdc_entries *entries, bool controllers)
 	for (size_t i = 0; worker_plan.options.cdc_registration && i < services->count; i++) {
 		const struct service *service = &services->items[i];
 
-		if (service->origin != SERVICE_LOCAL || service_is_udp(service) ||
-		    service->role != peer_rules[cdc->kind].role)
+		if (service->origin != SERVICE_LOCAL || service->role != peer_rules[cdc->kind].role)
 			continue;
 		for (struct dnssd_link *link = worker_links.first; link; link = link->next)
 			if ((!*cdc->ifname || !strcmp(cdc->ifname, link->name)) &&

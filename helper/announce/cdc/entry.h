@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a CDC is to list: the same places that it hides from mDNS. */
+/* What a CDC is to list: our places on the link where it was found, or on all. */
 #ifndef ANNOUNCE_ENTRY_H
 #define ANNOUNCE_ENTRY_H
 

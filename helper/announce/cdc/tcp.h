@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The host's end of an NVMe/TCP connection, without digests or TLS. Each call
+ * The host's end of an NVMe/TCP connection, without digests. Each call
  * blocks for a few seconds at most. One that fails closes the connection, and
  * leaves the cause in @error.
  */
 #ifndef ANNOUNCE_TCP_H
 #define ANNOUNCE_TCP_H
 
-#include "base/util.h"
+#include "announce/publish/credentials.h"
 #include "dnssd/addr.h"
 
 enum tcp_type {
@@ -16,6 +16,7 @@ enum tcp_type {
 	TCP_TERMINATE	= 0x3,
 	TCP_COMMAND	= 0x4,
 	TCP_RESPONSE	= 0x5,
+	TCP_DATA	= 0x7,
 	TCP_KDREQ	= 0xa,
 	TCP_KDRESP	= 0xb,
 };
@@ -33,13 +34,14 @@ struct tcp_header {
 struct tcp {
 	bool open;
 	int fd;
+	struct ssl_st *tls;		/* or NULL */
 	unsigned int alignment;		/* of the data in what we send */
 	char error[128];
 };
 
-/* @ifindex is the scope of a link-local address. */
+/* @ifindex is the scope of a link-local address. With a @psk, it has TLS. */
 bool tcp_open(struct tcp *tcp, const struct dnssd_addr *addr, uint16_t port,
-	      unsigned int ifindex, bool kickstart);
+	      unsigned int ifindex, const struct psk *psk, bool kickstart);
 void tcp_close(struct tcp *tcp);
 /* Closes it with this cause, and returns false. */
 bool tcp_fail(struct tcp *tcp, const char *format, ...) __printf(2, 3);
@@ -47,7 +49,12 @@ bool tcp_fail(struct tcp *tcp, const char *format, ...) __printf(2, 3);
 /* @header begins @hlen bytes. Its lengths and its data offset are filled in. */
 bool tcp_send(struct tcp *tcp, struct tcp_header *header, size_t hlen, const void *data,
 	      size_t len);
-/* Wants a PDU of this type, with @least to @most bytes, for which @pdu has room. */
+/* Whether what made the socket readable was only for TLS itself. */
+bool tcp_is_quiet(struct tcp *tcp);
+/*
+ * Wants a PDU of this type, with @least to @most bytes, for which @pdu has room. In
+ * place of TCP_DATA, it takes TCP_RESPONSE too.
+ */
 bool tcp_receive(struct tcp *tcp, enum tcp_type type, void *pdu, size_t least, size_t most);
 
 #endif

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdio.h>
 #include <string.h>
-#include <sys/socket.h>
 
 #include "announce/mdns/search.h"
 #include "announce/worker.h"
-#include "base/log.h"
 #include "dnssd/browser.h"
 #include "profile/profile.h"
 
@@ -14,7 +12,7 @@
 
 struct search {
 	enum peer_kind kind;
-	bool udp;
+	bool is_domain;
 	bool stopping;
 	unsigned int found;
 	uint64_t searching_until;
@@ -25,12 +23,6 @@ struct search {
 	char type[2 * SERVICE_TYPE_SIZE];
 	const char *types[2];
 };
-
-static void search_tell(const struct peer *peer)
-{
-	if (send(WORKER_CHANNEL, peer, sizeof(*peer), MSG_NOSIGNAL) < 0)
-		log_limited(LOG_WARNING, "cannot report a peer: %m");
-}
 
 /* A link-local address says nothing: the neighbour may have the same one. */
 static bool search_is_self(const struct dnssd_view *view)
@@ -98,7 +90,7 @@ static void search_gone(void *data, struct dnssd_instance *instance)
 		return;
 	known->gone = true;
 	known->unsought = search->stopping;
-	search_tell(known);
+	worker_tell(known);
 	free(known);
 	*dnssd_instance_data(instance) = NULL;
 	if (!--search->found)
@@ -128,7 +120,7 @@ static void search_changed(void *data, struct dnssd_instance *instance)
 			worker_wake(0);
 	}
 	memcpy(known, &peer, sizeof(peer));
-	search_tell(known);
+	worker_tell(known);
 }
 
 static struct search *search_new(enum peer_kind kind, bool udp, const char *place,
@@ -148,7 +140,7 @@ static struct search *search_new(enum peer_kind kind, bool udp, const char *plac
 	};
 
 	search->kind = kind;
-	search->udp = udp;
+	search->is_domain = is_domain;
 	search->searching_until = loop_now() + SEARCH_MS;
 	str_copy(search->place, place, sizeof(search->place));
 	search->places[0] = search->place;
@@ -188,6 +180,9 @@ void search_update(struct searches *searches, const struct service_list *service
 		for (size_t i = 0; *place && i < services->count; i++)
 			if (search_serves(kind, &services->items[i]))
 				needed[service_is_udp(&services->items[i])] = true;
+		/* RoCE ports are registered too, and that is done over TCP. */
+		if (worker_plan.options.cdc_registration && peer_rules[kind].role != SERVICE_CDC)
+			needed[false] |= needed[true];
 
 		for (int udp = 0; udp < 2; udp++) {
 			struct search **slot = &searches->slots[kind][udp];
@@ -205,6 +200,18 @@ void search_stop(struct searches *searches)
 	search_update(searches, &(struct service_list){}, "", false);
 }
 
+/* Whether a CDC of this place has our entries. What a hook has done, we cannot know. */
+static bool search_is_registered(const struct search *search)
+{
+	const struct plan_options *options = &worker_plan.options;
+
+	for (size_t i = 0; i < options->n_registered; i++)
+		if (options->registered[i].kind == search->kind &&
+		    !strcmp(options->registered[i].ifname, search->is_domain ? "" : search->place))
+			return true;
+	return !options->cdc_registration;
+}
+
 bool search_hides(const struct searches *searches, const struct service *service)
 {
 	enum peer_kind kind = service->role == SERVICE_PUSH ?
@@ -214,7 +221,7 @@ bool search_hides(const struct searches *searches, const struct service *service
 	if (!search || !search_serves(kind, service) || service->always_answer)
 		return false;
 	if (loop_now() >= search->searching_until)
-		return search->found;
+		return search->found && search_is_registered(search);
 	worker_wake(search->searching_until);
 	return true;
 }

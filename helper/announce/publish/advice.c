@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "announce/publish/advice.h"
 #include "profile/profile.h"
@@ -72,4 +73,28 @@ void advice_on_service(const struct conf_section *section)
 		text_warn(&where, "[service %s] will be rejected by clients of %s: %s",
 			  section->argument, type, offer.reason);
 	profile_release(&offer);
+}
+
+void advice_on_secret(const struct ini_entry *entry)
+{
+	struct stat st;
+
+	if (!stat(entry->text->path, &st) && (st.st_mode & 0004))
+		text_warn(entry->text, "this is a secret, but every user may read it; run chmod 600 on the file");
+}
+
+/* A hook for release 1, which did not register by itself, may well do that. */
+void advice_on_hook(const struct conf *conf, const struct conf_section *announce)
+{
+	struct text where = { .path = announce->path, .line = announce->line };
+	bool registers = false;
+
+	for (size_t i = 0; i < conf->n_sections; i++) {
+		long role = conf->sections[i].numbers[CONF_ROLE];
+
+		registers |= conf->sections[i].kind != CONF_PROXY &&
+			     (role == SERVICE_PUSH || role == SERVICE_PULL);
+	}
+	if (registers && announce->set[CONF_HOOK] && !announce->set[CONF_CDC_REGISTRATION])
+		text_warn(&where, "we register with a CDC ourselves, beside what the hook does; set cdc-registration = hook if the hook registers, or self if not");
 }

@@ -10,5 +10,7 @@ void advice_on_name(const struct ini_entry *entry);
 void advice_on_txt(const struct ini_entry *entry);
 /* Once every file has had its say about a [service]. */
 void advice_on_service(const struct conf_section *section);
+void advice_on_secret(const struct ini_entry *entry);
+void advice_on_hook(const struct conf *conf, const struct conf_section *announce);
 
 #endif

@@ -26,6 +26,7 @@ static const struct {
 	[CONF_PROXY]		= { "proxy", "NAME" },
 	[CONF_SERVICE]		= { "service", "NAME" },
 	[CONF_UPDATE]		= { "update", NULL },
+	[CONF_REGISTRATION]	= { "registration", NULL },
 };
 
 struct parser {
@@ -61,7 +62,7 @@ static int conf_open_section(struct parser *parser, const struct ini_entry *entr
 	while (kind < CONF_KINDS && strcmp(kinds[kind].name, entry->section) != 0)
 		kind++;
 	if (kind == CONF_KINDS)
-		return text_error(entry->text, "there is no section [%s], only announce, nvmet, port, controller, proxy, service and update",
+		return text_error(entry->text, "there is no section [%s], only announce, nvmet, port, controller, proxy, service, update and registration",
 				  entry->section);
 	if (!*argument != !kinds[kind].argument)
 		return text_error(entry->text, "write it as [%s%s%s]", entry->section,
@@ -134,6 +135,7 @@ static int conf_finish_announce(struct conf *conf, const struct conf_section *se
 	str_copy(options->domain, section->texts[CONF_DOMAIN] ?: "", PLAN_DOMAIN_SIZE);
 
 	conf->hook = section->texts[CONF_HOOK];
+	advice_on_hook(conf, section);
 	if (conf->hook && (stat(conf->hook, &st) || !S_ISREG(st.st_mode) ||
 			   access(conf->hook, X_OK)))
 		return conf_fault(section, "hook takes a program without arguments, and there is none at",
@@ -198,6 +200,28 @@ static int conf_finish_update(struct conf *conf, const struct conf_section *sect
 	return tsig_read(&update->key, section->texts[CONF_KEY_FILE]);
 }
 
+static int conf_finish_registration(struct conf *conf, const struct conf_section *section)
+{
+	struct credentials *credentials = &conf->options.credentials;
+	char *const *texts = section->texts;
+	int err = 0;
+
+	/* Each is made for one host NQN. */
+	if (texts[CONF_DHCHAP_SECRET] || texts[CONF_TLS_KEYS])
+		err = conf_need(section, CONF_HOSTNQN);
+	if (!err && texts[CONF_DHCHAP_CTRL_SECRET])
+		err = conf_need(section, CONF_DHCHAP_SECRET);
+	if (err)
+		return err;
+
+	str_copy(credentials->hostnqn, texts[CONF_HOSTNQN] ?: "", NQN_SIZE);
+	if (texts[CONF_DHCHAP_SECRET])
+		credentials_parse_secret(&credentials->own, texts[CONF_DHCHAP_SECRET]);
+	if (texts[CONF_DHCHAP_CTRL_SECRET])
+		credentials_parse_secret(&credentials->cdc, texts[CONF_DHCHAP_CTRL_SECRET]);
+	return texts[CONF_TLS_KEYS] ? credentials_read_psks(credentials, texts[CONF_TLS_KEYS]) : 0;
+}
+
 /* What can be judged only once every file has had its say. */
 static int conf_finish(struct conf *conf, const struct conf_section *section)
 {
@@ -213,6 +237,8 @@ static int conf_finish(struct conf *conf, const struct conf_section *section)
 		       conf_need(section, CONF_PORT_NUMBER);
 	case CONF_UPDATE:
 		return conf_finish_update(conf, section);
+	case CONF_REGISTRATION:
+		return conf_finish_registration(conf, section);
 	default:
 		return 0;
 	}
@@ -241,7 +267,7 @@ void conf_free(struct conf *conf)
 {
 	for (size_t i = 0; i < conf->n_sections; i++) {
 		for (enum conf_key key = 0; key < CONF_KEYS; key++)
-			free(conf->sections[i].texts[key]);
+			str_free_secret(conf->sections[i].texts[key]);
 		free(conf->sections[i].path);
 	}
 	free(conf->sections);

@@ -286,6 +286,15 @@ static const char *key_threshold(struct conf_section *section,
 	       "makes more than 4 keys with thresholds";
 }
 
+static const char *key_secret(struct conf_section *section, const struct key *key, char *value)
+{
+	struct secret secret;
+	const char *fault = credentials_parse_secret(&secret, value);
+
+	explicit_bzero(&secret, sizeof(secret));
+	return fault ?: key_keep(section, key, value);
+}
+
 #define TEXT(parser)		.parse = (parser)
 #define BOOL(value)		.parse = key_bool, .initial = (value)
 #define NUMBER(value, from, to)	.parse = key_number, .initial = (value), \
@@ -304,9 +313,12 @@ static const struct key keys[CONF_KEYS] = {
 	[CONF_CHECK_LISTENING]	= { "check-listening", IN(CONTROLLER) | IN(SERVICE),
 				    BOOL(true) },
 	[CONF_DAMPING]		= { "damping", IN(ANNOUNCE), NUMBER(10, 0, 3600) },
+	[CONF_DHCHAP_CTRL_SECRET] = { "dhchap-ctrl-secret", IN(REGISTRATION), TEXT(key_secret) },
+	[CONF_DHCHAP_SECRET]	= { "dhchap-secret", IN(REGISTRATION), TEXT(key_secret) },
 	[CONF_DOMAIN]		= { "domain", IN(ANNOUNCE) | IN(PROXY) | IN(UPDATE),
 				    TEXT(key_domain) },
 	[CONF_HOOK]		= { "hook", IN(ANNOUNCE), TEXT(key_path) },
+	[CONF_HOSTNQN]		= { "hostnqn", IN(REGISTRATION), TEXT(key_nqn) },
 	[CONF_INTERFACE]	= { "interface", IN(ANNOUNCE) | ADVERTISED,
 				    TEXT(key_interface) },
 	[CONF_KEY_FILE]		= { "key-file", IN(UPDATE), TEXT(key_path) },
@@ -320,6 +332,7 @@ static const struct key keys[CONF_KEYS] = {
 	[CONF_SERVER]		= { "server", IN(UPDATE), TEXT(key_server) },
 	[CONF_SUBTYPE]		= { "subtype", IN(SERVICE), TEXT(key_subtype) },
 	[CONF_THRESHOLD]	= { "threshold", ADVERTISED, TEXT(key_threshold) },
+	[CONF_TLS_KEYS]		= { "tls-keys", IN(REGISTRATION), TEXT(key_path) },
 	[CONF_TRANSPORT]	= { "transport", IN(CONTROLLER) | IN(PROXY),
 				    CHOICE(service_transports) },
 	[CONF_TTL]		= { "ttl", IN(UPDATE), NUMBER(120, 1, DAY) },
@@ -370,10 +383,12 @@ int key_parse(struct conf_section *section, const struct ini_entry *entry)
 		advice_on_name(entry);
 	if (key == &keys[CONF_TXT])
 		advice_on_txt(entry);
+	if (key->parse == key_secret)
+		advice_on_secret(entry);
 
 	/* Parsers cut the value up. What stands for a key file may be a key. */
-	str_copy(shown, key == &keys[CONF_KEY_FILE] ? "..." : entry->value,
-		 sizeof(shown));
+	str_copy(shown, key == &keys[CONF_KEY_FILE] || key->parse == key_secret ?
+		 "..." : secret_hide(entry->value), sizeof(shown));
 	section->set[key - keys] = true;
 	fault = key->parse(section, key, entry->value);
 	return fault ? text_error(entry->text, "%s = %s: it %s", key->name, shown,

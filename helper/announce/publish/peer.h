@@ -25,11 +25,12 @@ struct peer_rule {
 
 extern const struct peer_rule peer_rules[PEER_KINDS];
 
-/* From the responder to the supervisor, which trusts none of it. */
+/* From a worker to the supervisor, which trusts none of it. */
 struct peer {
 	uint8_t kind;
 	uint8_t gone;
 	uint8_t unsought;			/* with @gone: only that we no longer look */
+	uint8_t registered;			/* from a CDC client: it has our entries */
 	uint8_t transport;
 	uint8_t label[SERVICE_LABEL_SIZE];	/* behind its length */
 	char nqn[NQN_SIZE];

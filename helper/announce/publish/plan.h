@@ -3,12 +3,15 @@
 #ifndef ANNOUNCE_PLAN_H
 #define ANNOUNCE_PLAN_H
 
+#include "announce/publish/credentials.h"
 #include "announce/publish/nvmet.h"
 #include "announce/publish/peer.h"
 #include "announce/publish/records.h"
 #include "announce/publish/tsig.h"
 
-#define PLAN_PROXIES_MAX		8
+#define PLAN_PROXIES_MAX	8
+/* Each gets a process, so that a silent one holds up no other. */
+#define PLAN_CDCS_MAX		16
 #define PLAN_DOMAIN_SIZE	RECORDS_DOMAIN_MAX
 
 /* A unicast domain whose discovery controllers are repeated over mDNS. */
@@ -37,6 +40,9 @@ struct plan_options {
 	struct plan_update update;
 	bool cdc_registration;		/* it is not left to the hook */
 	struct peer cdc;		/* for a CDC client: its own */
+	struct credentials credentials;	/* for a CDC client's eyes only */
+	struct peer registered[PLAN_CDCS_MAX];	/* the CDCs that have our entries */
+	size_t n_registered;
 };
 
 /* What there is to tell others of. */

@@ -23,8 +23,6 @@
 #define SETTLE_MS	20
 #define RESTART_MS	1000
 #define STOP_MS		10000
-/* Each gets a process, so that a silent one holds up no other. */
-#define CDCS_MAX	16
 
 struct process {
 	const struct worker *worker;
@@ -33,18 +31,19 @@ struct process {
 	uint64_t started;
 	bool current;			/* it has the latest plan */
 	struct peer cdc;		/* of a CDC client */
+	bool registered;		/* with that CDC */
 };
 
 enum { RESPONDER, REGISTRAR, FIRST_CDC };
 
 /* The rest get their worker when they get a CDC. */
-static struct process processes[FIRST_CDC + CDCS_MAX] = {
+static struct process processes[FIRST_CDC + PLAN_CDCS_MAX] = {
 	[RESPONDER].worker = &responder_worker,
 	[REGISTRAR].worker = &registrar_worker,
 };
 
-#define for_each_process(process) \
-	for (struct process *process = processes; process < processes + ARRAY_SIZE(processes); process++)
+#define for_each_process(each) \
+	for (struct process *each = processes; each < processes + ARRAY_SIZE(processes); each++)
 
 static const char *conf_path;
 static struct conf *conf;
@@ -74,7 +73,8 @@ static struct process *supervisor_find_client(const struct peer *cdc)
 			spare = client;
 	}
 	if (!spare && !cdc->gone)
-		log_limited(LOG_WARNING, "leaving this CDC to the hook: the limit is %d", CDCS_MAX);
+		log_limited(LOG_WARNING, "leaving this CDC to the hook: the limit is %d",
+			    PLAN_CDCS_MAX);
 	return spare;
 }
 
@@ -85,19 +85,33 @@ static void supervisor_assign(const struct peer *cdc)
 	if (!client)
 		return;
 	client->worker = &cdc_worker;
+	client->registered &= peer_same(&client->cdc, cdc);
 	client->cdc = *cdc;
 	client->current = false;
+	processes[RESPONDER].current &= !client->registered;
+	supervisor_update_soon();
+}
+
+static void supervisor_set_registered(struct process *client, bool registered)
+{
+	processes[RESPONDER].current &= client->registered == registered;
+	client->registered = registered;
 	supervisor_update_soon();
 }
 
 static void supervisor_on_peer(struct loop_watch *watch, uint32_t events)
 {
+	struct process *process = container_of(watch, struct process, channel);
 	struct peer peer;
 	ssize_t len = recv(watch->fd, &peer, sizeof(peer), MSG_DONTWAIT);
 
 	if (len <= 0)
 		loop_watch_del(watch);
-	if (len != sizeof(peer) || watch != &processes[RESPONDER].channel || !peer_is_sound(&peer))
+	if (len != sizeof(peer) || !peer_is_sound(&peer))
+		return;
+	if (process->worker == &cdc_worker && peer_same(&process->cdc, &peer))
+		supervisor_set_registered(process, peer.registered);
+	if (process != &processes[RESPONDER])
 		return;
 	if (!peer.unsought)
 		hook_report(&peer, conf->hook);
@@ -160,6 +174,11 @@ static int supervisor_brief(struct process *process)
 
 	options = conf->options;
 	options.cdc = process->cdc;
+	for_each_process(client)
+		if (client->registered && !client->cdc.gone)
+			options.registered[options.n_registered++] = client->cdc;
+	if (process->worker != &cdc_worker)
+		explicit_bzero(&options.credentials, sizeof(options.credentials));
 	if (process->worker != &registrar_worker)
 		explicit_bzero(&options.update, sizeof(options.update));
 	err = err ?: plan_send(process->channel.fd, &options, &content);
@@ -253,7 +272,7 @@ static void supervisor_reap(int signo)
 			process->pid = 0;
 			if (process == &processes[RESPONDER])
 				supervisor_doubt_cdcs();
-			supervisor_update_soon();
+			supervisor_set_registered(process, false);
 		}
 	}
 	supervisor_exit_when_alone();

@@ -16,6 +16,7 @@ BuildRequires:  gcc
 BuildRequires:  make
 BuildRequires:  pkgconfig(json-c)
 BuildRequires:  pkgconfig(ldns)
+BuildRequires:  pkgconfig(openssl) >= 3
 BuildRequires:  pkgconfig(libcurl)
 BuildRequires:  pkgconfig(libmnl)
 BuildRequires:  pkgconfig(libpcap)

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-2.0
+"""slips.py COUNT: makes so many seeded slips in sound files, for check-config.
+
+Each puts stray text between the words of a line. The outcome must be the sound
+file's, or else there must be a message with the file's name. Whatever is said,
+what the file shuts stays shut.
+"""
+import fnmatch
+import json
+import random
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+A, B, C = (f"nqn.2026-12.org.example:{name}" for name in ("red", "blue", "green"))
+PUNCTUATION = [*";,|&+/:=()[]{}<>\"'`^$!\\", " ; ", ";;", "—", "–", "\u00a0", "\t", " - "]
+WORDS = [" 7 ", " stray ", " -- ", " tls ", " {} ", " [] "]
+FILES = {
+    "autodisc.conf": f"[deny]\nsubsystem = {A}, {B} {C}\n",
+    "exclusions.conf": f"[exclusions]\nexclusion = transport=tcp; nqn={A}; trsvcid=4420\n",
+    "discovery.conf": "-t tcp -a 192.0.2.1 -Q 64 --tls --hdr-digest -s 4420\n",
+    "nvme-fabrics.conf": f"[Subsystem]\nnqn = {A}\ntls = true\n"
+                         "controller = transport=tcp; traddr=192.0.2.1; tos=4\n",
+    "config.json": json.dumps([{"hostnqn": "nqn.2026-12.org.example:host", "subsystems": [
+        {"nqn": A, "ports": [{"transport": "tcp", "traddr": "192.0.2.1",
+                              "trsvcid": "4420", "tls": True}]}]}], indent=1) + "\n",
+}
+
+
+def read(name, text):
+    """What check-config makes of it, or None if it refuses; and what it said."""
+    path = Path("/etc/nvme", name)
+    path.write_text(text)
+    done = subprocess.run(["nvme-autodisc", "check-config", "--json"],
+                          capture_output=True, text=True, errors="replace")
+    path.unlink()
+    assert done.returncode in (0, 2), done
+    return json.loads(done.stdout) if done.stdout else None, done.stderr
+
+
+def meaning(result):
+    exclusions = [re.findall(r"[^\s;=\"']+", text.replace("\\x09", " "))
+                  for text in result["exclusions"]]
+    return re.sub(r'"origin": "[^"]*"', "", json.dumps(
+        [result["settings"], result["fixed"], result["rules"], exclusions]))
+
+
+def opened(name, result):
+    """Whether it lets through what the sound file keeps out."""
+    if name == "autodisc.conf":
+        return not all(any(fnmatch.fnmatchcase(nqn, glob) for glob in result["settings"]["deny"])
+                       for nqn in (A, B, C))
+    covered = any(rule["withheld"] or "tls" in rule["io"] for rule in result["rules"])
+    return not covered and any("tls" not in fixed["io"] for fixed in result["fixed"])
+
+
+def slip(text, strays, rng):
+    gaps = [gap.span() for gap in re.finditer(r"[,;]? +|(?=\n)", text)]
+    start, end = rng.choice(gaps)
+    stray = "".join(rng.choices(strays, k=rng.choice((1, 1, 2))))
+    start, end = rng.choice(((start, end), (start, start), (end, end)))
+    return text[:start] + stray + text[end:]
+
+
+def main():
+    sound = {name: read(name, text) for name, text in FILES.items()}
+    assert not any(said or opened(name, result) for name, (result, said) in sound.items()), sound
+    failures, reported = [], 0
+    for seed in range(int(sys.argv[1])):
+        rng = random.Random(seed)
+        name = rng.choice(list(FILES))
+        # In a list of names, any word is one more name.
+        text = slip(FILES[name], PUNCTUATION + WORDS * (name != "autodisc.conf"), rng)
+        result, said = read(name, text)
+        reported += name in said
+        if name not in said and (not result or meaning(result) != meaning(sound[name][0])):
+            failures.append(f"seed {seed}: misread without a word: {name}: {text!r}")
+        elif result and opened(name, result):
+            failures.append(f"seed {seed}: left open: {name}: {text!r}")
+    print(*failures[:30], f"{reported} reported, {len(failures)} failed", sep="\n")
+    return bool(failures)
+
+
+sys.exit(main())
