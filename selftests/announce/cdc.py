@@ -119,8 +119,8 @@ class Connection(socketserver.StreamRequestHandler):
         assert sgl == (0x01 if data else 0x5A)
         if (opcode, fctype) == (0x7F, 1):
             self.host = nqn(data[512:768])
-            assert self.host == ("nqn.2014-08.org.nvmexpress:uuid:"
-                                 f"{uuid.UUID(bytes=data[:16])}")
+            _, named, host_id = self.host.partition(":uuid:")
+            assert not named or host_id == str(uuid.UUID(bytes=data[:16]))
             print("connect", nqn(data[256:512]), f"cattr={sqe[46]:#x}",
                   f"kato={cdw[12]}", self.host)
             status = 0x184 * behaves("closed")

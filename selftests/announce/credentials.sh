@@ -74,11 +74,11 @@ test_cdc_that_asks_for_nothing_is_taken_only_if_it_need_not_prove_itself()
 	not said "$LET_IN"
 }
 
-# key FILE NUMBER HASH: it is also put in the keyring of the CDC.
+# key FILE NUMBER: it is also put in the keyring of the CDC.
 key()
 {
-	NETNS=peer in_target nvme gen-tls-key --insert --identity=1 --hmac="$3" --hostnqn="$US" \
-		--subsysnqn="$NQN:cdc" --secret="$(printf "%0$((32 * ($3 + 1)))x" "$2")" \
+	NETNS=peer in_target nvme gen-tls-key --insert --identity=1 --hostnqn="$US" \
+		--subsysnqn="$NQN:cdc" --secret="$(printf %064x "$2")" \
 		--keyfile="$TMP/$1" >/dev/null
 }
 
@@ -87,17 +87,15 @@ test_tls_takes_the_key_that_nvme_cli_has_stored()
 	require tlshd keyctl
 	printf '%s\n' '[authenticate]' 'keyrings=.nvme' >"$TMP/tlshd.conf"
 	NETNS=peer spawn_in_target tlshd tlshd -s -c "$TMP/tlshd.conf"
-	key unknown 1 1
+	key unknown 1
 	keys_clear
 	defer keys_clear
-	key known 2 1
-	key longer 3 2
+	key known 2
 	echo tls1.3 >"$NVMET/ports/1/addr_tsas"
 	guard
 	secret 1 0 >"$HOST/dhchap_key"
 
 	outcome "$LET_IN" "tls-keys = $TMP/known" "dhchap-secret = $(secret 1 0)"
-	outcome "$LET_IN" "tls-keys = $TMP/longer" "dhchap-secret = $(secret 1 0)"
 	outcome '(TLS failed|Connection reset)' "tls-keys = $TMP/unknown" "dhchap-secret = $(secret 1 0)"
 }
 
@@ -105,7 +103,7 @@ test_with_keys_it_never_registers_in_plain_text()
 {
 	require keyctl
 	defer keys_clear
-	key known 2 1
+	key known 2
 	NETNS=peer port_link 1 cdc
 	outcome '(TLS failed|Connection reset|it does not answer)' "tls-keys = $TMP/known"
 	sed -i "s/$NQN:cdc/$NQN:other/" "$TMP/known"

@@ -107,7 +107,7 @@ test_systemd_storagetm_becomes_an_advertised_disk()
 	wait_for has_disk lent.disk.img
 	expect_eq "$(head -n 1 "$DISK")" 'data of disk'
 	kill "$lender"
-	wait_for status_is '.endpoints == []'
+	wait_for said 'no longer advertising'
 }
 
 run_tests "$@"

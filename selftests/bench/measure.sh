@@ -152,7 +152,7 @@ part_peers()
 part_next()
 {
 	offer a
-	systemd_start
+	systemd_start_with_dbus
 	beside next-disk "ours connect-all nvme-discoverd nvme-stas"
 }
 
@@ -453,6 +453,68 @@ part_status()
 		time_command json nvme-autodisc status --json
 		time_command check nvme-autodisc status --check
 		time_command metrics nvme-autodisc metrics
+	done
+}
+
+# long_file WHAT COUNT: in an empty /etc/nvme.
+long_file()
+{
+	local key=NVMeTLSkey-1:01:AQIDBAUGBwgJCgsMDQ4PEBESExQVFhcYGRobHB0eHyAl7OaH:
+	local port='{"transport": "tcp", "traddr": "192.0.2.1", "trsvcid": "4420", "tos": 4}'
+
+	rm -f /etc/nvme/!(hostnqn|hostid)
+	cd /etc/nvme
+	case $1 in
+	sections)	seq -f "[subsystem $NQN:%g]"$'\ntos = 4' "$2" >autodisc.conf ;;
+	globs)		seq -f $'[allow]\n'"subsystem = $NQN:%g*" "$2" >autodisc.conf ;;
+	keys)		seq -f "NVMe0R01 $NQN:host $NQN:%g $key" "$2" >tls-keys ;;
+	exclusions)	seq -f $'[exclusions]\n'"exclusion = nqn=$NQN:%g" "$2" >exclusions.conf ;;
+	lines)		seq -f '-t tcp -a 192.0.2.1 -T 4 -s %g' "$2" >discovery.conf ;;
+	controllers)	seq -f $'[Subsystem]\ncontroller = transport=tcp;traddr=192.0.2.1\n'"nqn = $NQN:%g" \
+				"$2" >nvme-fabrics.conf ;;
+	ports)		printf '[{"hostnqn": "%s", "subsystems": [%s]}]' "$(<hostnqn)" \
+				"$(seq -s, -f "{\"nqn\": \"$NQN:%g\", \"ports\": [$port]}" "$2")" >config.json ;;
+	esac
+}
+
+# reload LOG: returns when the daemon has said so there.
+reload()
+{
+	local line
+
+	kill -HUP "$DAEMON_PID"
+	while read -r -u "$1" line && [[ $line != *reloaded* ]]; do
+		[[ $line != *error* ]] || fail "$line"
+	done
+}
+
+# Reading a file and handing it to the module, which is paused. The module takes 1,024 endpoints.
+part_settings()
+{
+	local what size round began log
+
+	umask 077
+	modprobe nvme-tcp
+	for what in sections:500 globs:500 keys:500 exclusions:500 lines:100 controllers:100 ports:100; do
+		for size in usual:1 tenfold:10; do
+			long_file "${what%:*}" $((${what#*:} * ${size#*:}))
+			exec {log}< <(exec nvme-autodiscd 2>&1)
+			DAEMON_PID=$!
+			wait_for nvme-autodisc pause 2>/dev/null >&2
+			wait_for status_is '.generation > 0'
+			reload $log
+			for ((round = 0; round < 3 * ROUNDS; round++)); do
+				now
+				began=$NOW
+				reload $log
+				now
+				sample "reload-${what%:*}" "${size%:*}" $((NOW - began))
+			done
+			daemon_stop
+			host_clean
+			keys_clear
+			exec {log}<&-
+		done
 	done
 }
 

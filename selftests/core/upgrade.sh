@@ -41,7 +41,7 @@ test_every_abbreviation_of_a_release_means_the_same()
 # values FOLDER FILE: each that its check-config gives, by its path. Only root's looks for keys.
 values()
 {
-	NVME_AUTODISC_CMDLINE='' unshare --user "$1/nvme-autodisc" check-config --json --config "$2" |
+	NVME_AUTODISC_CMDLINE='' unshare --user "$1/nvme-autodisc" check-config --json --config "$2" 2>>"$TMP/check.log" |
 		jq -c 'del(.warnings) | tostream | select(length == 2)' | sort
 }
 

@@ -19,7 +19,7 @@ setup()
 	echo "$HOSTID" >/etc/nvme/hostid
 	printf '%s\n' '[Discovery Controller]' \
 		"controller = transport=tcp;traddr=$TARGET;trsvcid=8009" >/etc/nvme/nvme-fabrics.conf
-	systemd_start
+	systemd_start_with_dbus
 }
 
 is_named() { status_is "any(.controllers[]; .nqn == \"$NQN:a\" and .manager == \"discoverd\")"; }

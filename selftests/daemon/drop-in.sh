@@ -189,20 +189,23 @@ have_written()
 
 test_file_that_nvme_cli_wrote_gives_the_same_connection()
 {
-	local options plain="-s 4421 -n demo-disk" guarded="-s 4422 -n $NQN:guarded" sets
+	local options plain="-s 4425 -n $NQN:alone" guarded="-s 4422 -n $NQN:guarded" sets
 
 	require nvme rdma
 	umask 077
 	build_target
+	subsys_add alone
+	offer 11 "$TARGET" 4425 alone
 	secret 2 >"$NVMET/hosts/$HOSTNQN/dhchap_ctrl_key"
 	sets=("$plain" "$guarded -S $KEY -C $(secret 2)")
 	[[ ! $AUTODISC_FULL ]] || sets+=("$guarded -S $KEY" "$plain -w 198.18.0.1" "$plain -f host0"
 		"$plain -g -G" "$plain -i 1 -W 1 -P 1 -Q 32" "$plain -k 15 -c 2 -l 30 -T 32"
-		"-s 4423 -n $NQN:private -q $NQN:other -I ${HOSTID%aa}bb"
-		"-s 4424 -n $NQN:encrypted --tls")
-	# The rest are not in what version 2 writes.
-	[[ $(nvme version) != *'version 2'* ]] ||
+		"-s 4423 -n $NQN:private -q $NQN:other -I ${HOSTID%aa}bb")
+	if [[ $(nvme version) == *'version 2'* ]]; then
+		# It writes no others. Version 3 fails its own handshake with these keys.
 		ATTRIBUTES=(transport address subsysnqn hostnqn hostid dhchap_{,ctrl_}secret tls_key)
+		sets+=("-s 4424 -n $NQN:encrypted --tls")
+	fi
 	for options in "${sets[@]}"; do
 		# shellcheck disable=SC2086
 		have_written $options

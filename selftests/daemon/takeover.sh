@@ -16,15 +16,16 @@ setup()
 {
 	require stafd nvme-discoverd
 	target_add a
+	# It keeps the port open when "a" is taken off, and no host sees it.
+	mkdir "$NVMET/subsystems/$NQN:hidden"
+	port_link 1 hidden
 	link_add 1
 	subsys_add b
 	port_add 2 198.18.1.2 4420
 	port_link 2 b
 	echo "$HOSTNQN" >/etc/nvme/hostnqn
 	echo "$HOSTID" >/etc/nvme/hostid
-	spawn udev /usr/lib/systemd/systemd-udevd
-	wait_for test -S /run/udev/control
-	systemd_start
+	systemd_start_with_dbus
 }
 
 # their_file NAME: a subsystem behind a discovery controller, and one that is named.
@@ -41,10 +42,13 @@ owner_is() { ctrls a && [[ $(<"/run/nvme/registry/${CTRLS[0]}/owner") == "$1" ]]
 # take_over UNIT...
 take_over()
 {
+	local theirs
+
 	in_systemd systemctl start "$@"
 	wait_for has_ctrls 2
 	io_start a
 	ctrl_id '*'
+	theirs=("${CTRLS[@]/#//sys/class/nvme/}")
 
 	daemon_start
 	wait_for status_is '[.controllers[] | select(.discovery | not)] | length == 2'
@@ -59,7 +63,8 @@ take_over()
 	in_systemd systemctl stop 'nvme-discoverd-*'
 	wait_for nvme-autodisc status --check
 	io_flows
-	ctrl_is_still '*' "$ID"
+	expect_eq "$(stat -Lc %i "${theirs[@]}")" "$ID"
+	status_is '[.controllers[] | select(.discovery | not).owned] == [true, true]'
 
 	target_refuses_for_a_while
 	io_flows
@@ -71,19 +76,16 @@ take_over()
 # go_back UNIT...
 go_back()
 {
+	printf '%s\n' '[connect]' 'anchor = no' >/etc/nvme/autodisc.conf
+	kill -HUP "$DAEMON_PID"
+	wait_for has_anchors 0
 	ctrl_id '*'
 	daemon_stop
 	rmmod nvme-autodisc
-	grep -lx nvme-autodisc /run/nvme/registry/*/owner | xargs -r dirname | xargs rm -rf
+	grep -slx nvme-autodisc /run/nvme/registry/*/owner | xargs -r dirname | xargs rm -rf
 	in_systemd systemctl start "$@"
 	stays 10 ctrl_is_still '*' "$ID"
 	io_stop
-
-	# They look after the paths again.
-	ctrls b
-	echo 1 >"/sys/class/nvme/${CTRLS[0]}/delete_controller"
-	wait_for has_data b
-	in_systemd systemctl stop "$@" 'nvme-discoverd-*'
 }
 
 test_nvme_stas()
@@ -95,7 +97,7 @@ test_nvme_stas()
 	expect_match "$(nvme-autodisc check-config)" 'not carried over: /etc/nvme/stafd.conf:4: zeroconf'
 	take_over stafd stacd
 	go_back stafd stacd
-	owner_is stas
+	wait_for owner_is stas
 }
 
 test_nvme_discoverd()
@@ -103,6 +105,7 @@ test_nvme_discoverd()
 	their_file nvme-fabrics.conf
 	take_over nvme-discoverd
 	go_back nvme-discoverd
+	wait_for owner_is discoverd
 }
 
 run_tests "$@"

@@ -19,7 +19,7 @@ unit_start()
 	systemd_start
 	cp "$SELFTESTS/../$1" /run/systemd/system/
 	printf '%s\n' '[Service]' Standard{Output,Error}=append:"$TMP/unit.log" \
-		>>"/run/systemd/system/$name"
+		'[Unit]' DefaultDependencies=no >>"/run/systemd/system/$name"
 	in_systemd systemctl start "$name"
 }
 

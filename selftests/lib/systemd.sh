@@ -22,5 +22,7 @@ systemd_start()
 		container=selftest exec /usr/lib/systemd/systemd --unit=nothing.target \
 			--log-target=console --show-status=no'
 	wait_for has_systemd "$PID"
-	in_systemd systemctl start dbus.service
 }
+
+# That brings the early units too, and so udev and the journal.
+systemd_start_with_dbus() { systemd_start && in_systemd systemctl start dbus.service; }

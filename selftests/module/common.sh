@@ -230,6 +230,7 @@ renumber()
 	EOF
 }
 
+# Port 1 stays open for another subsystem, and answers Do Not Retry for "a".
 target_refuses_for_a_while()
 {
 	port_unlink 1 a

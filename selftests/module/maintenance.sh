@@ -110,7 +110,6 @@ connect_all()
 	nvme connect-all -t tcp -a "$1" -s 8009 -q "$HOSTNQN" -I "$HOSTID" "${@:2}"
 }
 
-# The port stays open for the other subsystem, and answers Do Not Retry for this one.
 test_disk_of_nvme_cli_is_lost_to_a_refusal_unless_it_is_adopted()
 {
 	target_add a other

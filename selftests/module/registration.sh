@@ -41,7 +41,7 @@ test_symbolic_name_is_registered_and_follows_the_settings()
 	scripted 8009 "dctype 2" "$(listed a)"
 	host_start '[host]' 'hostsymname = Gestell 4, über'
 	endpoint_add
-	wait_for saw 1 "dim task=0 .* numexat=2 attr=1:$HOSTID attr=2:Gestell 4, über ename"
+	wait_for saw 1 "dim task=0 .* numexat=2 attr=1:$HOSTID attr=3:Gestell 4, über ename"
 	host_reload '[host]' 'hostsymname = blue'
 	wait_for saw 1 "dim task=0 .* attr=2:blue ename"
 	host_reload
@@ -84,7 +84,7 @@ test_wildcard_in_the_log_of_a_cdc_is_skipped()
 	host_start
 	endpoint_add
 	wait_for has_data a
-	entry_is b '.message | test("address")'
+	entry_is b '.reason == "bad-address"'
 	saw 0 "(connect|trial) .*$NQN:b"
 }
 
