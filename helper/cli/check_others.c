@@ -9,7 +9,7 @@ static const struct {
 } advice[] = {
 	{ "blacklist", "write an exclusion in exclusions.conf" },
 	{ "controller", "write it in nvme-fabrics.conf" },
-	{ "dc-giveup-timeout", "an endpoint lasts as long as its advertisement or its line" },
+	{ "dc-giveup-timeout", "see the module parameter forget_after" },
 	{ "debug-level", "start nvme-autodiscd with --verbose" },
 	{ "disconnect-scope", "set disconnect under [connect]" },
 	{ "exclude", "write an exclusion in exclusions.conf" },
@@ -24,6 +24,7 @@ static const struct {
 	{ "symname", "set hostsymname under [host]" },
 	{ "tron", "start nvme-autodiscd with --verbose" },
 	{ "zeroconf", "mode = dns under [discovery] turns mDNS off" },
+	{ "zeroconf-connections-persistence", "see the module parameter forget_after" },
 };
 
 struct reader {

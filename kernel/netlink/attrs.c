@@ -9,6 +9,7 @@
 #include <linux/netdevice.h>
 #include <linux/nvme.h>
 #include <linux/slab.h>
+#include <linux/sort.h>
 #include <net/sock.h>
 
 #include "discovery/endpoint.h"
@@ -435,7 +436,6 @@ static int ad_policy_get_override(struct ad_policy *policy,
 				  struct netlink_ext_ack *extack)
 {
 	struct ad_override *override = &policy->overrides[policy->nr_overrides++];
-	const struct ad_override *other;
 	int err;
 
 	err = ad_params_from_attrs(&override->params, override->nqn, nest, extack) ?:
@@ -444,11 +444,31 @@ static int ad_policy_get_override(struct ad_policy *policy,
 		return err;
 	if (!override->nqn[0])
 		return ad_attrs_refuse(extack, nest, "an override needs an NQN");
-	for (other = policy->overrides; other < override; other++)
-		if (!strcmp(other->nqn, override->nqn))
-			return ad_attrs_refuse(extack, nest,
-					       "there is an override for this NQN already");
 	return 0;
+}
+
+static int ad_policy_compare_nqns(const void *a, const void *b)
+{
+	return strcmp(*(const char * const *)a, *(const char * const *)b);
+}
+
+static int ad_policy_check_overrides(const struct ad_policy *policy,
+				     struct netlink_ext_ack *extack)
+{
+	unsigned int i, nr = policy->nr_overrides;
+	const char **nqns = kvcalloc(nr, sizeof(*nqns), GFP_KERNEL);
+	int err = 0;
+
+	if (!nqns)
+		return -ENOMEM;
+	for (i = 0; i < nr; i++)
+		nqns[i] = policy->overrides[i].nqn;
+	sort(nqns, nr, sizeof(*nqns), ad_policy_compare_nqns, NULL);
+	for (i = 1; !err && i < nr; i++)
+		if (!strcmp(nqns[i - 1], nqns[i]))
+			err = ad_attrs_refuse(extack, NULL, "there are two overrides for one NQN");
+	kvfree(nqns);
+	return err;
 }
 
 static void *ad_policy_alloc_list(struct genl_info *info, int type, size_t size)
@@ -515,7 +535,7 @@ static int ad_policy_get_lists(struct ad_policy *p, struct genl_info *info)
 		if (err)
 			return err;
 	}
-	return 0;
+	return ad_policy_check_overrides(p, info->extack);
 }
 
 static int ad_policy_get(struct ad_policy *p, struct genl_info *info)

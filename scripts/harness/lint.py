@@ -142,8 +142,8 @@ def layers(name: str) -> None:
 
     if own.endswith("main.c") or own.startswith(("tests/", "compat/")):
         return
-    for header in re.findall(r'^#include "([^.].*)"', (TOP / name).read_text(),
-                             re.M):
+    for header in re.findall(r'^#include "([^.].*/.*)"',
+                             (TOP / name).read_text(), re.M):
         if layer(header) > layer(own):
             raise Failure(f"{name} includes {header}, which is above it")
 
