@@ -99,7 +99,7 @@ static const char *packer_of(const uint8_t *bytes, size_t len)
 	} packers[] = {
 		{ "\x1f\x8b\x08", "is packed with gzip; unpack it, as in 'zcat FILE | nvme-autodisc decode -'" },
 		{ "\x28\xb5\x2f\xfd", "is packed with zstd; unpack it, as in 'zstdcat FILE | nvme-autodisc decode -'" },
-		{ "\xfd" "7zXZ", "is packed with xz; unpack it, as in 'xzcat FILE | nvme-autodisc decode -'" },
+		{ "\3757zXZ", "is packed with xz; unpack it, as in 'xzcat FILE | nvme-autodisc decode -'" },
 		{ "BZh", "is packed with bzip2; unpack it, as in 'bzcat FILE | nvme-autodisc decode -'" },
 	};
 

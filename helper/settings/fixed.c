@@ -188,9 +188,10 @@ struct rule *fixed_add_rule(struct config *config, const struct fixed_words *wor
 
 void fixed_withhold(struct config *config, const char *nqn, const struct text *origin)
 {
-	if (strcmp(nqn, NQN_DISCOVERY) != 0 &&
-	    fixed_add_rule(config, &(struct fixed_words){ .nqn = nqn },
-			   &(struct options){ .unreadable = true }, origin))
+	const struct options unreadable = { .unreadable = true };
+	const struct fixed_words words = { .nqn = nqn };
+
+	if (strcmp(nqn, NQN_DISCOVERY) != 0 && fixed_add_rule(config, &words, &unreadable, origin))
 		text_error(origin, "%s, since it may not be connected with less protection than is asked for",
 			   nqn);
 }

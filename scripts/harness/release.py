@@ -8,7 +8,8 @@ from pathlib import Path
 from . import cache, kernel
 from .util import TOP, run
 
-PROGRAMS = ["build/nvme-autodisc", "build/nvme-autodiscd", "build/nvmet-announce"]
+PROGRAMS = ["build/nvme-autodisc", "build/nvme-autodiscd",
+            "build/nvmet-announce"]
 
 
 def get(commit: str, version: str = "6.12") -> Path:

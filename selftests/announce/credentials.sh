@@ -54,7 +54,7 @@ test_both_sides_prove_their_secrets_with_each_hash_and_with_groups()
 
 	guard
 	for hash in 0 1 2 3; do
-		own=$(secret $((10 + hash)) $hash) theirs=$(secret $((20 + hash)) $hash)
+		own=$(secret $((10 + hash)) "$hash") theirs=$(secret $((20 + hash)) "$hash")
 		echo "$own" >"$HOST/dhchap_key"
 		echo "$theirs" >"$HOST/dhchap_ctrl_key"
 		echo "${groups[hash]}" >"$HOST/dhchap_dhgroup"

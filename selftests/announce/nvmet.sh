@@ -100,7 +100,7 @@ test_systemd_storagetm_becomes_an_advertised_disk()
 	nvmet_load
 	echo 'data of disk' >"$TMP/disk.img"
 	truncate -s 8M "$TMP/disk.img"
-	spawn_in_target storagetm $storagetm --nqn="$NQN:lent" "$TMP/disk.img"
+	spawn_in_target storagetm "$storagetm" --nqn="$NQN:lent" "$TMP/disk.img"
 	lender=$PID
 	announce_start
 	daemon_start

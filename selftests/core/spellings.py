@@ -14,29 +14,28 @@ RELEASED, NEW = sys.argv[1:]
 
 
 def said(folder, command, *words):
-    return subprocess.run([f"{folder}/{command[0]}", *command[1:], *words], text=True,
-                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT).stdout
+    return subprocess.run([f"{folder}/{command[0]}", *command[1:], *words],
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                          text=True).stdout
 
 
-def takes(folder, command, word):
-    return not re.search("unknown option|not an option|unrecognized|ambiguous|could be",
-                         said(folder, command, word, "--help", "--help"))
+def was_taken(command, name):
+    return not re.search("unknown option|not an option|unrecognized|ambiguous",
+                         said(RELEASED, command, f"--{name}", *["--help"] * 2))
 
 
 def meaning(command, word):
     """The option's full name, from the new program's complaint."""
-    if command[0] == "nvmet-announce":
-        complaint = said(NEW, command, f"{word}=/dev/null", "--help")
-        if "Usage" in complaint:
-            complaint = said(NEW, command, word)
-    elif "takes no value" not in (complaint := said(NEW, command, f"{word}=x", "--help")):
-        # The rest are settings that are yes or no, or need a value.
+    complaint = said(NEW, command, f"{word}=/dev/null", "--help")
+    if not re.search("takes no value|doesn't allow", complaint):
+        # It needs a value, or else is a setting that is yes or no.
         if said(NEW, command, word, "--help", "--no-such").startswith("Usage"):
-            complaint = said(NEW, ["nvme-autodisc", "check-config"], f"{word}=maybe")
+            complaint = said(NEW, [CLI, "check-config"], f"{word}=maybe")
         else:
             complaint = said(NEW, command, word)
-    found = re.search(r"--([a-z-]+)'? (needs|takes|requires|doesn't)|line: ([a-z-]+) must", complaint)
-    return found and (found[1] or found[3])
+    found = re.search(r"(?:--|line: )([a-z-]+)'? "
+                      "(?:needs|takes|requires|doesn't|must)", complaint)
+    return found and found[1]
 
 
 def check(command):
@@ -44,23 +43,25 @@ def check(command):
     names = set(re.findall(r"--([a-z][a-z-]+)", usage))
     if command[-1] in ("nvme-autodiscd", "check-config", "browse"):
         names |= {"config", "initramfs", *KEYS}
-    names = {name for name in names - {"help"} if takes(RELEASED, command, f"--{name}")}
-    prefixes = {name[:end] for name in names for end in range(1, len(name) + 1)}
-    taken = [prefix for prefix in sorted(prefixes) if takes(RELEASED, command, f"--{prefix}")]
+    names = {name for name in names - {"help"} if was_taken(command, name)}
+    prefixes = {name[:end + 1] for name in names for end in range(len(name))}
+    taken = sorted(each for each in prefixes if was_taken(command, each))
     wrong = []
     for prefix in taken:
-        meant = prefix if prefix in names else min(n for n in names if n.startswith(prefix))
+        meant = min(name for name in names if name.startswith(prefix))
         if (now := meaning(command, f"--{prefix}")) != meant:
-            wrong.append(f"{' '.join(command)} --{prefix} was --{meant}, and is {now}")
+            wrong.append(f"{command[-1]} --{prefix} was --{meant}, is {now}")
     return len(taken), wrong
 
 
-KEYS = json.loads(subprocess.check_output(
-    [f"{RELEASED}/nvme-autodisc", "check-config", "-j", "--config=/dev/null"]))["settings"]
+CLI = "nvme-autodisc"
+KEYS = json.loads(subprocess.check_output([
+    f"{RELEASED}/{CLI}", "check-config", "-j", "--config=/dev/null",
+]))["settings"]
 COMMANDS = [["nvme-autodiscd"], ["nvmet-announce"], *(
-    ["nvme-autodisc", name]
-    for name in re.findall(r"^  ([a-z-]+) ", said(RELEASED, ["nvme-autodisc"], "--help"), re.M))]
+    [CLI, name] for name in
+    re.findall(r"^  ([a-z-]+) ", said(RELEASED, [CLI], "--help"), re.M))]
 with ThreadPoolExecutor(2) as pool:
     counts, failures = zip(*pool.map(check, COMMANDS))
-print(*sum(failures, []), f"{sum(counts)} spellings of {len(COMMANDS)} commands", sep="\n")
+print(*sum(failures, []), f"{sum(counts)} spellings", sep="\n")
 sys.exit(any(failures) or sum(counts) < 400)

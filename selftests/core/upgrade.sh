@@ -33,7 +33,7 @@ test_every_abbreviation_of_a_release_means_the_same()
 	local commit
 
 	for commit in b718dd4 ec4c101; do
-		fetch $commit 6.12
+		fetch "$commit" 6.12
 		NVME_AUTODISC_CMDLINE='' python3 selftests/core/spellings.py "$RELEASED" build
 	done
 }
@@ -50,10 +50,10 @@ test_settings_of_a_release_give_the_same_values()
 	local commit file
 
 	for commit in b718dd4 ec4c101; do
-		fetch $commit 6.12
+		fetch "$commit" 6.12
 		mkdir "$TMP/$commit"
-		git archive $commit:selftests/fuzz/seeds/settings | tar -xC "$TMP/$commit"
-		git show $commit:scripts/packaging/autodisc.conf |
+		git archive "$commit:selftests/fuzz/seeds/settings" | tar -xC "$TMP/$commit"
+		git show "$commit:scripts/packaging/autodisc.conf" |
 			sed -E '/secret|subsystem nqn/d; s/^#([a-z-]+ =)/\1/' >"$TMP/$commit/sample.conf"
 		echo nqn.2026-12.org.example:host >"$TMP/$commit/hostnqn"
 		echo 8009d15c-0000-4000-8000-000000000002 >"$TMP/$commit/hostid"

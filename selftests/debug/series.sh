@@ -37,7 +37,7 @@ are_connecting()
 start_on_other_subsystem()
 {
 	target_add first
-	load_policy "$@"
+	load_policy
 	endpoint_add
 	wait_for has_data first
 }

@@ -47,13 +47,13 @@ test_nmos_is_ordered_by_version_and_then_pri()
 
 test_registry_under_both_its_types_is_listed_once()
 {
-	local txt='"api_proto=http" "api_ver=v1.3" "api_auth=false" "pri=10"'
+	local pairs='"api_proto=http" "api_ver=v1.3" "api_auth=false" "pri=10"'
 
 	{
 		nmos both register v1.3 10
 		nmos other registration v1.3 20
 		printf '%s\n' '_nmos-registration._tcp PTR twin._nmos-registration._tcp' \
-			"twin._nmos-registration._tcp TXT $txt"
+			"twin._nmos-registration._tcp TXT $pairs"
 		nmos both register v1.3 10 | sed -n 's/.* SRV /twin._nmos-registration._tcp SRV /p'
 	} | zone_write
 	named_start

@@ -137,8 +137,8 @@ avoid_deletion_race()
 	local ours=/sys/devices/virtual/workqueue/nvme-autodisc-job/cpumask
 
 	[[ -e /sys/devices/system/cpu/cpu1 ]] && IO_CPUS=2 || IO_CPUS=1
-	set_knob /sys/devices/virtual/workqueue/nvme-delete-wq/cpumask $IO_CPUS
-	[[ ! -e $ours ]] || echo $IO_CPUS >"$ours"
+	set_knob /sys/devices/virtual/workqueue/nvme-delete-wq/cpumask "$IO_CPUS"
+	[[ ! -e $ours ]] || echo "$IO_CPUS" >"$ours"
 }
 
 TRACING=/sys/kernel/tracing

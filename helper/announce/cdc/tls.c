@@ -21,7 +21,7 @@ static int tls_offer_key(SSL *tls, const EVP_MD *hash, const unsigned char **ide
 	return 0;
 }
 
-SSL *tls_new(int fd, const struct psk *psk)
+struct ssl_st *tls_new(int fd, const struct psk *psk)
 {
 	SSL_CTX *context = SSL_CTX_new(TLS_client_method());
 	SSL *tls = context ? SSL_new(context) : NULL;

@@ -8,6 +8,6 @@
 #include "announce/publish/credentials.h"
 
 /* A client that is ready for SSL_connect(), or NULL. The key must outlast the handshake. */
-SSL *tls_new(int fd, const struct psk *psk);
+struct ssl_st *tls_new(int fd, const struct psk *psk);
 
 #endif
