@@ -148,8 +148,11 @@ test_image_gets_just_the_files_that_count()
 	write nvme-fabrics.conf '[Discovery Controller]' 'controller = transport=tcp;traddr=192.0.2.2'
 	write 'nvme-fabrics.conf.d/a b.conf' '[Host]'
 	write tls-keys
-	expect_eq "$(nvme-autodisc check-config --get files | sed 's|/etc/nvme/||' | sort | paste -sd,)" \
-		'autodisc.conf,config.json,hostid,hostnqn,nvme-fabrics.conf,nvme-fabrics.conf.d/a b.conf,tls-keys'
+	# shellcheck source=scripts/packaging/initramfs/image.sh
+	. "$SELFTESTS/../scripts/packaging/initramfs/image.sh"
+	autodisc_copy_settings "$TMP"
+	expect_eq "$(find "$TMP/etc/nvme" -type f -printf '%P\n' | sort | paste -sd,)" \
+		'autodisc.conf,config.json,hostid,hostnqn,nvme-fabrics.conf,nvme-fabrics.conf.d/a b.conf'
 }
 
 test_none_is_no_value()
