@@ -11,6 +11,7 @@ nvme-autodisc-y	:= $(patsubst $(src)/%.c,%.o,$(sort \
 
 ccflags-y	:= -I$(src)/kernel -I$(src)/uapi -idirafter $(compat) \
 		   -I$(obj) -include $(compat)/compat.h
+ccflags-y	+= -DAD_VERSION='"$(shell cat $(src)/VERSION)"'
 
 quiet_cmd_features = GEN     $@
       cmd_features = $(CONFIG_SHELL) $< $(objtree)/Module.symvers $(CC) \

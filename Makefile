@@ -3,9 +3,10 @@
 #   make			the programs, in $(O)
 #   make module KDIR=K		the module, in $(O)/module/RELEASE
 #   make install		both, below $(DESTDIR)$(prefix)
+#   make uninstall		removes them again, but for the settings
 #   make deb, make rpm		packages, in $(O)/deb and $(O)/rpm
 
-VERSION	:= 0.1.0
+VERSION	:= $(shell cat VERSION)
 
 O	?= build
 KDIR	?= /lib/modules/$(shell uname -r)/build

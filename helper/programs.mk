@@ -33,7 +33,7 @@ $(ARCHIVE): $(call objects,base client dns dnssd profile settings state)
 	rm -f $@
 	$(AR) rcsP $@ $^
 
-$(O)/%.o: %.c
+$(O)/%.o: %.c VERSION
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 

@@ -104,5 +104,9 @@ module_exit(ad_exit);
 
 MODULE_DESCRIPTION("Connects NVMe over Fabrics storage found by DNS-SD");
 MODULE_LICENSE("GPL");
+/* In a kernel's tree it has that kernel's version. */
+#ifdef AD_VERSION
+MODULE_VERSION(AD_VERSION);
+#endif
 MODULE_ALIAS_GENL_FAMILY(NVME_AUTODISC_FAMILY_NAME);
 MODULE_SOFTDEP("pre: nvme-fabrics nvme-tcp");

@@ -5,7 +5,7 @@
 KRELEASE = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
 		$(KDIR)/include/generated/utsrelease.h 2>/dev/null)
 MODULE_O = $(abspath $(O))/module/$(KRELEASE)
-MODULE_SOURCES := Kbuild $(wildcard uapi/*.h kernel/*.[ch] kernel/*/*.[ch] \
+MODULE_SOURCES := Kbuild VERSION $(wildcard uapi/*.h kernel/*.[ch] kernel/*/*.[ch] \
 		kernel/compat/*.sh kernel/compat/*/*.h)
 
 # Kbuild has an O= of its own.

@@ -315,7 +315,7 @@ size_t text_dash(const char *at)
 	return len && ((code >= 0x2010 && code <= 0x2015) || code == 0x2212) ? len : 0;
 }
 
-bool text_mend_dashes(char *text)
+bool text_replace_dashes(char *text)
 {
 	const char *from = text;
 	size_t len;

@@ -44,7 +44,7 @@ char *text_unquote(char *value);
 /* The length of the typographic dash or minus sign that starts here, or 0. */
 size_t text_dash(const char *at);
 /* Makes a hyphen of each, in place. Returns whether there was any. */
-bool text_mend_dashes(char *text);
+bool text_replace_dashes(char *text);
 
 /* Call it for each byte of a value in turn, with @quote 0 at first. */
 bool text_is_quoted(const char *at, char *quote);

@@ -52,6 +52,9 @@ void describe_info(struct json_object *object, const struct module_info *info)
 	char id[UUID_TEXT_SIZE];
 
 	json_add_string(object, "backend", words_backend(info->backend));
+	json_add_string(object, "version", VERSION);
+	json_add_string(object, "module_version", module_version(info));
+	json_add_bool(object, "module_outdated", module_is_outdated(info));
 	json_add_int(object, "generation", info->generation);
 	json_add_bool(object, "listener", info->has_listener);
 	json_add_bool(object, "paused", info->paused);

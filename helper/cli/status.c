@@ -328,6 +328,9 @@ static void status_print_host(const struct snapshot *snapshot)
 	else
 		table_note(&table, "Daemon:   not running");
 	table_note(&table, "Back end: %s", words_backend(snapshot->info.backend));
+	if (module_is_outdated(&snapshot->info))
+		table_note(&table, "Module:   %s is loaded, and " VERSION " is installed; it takes over at the next boot",
+			   module_version(&snapshot->info));
 	table_print(&table);
 }
 

@@ -411,3 +411,18 @@ const char *module_explain_absence(void)
 		return "the module nvme-autodisc does not answer here; it serves only the initial network namespace";
 	return "the module nvme-autodisc is not loaded; start nvme-autodiscd, or run 'modprobe nvme-autodisc'";
 }
+
+const char *module_version(const struct module_info *info)
+{
+	static char version[64];
+
+	if (info->backend != NVME_AUTODISC_BACKEND_STOCK)
+		return NULL;
+	/* The first releases did not tell. */
+	return file_read("/sys/module/nvme_autodisc/version", version, sizeof(version)) ?: "0.1.0";
+}
+
+bool module_is_outdated(const struct module_info *info)
+{
+	return module_version(info) && strverscmp(module_version(info), VERSION) < 0;
+}

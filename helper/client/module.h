@@ -120,4 +120,9 @@ bool module_is_going(void);
 /* Why netlink_resolve() found nothing, and what to do about it. */
 const char *module_explain_absence(void);
 
+/* That of the loaded module. NULL for one that is part of its kernel, and has none. */
+const char *module_version(const struct module_info *info);
+/* Whether it is older than this program, which was installed with a module of its own. */
+bool module_is_outdated(const struct module_info *info);
+
 #endif

@@ -46,7 +46,7 @@ static int settings_find_in(const char *section, const char *name)
 	return settings_find(name);
 }
 
-static void settings_warn_of_slips(const struct ini_entry *entry, enum setting id,
+static void settings_warn_of_typos(const struct ini_entry *entry, enum setting id,
 				   const struct setting_value *before)
 {
 	size_t len = strlen(entry->value);
@@ -87,7 +87,7 @@ static int settings_read_entry(const struct ini_entry *entry, void *data)
 
 	if (setting_keys[key].type == SETTING_IS_SECRET && *entry->value)
 		names_add(&settings->secret_files, entry->text->path);
-	settings_warn_of_slips(entry, key, &scope->values[key]);
+	settings_warn_of_typos(entry, key, &scope->values[key]);
 	return settings_assign(scope, key, entry->value, SETTING_FROM_FILE,
 			       entry->text);
 }

@@ -178,7 +178,7 @@ static void discovery_conf_read_line(char *words, const struct text *text,
 	struct options options = {};
 	struct line line = {};
 
-	if (text_mend_dashes(words))
+	if (text_replace_dashes(words))
 		text_warn(text, "a typographic dash is read as a hyphen, which nvme-cli does not do");
 	if (comment) {
 		text_warn(text, "the options after the %c are a comment here, though not for nvme-cli",

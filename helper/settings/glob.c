@@ -139,7 +139,7 @@ void glob_guess_nqns(struct names *globs, char *text)
 {
 	char *word;
 
-	text_mend_dashes(text);
+	text_replace_dashes(text);
 	while ((word = strsep(&text, " \t"))) {
 		char *group = strpbrk(word, "{("), *end = group ? strpbrk(group, "})") : NULL;
 

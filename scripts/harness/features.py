@@ -109,7 +109,8 @@ def changed_headers(edits: list[Edit],
             next(folder.glob(f"src/*/{header}")).unlink()
         for part in "kernel", "uapi":
             shutil.copytree(TOP / part, folder / "module" / part)
-        shutil.copy(TOP / "Kbuild", folder / "module")
+        for name in "Kbuild", "VERSION":
+            shutil.copy(TOP / name, folder / "module")
         yield ["make", "-s", "-C", f"{folder}/src/{stock.kdir.name}",
                "KCFLAGS=-Werror -g0", "CONFIG_DEBUG_INFO_BTF_MODULES=",
                f"M={folder}/module"]

@@ -130,7 +130,7 @@ def module(version: str) -> None:
 
 def module_once(version: str) -> None:
     verdicts.once(partial(module, version), kernel.get(version).release,
-                  listed("Kbuild", "kernel", "uapi"))
+                  listed("Kbuild", "VERSION", "kernel", "uapi"))
 
 
 def layers(name: str) -> None:

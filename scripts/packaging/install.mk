@@ -76,8 +76,20 @@ install-dkms:
 install-support: install-man install-settings install-system install-initramfs
 install: install-support
 
+# What an install into an empty folder gives is what there is to remove.
+uninstall: STAGE = $(abspath $(O))/uninstall
+uninstall:
+	rm -rf $(STAGE)
+	$(MAKE) -s install-programs install-man install-system install-initramfs DESTDIR=$(STAGE)
+	find $(STAGE) ! -type d -printf '$(DESTDIR)/%P\0' | xargs -0 rm -f
+	find $(STAGE) -type d -name '*nvme-autodisc' -printf '$(DESTDIR)/%P\0' | xargs -0 rm -df
+	rm -rf $(STAGE)
+	for f in $(DESTDIR)$(moduledir)/*/updates/nvme-autodisc.ko; do \
+		test ! -e $$f || { rm $$f $(if $(DESTDIR),,&& depmod $$(basename $${f%/updates/*})); } || exit; \
+	done
+
 deb:
 	$(PKG)/build-debs $(O)/deb
 
 .PHONY: man deb install-man install-settings install-system install-initramfs \
-	install-dkms install-support
+	install-dkms install-support uninstall

@@ -24,7 +24,8 @@ COMMAND_LINES = re.findall(r"^ +(root=.*)", GUIDE, re.M)
 UUID = COMMAND_LINES[0].split()[0].removeprefix("root=UUID=")
 
 INPUTS = [
-    "Makefile", "Kbuild", "uapi", "kernel", "helper", "Documentation/man",
+    "Makefile", "Kbuild", "NEWS", "VERSION", "uapi", "kernel", "helper",
+    "Documentation/man",
     "scripts/packaging", "selftests/boot/builder.sh",
     "selftests/boot/builder.packages", "selftests/boot/address-log.service"
 ]

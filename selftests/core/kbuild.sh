@@ -15,7 +15,7 @@ test_kbuild_builds_the_module_in_place()
 	local kdir
 
 	kdir=$(scripts/cache kdir 6.1)
-	cp -R Kbuild Makefile kernel uapi "$TMP"
+	cp -R Kbuild Makefile VERSION kernel uapi "$TMP"
 	cd "$TMP"
 	make -s -j"$(nproc)" -C "$kdir" M="$PWD" 2>"$TMP/make.log"
 	expect_match "$(find . -name nvme-autodisc.ko -exec modinfo {} +)" \

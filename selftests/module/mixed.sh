@@ -83,7 +83,10 @@ test_new_programs_work_with_the_released_module()
 	host_start 'anchor = no'
 	io_start a
 	wait_for has_ctrls 2
+	status_is '.module_version == .version and (.module_outdated | not)'
 	swap_module insmod "$RELEASED/nvme-autodisc.ko"
+	status_is .module_outdated
+	expect_match "$(nvme-autodisc status)" 'Module: +0.1.0 is loaded'
 	status_is '.counters | has("anchors")' ||
 		file_has "$TMP/daemon.log" 'older than the setting anchor'
 	has_paths a "$TARGET"

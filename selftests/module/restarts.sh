@@ -84,7 +84,7 @@ test_disk_of_nvme_cli_does_not_outlive_do_not_retry()
 	exec {disk}<"$DISK"
 	port_unlink 1 a
 	wait_for kernel_said "Connect Invalid Data Parameter"
-	if [[ $(uname -r) == 6.1.* ]]; then
+	if ! driver_gives_up; then
 		wait_for kernel_said 'Failed reconnect attempt 2'
 	else
 		wait_for not has_disk a

@@ -6,7 +6,8 @@
 %global systemddir %{_prefix}/lib/systemd
 
 Name:           nvme-autodisc
-Version:        0.1.0
+# build-rpms puts in what the file VERSION says, here and in the changelog.
+Version:        0
 Release:        1%{?dist}
 Summary:        Automatic discovery of NVMe over Fabrics storage
 License:        GPL-2.0-only
@@ -128,7 +129,7 @@ dkms remove %{dkms_module} --all || :
 
 %files
 %license COPYING
-%doc Documentation/*.rst Documentation/examples
+%doc NEWS Documentation/*.rst Documentation/examples
 %dir %{_sysconfdir}/nvme
 %dir %{_sysconfdir}/nvme/autodisc.conf.d
 %config(noreplace) %{_sysconfdir}/nvme/autodisc.conf
@@ -168,5 +169,5 @@ dkms remove %{dkms_module} --all || :
 %{_mandir}/man8/nvmet-announce.8*
 
 %changelog
-* Mon Dec 21 2026 Nvmeautodisc maintainers <maintainers@users.noreply.nvmeautodisc.example> - 0.1.0-1
-- First RPM packages.
+* Fri Dec 25 2026 Nvmeautodisc maintainers <maintainers@users.noreply.nvmeautodisc.example> - 0-1
+- See NEWS.

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: native
 #
-# Every character of a file is understood or reported, and no slip opens what
+# Every character of a file is understood or reported, and no typo opens what
 # was meant to be shut.
 
 # shellcheck source=selftests/daemon/common.sh
@@ -152,11 +152,11 @@ test_exclusion_that_will_not_match_as_meant_is_reported()
 	expect_json '.warnings | length' 4
 }
 
-test_seeded_slips_are_understood_or_reported()
+test_seeded_typos_are_understood_or_reported()
 {
 	require python3
 	in_full 1500 15000
-	python3 "${0%/*}/slips.py" "$COUNT"
+	python3 "${0%/*}/typos.py" "$COUNT"
 }
 
 run_tests "$@"

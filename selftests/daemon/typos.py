@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""slips.py COUNT: makes so many seeded slips in sound files, for check-config.
+"""typos.py COUNT: makes so many seeded typos in sound files, for check-config.
 
 Each puts stray text between the words of a line. The outcome must be the sound
 file's, or else there must be a message with the file's name. Whatever is said,
@@ -61,7 +61,7 @@ def opened(name, result):
     return any("tls" not in fixed["io"] for fixed in result["fixed"])
 
 
-def slip(name, rng):
+def typo(name, rng):
     text = FILES[name]
     gaps = [gap.span() for gap in re.finditer(r"[,;]? +|(?=\n)", text)]
     start, end = rng.choice(gaps)
@@ -83,7 +83,7 @@ def main():
     for seed in range(int(sys.argv[1])):
         rng = random.Random(seed)
         name = rng.choice(list(FILES))
-        text = slip(name, rng)
+        text = typo(name, rng)
         result, said = read(name, text)
         reported += name in said
         if name not in said and (not result or meaning(result) != sound[name]):
