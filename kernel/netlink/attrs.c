@@ -447,27 +447,39 @@ static int ad_policy_get_override(struct ad_policy *policy,
 	return 0;
 }
 
-static int ad_policy_compare_nqns(const void *a, const void *b)
+struct ad_override_name {
+	const char *nqn;
+	const struct nlattr *nest;
+};
+
+static int ad_policy_compare_names(const void *a, const void *b)
 {
-	return strcmp(*(const char * const *)a, *(const char * const *)b);
+	const struct ad_override_name *first = a, *second = b;
+
+	return strcmp(first->nqn, second->nqn);
 }
 
-static int ad_policy_check_overrides(const struct ad_policy *policy,
-				     struct netlink_ext_ack *extack)
+static int ad_policy_check_overrides(const struct ad_policy *policy, struct genl_info *info)
 {
-	unsigned int i, nr = policy->nr_overrides;
-	const char **nqns = kvcalloc(nr, sizeof(*nqns), GFP_KERNEL);
-	int err = 0;
+	struct ad_override_name *names = kvcalloc(policy->nr_overrides, sizeof(*names), GFP_KERNEL);
+	const struct nlattr *attr;
+	unsigned int i, nr = 0;
+	int err = 0, rem;
 
-	if (!nqns)
+	if (!names)
 		return -ENOMEM;
-	for (i = 0; i < nr; i++)
-		nqns[i] = policy->overrides[i].nqn;
-	sort(nqns, nr, sizeof(*nqns), ad_policy_compare_nqns, NULL);
+	ad_attrs_for_each(attr, info, rem) {
+		if (nla_type(attr) != AD_A(POLICY_OVERRIDE))
+			continue;
+		names[nr] = (struct ad_override_name){ policy->overrides[nr].nqn, attr };
+		nr++;
+	}
+	sort(names, nr, sizeof(*names), ad_policy_compare_names, NULL);
 	for (i = 1; !err && i < nr; i++)
-		if (!strcmp(nqns[i - 1], nqns[i]))
-			err = ad_attrs_refuse(extack, NULL, "there are two overrides for one NQN");
-	kvfree(nqns);
+		if (!strcmp(names[i - 1].nqn, names[i].nqn))
+			err = ad_attrs_refuse(info->extack, max(names[i - 1].nest, names[i].nest),
+					      "there is an override for this NQN already");
+	kvfree(names);
 	return err;
 }
 
@@ -535,7 +547,7 @@ static int ad_policy_get_lists(struct ad_policy *p, struct genl_info *info)
 		if (err)
 			return err;
 	}
-	return ad_policy_check_overrides(p, info->extack);
+	return ad_policy_check_overrides(p, info);
 }
 
 static int ad_policy_get(struct ad_policy *p, struct genl_info *info)
