@@ -19,7 +19,7 @@ BOOT_SECONDS = 120
 # What a guest gets on top of a file's limit, to report that this has run out.
 GRACE_SECONDS = 120
 KASAN_SLOWDOWN = 3
-IN_TREE_ONLY = ["debug/fixes", "debug/kunit", "debug/series"]
+IN_TREE_ONLY = ["debug/kunit", "debug/series"]
 
 
 @dataclass

@@ -18,6 +18,7 @@ export_series()
 	make_small_tree 0
 	scripts/export-series "$TMP/tree" "$TMP/mails"
 	MAILS=("$TMP"/mails/!(0000-*))
+	FIRST=(kernel/patches/{fixes,rfc}/*.patch)
 }
 
 # The commits that Fixes names, and a maintainer, are not for us to supply.
@@ -30,16 +31,20 @@ test_exported_series_passes_checkpatch()
 	GIT_DIR=none "$SOURCE/scripts/checkpatch.pl" --strict --no-signoff --terse \
 		--no-summary --ignore=UNKNOWN_COMMIT_ID,FILE_PATH_CHANGES \
 		--ignore=COMPLEX_MACRO,MACRO_ARG_UNUSED,MACRO_ARG_REUSE \
-		--root="$SOURCE" "${MAILS[@]}"
+		--root="$SOURCE" "${FIRST[@]}" "${MAILS[@]}"
 }
 
-test_each_fix_applies_alone()
+test_each_fix_applies_alone_with_git_am()
 {
-	local fix
+	local fix git=(git -C "$TMP/tree" -c user.name=test -c user.email=test@example.org)
 
-	export_series
-	for fix in "${MAILS[@]:0:6}"; do
-		patch -d "$TMP/tree" -p1 --dry-run --force --fuzz=0 <"$fix"
+	make_small_tree 0
+	"${git[@]}" init --quiet
+	"${git[@]}" add .
+	"${git[@]}" commit --quiet --message base
+	for fix in "$PWD"/kernel/patches/{fixes,rfc}/*.patch; do
+		"${git[@]}" am "$fix"
+		"${git[@]}" reset --quiet --hard HEAD^
 	done
 }
 
@@ -60,7 +65,7 @@ test_each_patch_builds_and_adds_no_finding_of_sparse()
 	SPARSE=$(selftests/ports/fetch.py sparse)
 	export_series
 	build_small_tree >"$TMP/before"
-	for mail in "${MAILS[@]}"; do
+	for mail in "${FIRST[@]}" "${MAILS[@]}"; do
 		echo "${mail##*/}"
 		patch -d "$TMP/tree" -p1 --silent --force <"$mail"
 		build_small_tree >"$TMP/after"
@@ -69,27 +74,37 @@ test_each_patch_builds_and_adds_no_finding_of_sparse()
 	ls "$TMP/tree/drivers/nvme/autodisc/nvme-autodisc.ko"
 }
 
-# expect_failure CASE REGEX: on Debian's kernel of the same source.
-expect_failure()
+# reproduce KERNEL FIX: each in a guest of its own.
+reproduce()
 {
-	expect_status 1 scripts/run --on latest --append slub_debug=P -c "debug/fixes.sh $1"
-	expect_match "$OUTPUT" "$2"
+	local name=${2##*/}
+
+	scripts/run --on "$1" --append slub_debug=P --timeout 300 \
+		--file kernel/patches/reproducers -c "/autodisc/reproducers/${name%%-*}-*.sh"
 }
 
-test_each_reproducer_fails_without_the_series()
+# On Debian's kernel of the same source.
+test_each_reproducer_fails_without_its_fix()
 {
-	expect_failure host_is_released_while_it_is_looked_up 'refcount_t: addition on 0'
-	expect_failure secret_is_wiped_before_it_is_freed 'a secret was freed'
-	expect_failure loaded_transport_needs_no_modprobe 'modprobe ran'
-	expect_failure target_cannot_identify_as_another_subsystem 'decoy was connected'
-	expect_failure tcp_port_is_disabled_while_its_log_is_read 'a freed port was read'
-	expect_failure rdma_port_is_disabled_while_its_log_is_read nvmet_rdma_disc_port_addr
+	local i fixes=(kernel/patches/fixes/*.patch)
+	local signs=('refcount_t: addition on 0' 'freed a secret' 'modprobe ran'
+		     'unexpected address family' nvmet_rdma_disc_port_addr
+		     'reproduced: the read|__bio_queue_enter')
+
+	expect_eq ${#signs[@]} ${#fixes[@]}
+	for i in "${!fixes[@]}"; do
+		expect_status 1 reproduce latest "${fixes[i]}"
+		expect_match "$OUTPUT" "${signs[i]}"
+	done
 }
 
 test_each_reproducer_passes_with_it()
 {
-	expect_status 0 scripts/run --on "$KERNEL" --append slub_debug=P --full debug/fixes
-	expect_match "$OUTPUT" '6 passed, 0 failed, 0 skipped'
+	local fix
+
+	for fix in kernel/patches/fixes/*.patch; do
+		expect_status 0 reproduce "$KERNEL" "$fix"
+	done
 }
 
 test_in_tree_back_end_passes_the_suites()

@@ -34,7 +34,7 @@ test_tree_with_part_of_the_series_gets_the_rest()
 {
 	local count
 
-	for count in 0 3 11; do
+	for count in 0 3 12; do
 		rm -rf "$TMP/tree"
 		make_small_tree "$count"
 		not diff -q {"$SOURCE","$TMP/tree"}/drivers/nvme/host
@@ -51,7 +51,7 @@ test_series_that_does_not_apply_changes_nothing()
 	sed -i s/nvme_change_uevent/nvme_uevent/ "$TMP/tree/drivers/nvme/host/core.c"
 	before=$(listing)
 	expect_status 1 scripts/add-to-kernel "$TMP/tree"
-	expect_match "$OUTPUT" '0011-.* does not apply'
+	expect_match "$OUTPUT" '0005-nvme-add-a-notifier.* does not apply'
 	expect_eq "$(listing)" "$before"
 }
 
