@@ -13,7 +13,7 @@ echo 'p:freed kfree text=+0($arg1):string by=$stack0:symbol' >$tracing/kprobe_ev
 echo 'text ~ "*DHHC-1:*"' >$tracing/events/kprobes/freed/filter
 
 listen tcp 127.0.0.1 4420
-old=$(nvme gen-dhchap-key) new=$(nvme gen-dhchap-key)
+old=$(nvme gen-dhchap-key -n $NQN) new=$(nvme gen-dhchap-key -n $NQN)
 echo 1 >$tracing/events/kprobes/freed/enable
 secrets=dhchap_secret=$old,dhchap_ctrl_secret=$old
 echo "transport=tcp,traddr=127.0.0.1,trsvcid=4420,nqn=$NQN,$secrets,$secrets" >/dev/nvme-fabrics

@@ -21,9 +21,10 @@ for _ in {1..4}; do
 	requests=/sys/block/nvme0c1n1/queue/nr_requests
 	test -w $requests
 	while echo 16 >$requests && echo 32 >$requests; do :; done 2>/dev/null &
-	taskset -c 1 chrt -f 1 dd if=/dev/nvme0n1 of=/dev/null bs=512 iflag=direct &
+	taskset -c 1 chrt -f 1 dd if=/dev/nvme0n1 of=/dev/null bs=4096 iflag=direct &
 	reader=$!
 	sleep 1
+	kill -0 $reader
 
 	timeout 5 taskset -c 1 chrt -f 2 sh -c 'while :; do :; done' &
 	sleep 0.5
