@@ -87,12 +87,15 @@ class Program:
             self.failed |= bool(found[1])
             self.score.add(
                 "FAIL" if found[1] else "skip" if found[3] else "pass",
-                f"{self.name}:{found[2]}", (found[4] or "").strip())
+                f"{self.name}:{found[2]}", (found[4] or self.reason).strip())
+            self.reason = ""
+        elif line.startswith("# SKIP "):
+            self.reason = line.removeprefix("# SKIP ")
         elif found := re.match(r"1\.\.(\d+)(?: # SKIP (.*))?", line):
             self.plan, self.reason = int(found[1]), found[2] or ""
         elif line.startswith("Bail out!") and self.failed:
             self.bailed_out = True
-        elif not line.startswith(("KTAP version", "TAP version")):
+        elif not line.startswith(("KTAP version", "TAP version", "# Totals")):
             self.score.note(line)
 
     @property

@@ -9,7 +9,7 @@ import tarfile
 from pathlib import Path
 
 from . import cache
-from .kernel import Kernel
+from .kernel import Kernel, tools
 from .util import BUILD, TOP, Word, run
 
 
@@ -66,6 +66,8 @@ class Payload(tarfile.TarFile):
         for name in ("selftests", "uapi", "scripts",
                      "helper/announce/nvmet-announce.service"):
             self.put(TOP / name, f"autodisc/{name}")
+        self.put(tools() / "tools/testing/selftests/kselftest/ktap_helpers.sh",
+                 "autodisc/kselftest/ktap_helpers.sh")
 
     def put_test_programs(self) -> None:
         make("-C", "selftests", f"OUTPUT={BUILD}/selftests")

@@ -9,7 +9,13 @@
 
 shopt -s nullglob extglob
 
-KSFT_SKIP=4
+# The kernel's own helpers print the results. In a kernel tree and in a guest they are near.
+KTAP_HELPERS=${BASH_SOURCE[0]%/*}/../../kselftest/ktap_helpers.sh
+[[ -e $KTAP_HELPERS ]] || KTAP_HELPERS=$("${BASH_SOURCE[0]%/*}/../../scripts/cache" tools |
+	tail -n 1)/tools/testing/selftests/kselftest/ktap_helpers.sh
+# shellcheck source=/dev/null
+. "$KTAP_HELPERS" || exit
+
 WAIT=${WAIT:-30}			# seconds for wait_for
 CASE_TIMEOUT=${CASE_TIMEOUT:-180}	# seconds for a case
 CLEAN_TIMEOUT=${CLEAN_TIMEOUT:-150}	# seconds for cleaning up after it
@@ -37,13 +43,14 @@ fail()
 skip()
 {
 	echo "$*" >"$TMP/skip"
-	exit $KSFT_SKIP
+	exit "$KSFT_SKIP"
 }
 
 skip_all()
 {
-	printf 'KTAP version 1\n1..0 # SKIP %s\n' "$*"
-	exit $KSFT_SKIP
+	ktap_print_header
+	ktap_skip_all "$*"
+	exit "$KSFT_SKIP"
 }
 
 # require PROGRAM...
@@ -217,21 +224,37 @@ ktap_comment()
 	done <"$1"
 }
 
-# ktap_bail_out NUMBER NAME FOLDER: scripts/run takes the rest to a new guest.
+# ktap_report STATUS NAME: the helpers' own variables stay out of the next case.
+ktap_report()
+{
+	# shellcheck disable=SC2034
+	local description directive result
+
+	if ((!$1)); then
+		ktap_test_pass "$2"
+	elif (($1 == KSFT_SKIP)) && [[ -e $TMP/skip ]]; then
+		ktap_print_msg "SKIP $(<"$TMP/skip")"
+		ktap_test_skip "$2"
+	else
+		ktap_test_fail "$2"
+	fi
+}
+
+# ktap_bail_out NAME FOLDER: scripts/run takes the rest to a new guest.
 ktap_bail_out()
 {
 	kill -- "-$JOB" ${CASE_PID:+"-$CASE_PID"} 2>/dev/null
 	ktap_comment "$TMP/diagnosis"
 	ktap_comment "$TMP/case"
-	rm -rf "$3"
-	printf 'not ok %d %s # %s\nBail out!\n' "$1" "$2" "$WRECKED"
-	exit 1
+	rm -rf "$2"
+	ktap_test_fail "$1 # $WRECKED"
+	ktap_exit_fail_msg "$WRECKED"
 }
 
 # run_tests [CASE...]: the last line of a test file.
 run_tests()
 {
-	local cases=("$@") line name status number=0 failed=0 skipped=0 top
+	local cases=("$@") line name status top
 
 	(($#)) || while read -r line; do
 		[[ $line =~ ^test_([a-z0-9_]+)\(\) ]] &&
@@ -241,28 +264,22 @@ run_tests()
 	top=$(mktemp -d) && chmod 755 "$top" || exit
 	trap 'kill -- -$JOB ${CASE_PID:+-$CASE_PID}; rm -rf "$top"; exit 1' INT
 	trap 'ktap_wrecked "the file ran out of time, or was told to stop"
-	      ktap_bail_out $number "$name" "$top"' TERM
-	printf 'KTAP version 1\n1..%d\n' ${#cases[@]}
+	      ktap_bail_out "$name" "$top"' TERM
+	ktap_print_header
+	ktap_set_plan ${#cases[@]}
 	for name in "${cases[@]}"; do
-		TMP=$top/$((++number))
+		TMP=$top/$KTAP_TESTNO
 		mkdir "$TMP"
 		ktap_supervise "$name"
 		status=$?
-		[[ ! $WRECKED ]] || ktap_bail_out $number "$name" "$top"
+		[[ ! $WRECKED ]] || ktap_bail_out "$name" "$top"
 
 		ktap_comment "$TMP/diagnosis"
 		ktap_comment "$TMP/case"
-		if ((!status)); then
-			echo "ok $number $name"
-		elif ((status == KSFT_SKIP)) && [[ -e $TMP/skip ]]; then
-			echo "ok $number $name # SKIP $(<"$TMP/skip")"
-			((++skipped))
-		else
-			echo "not ok $number $name"
-			failed=1
-		fi
+		ktap_report $status "$name"
 	done
 	trap - TERM
 	rm -rf "$top"
-	exit $((failed ? 1 : skipped == number ? KSFT_SKIP : 0))
+	ktap_print_totals
+	exit $((KTAP_CNT_FAIL ? KSFT_FAIL : KTAP_CNT_PASS ? KSFT_PASS : KSFT_SKIP))
 }

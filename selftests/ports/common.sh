@@ -23,6 +23,7 @@ entering()
 	for thing; do
 		layers+=:$(fetch "$thing")
 	done
+	install -D -m 644 -t "$TMP/kselftest" "$KTAP_HELPERS"
 	ENTER=("${AS_ROOT[@]}" selftests/boot/enter "$layers" '' "$PWD" "$TMP")
 	defer "${AS_ROOT[@]}" chown -R "$EUID" "$TMP"
 }

@@ -79,7 +79,7 @@ pack_arm64_guest()
 	(cd $from && cp -a --parents "usr/lib/modules/$release"/{modules.*,kernel/{crypto,lib,fs/configfs,net/tls,drivers/{nvme,net/veth*}}} $tree)
 	depmod -b $tree "$release"
 	mkdir -p $tree/{autodisc,dev,proc,run,sys,tmp}
-	cp -a /source/selftests /source/scripts/guest/fstab $tree/autodisc
+	cp -a /source/selftests /out/kselftest /source/scripts/guest/fstab $tree/autodisc
 	printf '%s\n' root:x:0:0::/:/bin/sh avahi:x:100:100::/:/bin/false >$tree/etc/passwd
 	printf '%s\n' root:x:0: avahi:x:100: >$tree/etc/group
 	install /dev/stdin $tree/init <<-EOF
@@ -176,7 +176,7 @@ make_selinux_root()
 	cp -R --preserve=mode /out/installed/* /out/root
 	depmod -b /out/root "$1"
 	install -m 644 /source/selftests/ports/selinux/job.service /out/root/etc/systemd/system
-	cp -a /source/selftests /out/root/opt
+	cp -a /source/selftests /out/kselftest /out/root/opt
 	semodule -n -p /out/root -d unconfined -i /source/selftests/ports/selinux/job.cil \
 		-i /out/installed/usr/share/selinux/packages/nvme_autodisc.pp
 	setfiles -F -r /out/root -c $policy/policy/policy.* \
