@@ -7,6 +7,7 @@
 #include "core/status.h"
 #include "discovery/discovery.h"
 #include "discovery/endpoint.h"
+#include "fabrics/delete.h"
 #include "netlink/netlink.h"
 #include "netlink/report.h"
 #include "policy/policy.h"
@@ -49,6 +50,7 @@ static void ad_stop(void)
 	ad_unlock();
 
 	ad_steps_wait();
+	ad_subsys_exit();
 	ad_connect_exit();
 	cancel_delayed_work_sync(&ad_discovery_reapply);
 }
@@ -60,9 +62,12 @@ static int __init ad_init(void)
 	if (err)
 		return err;
 	ad_discovery_init();
-	err = ad_sysfs_init();
+	err = ad_delete_init();
 	if (err)
 		goto out_steps;
+	err = ad_sysfs_init();
+	if (err)
+		goto out_delete;
 	err = ad_fabrics_init(ad_path_event);
 	if (err)
 		goto out_sysfs;
@@ -80,6 +85,8 @@ out_fabrics:
 	ad_fabrics_exit();
 out_sysfs:
 	ad_sysfs_exit();
+out_delete:
+	ad_delete_exit();
 out_steps:
 	ad_steps_exit();
 	return err;
@@ -93,6 +100,7 @@ static void __exit ad_exit(void)
 	ad_netlink_exit();
 	ad_fabrics_exit();
 	ad_steps_exit();
+	ad_delete_exit();
 	ad_sysfs_exit();
 	ad_path_exit();
 	ad_policy_exit();

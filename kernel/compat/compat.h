@@ -89,6 +89,11 @@ static inline int ad_compat_iterate_dir(struct file *dir, struct ad_dir_context 
 #define nvme_tls_key_lookup(serial) key_lookup(serial)
 #endif
 
+#ifndef AD_HAVE_FREEZE_NON_OWNER
+#define blk_freeze_queue_start_non_owner(q) blk_freeze_queue_start(q)
+#define blk_mq_unfreeze_queue_non_owner(q) blk_mq_unfreeze_queue(q)
+#endif
+
 #ifndef AD_HAVE_SOCKADDR_UNSIZED
 #define sockaddr_unsized sockaddr
 #endif

@@ -34,6 +34,7 @@ features()
 		struct dentry *, const char *, const void *, size_t, int))' # 6.3
 	optional NVME_KEYRING 'sizeof(&nvme_keyring_id)'		# 6.7
 	optional NVME_TLS_KEY_LOOKUP 'sizeof(&nvme_tls_key_lookup)'	# 6.12
+	optional FREEZE_NON_OWNER 'sizeof(&blk_freeze_queue_start_non_owner)' # 6.13
 	optional SOCKADDR_UNSIZED 'sizeof(struct sockaddr_unsized)'	# 6.19
 }
 
@@ -41,7 +42,7 @@ features()
 # condition that holds. One that names something unknown is another error.
 questions()
 {
-	printf '#include <linux/%s.h>\n' blkdev fs nvme nvme-keyring sched/mm socket xattr
+	printf '#include <linux/%s.h>\n' blk-mq fs nvme nvme-keyring sched/mm socket xattr
 	printf '%s\n' '#define ASK(what, cond) _Static_assert(!(cond), "has <" what ">")'
 	optional() { printf 'ASK("%s", %s);\n' "$1" "$2"; }
 	essential() { optional "$@"; }

@@ -2,12 +2,24 @@
 /*
  * A path's step. Without a controller it makes one attempt after another: back-off,
  * probe, trial, queue, and then the driver's connect.
+ *
+ *           +------------------- FAILED <--------------------+
+ *           | back-off is over     ^  ^                      | it went away
+ *           v                      |  |                      |
+ * IDLE -> PROBING -----------------+  |                      |
+ *           | probe and trial pass    |                      |
+ *           v                         |                      |
+ *         QUEUED ---> CONNECTING -----+-----> LIVE <--> RECONNECTING
+ *                          |                   |             |
+ *                          v                   v             |
+ *   the policy says no: REFUSED             DELETING <-------+
  */
 
 #include <linux/slab.h>
 
 #include "connect/connect.h"
 #include "connect/trial.h"
+#include "fabrics/delete.h"
 #include "policy/routing.h"
 
 /* It doubles with each failure, up to the driver's time-out for a command. */
@@ -22,8 +34,6 @@
 #define AD_CREATE_STALL		(8 * HZ)
 #define AD_CREATE_MAX_SPARES	8U
 #define AD_CREATE_RDMA_TIMEOUT	(60 * HZ)
-/* For so many seconds of an outage, every second has an attempt. */
-#define AD_QUICK_RETRIES	64
 /* How long after its pause the driver gets to reconnect to a port that answers. */
 #define AD_RECONNECT_GRACE	(10 * HZ)
 #define AD_DISCOVERY_CHECK	(5 * HZ)
@@ -45,16 +55,6 @@ static unsigned long ad_queue_freed_at;
 static void ad_queue_step(struct work_struct *work);
 static DECLARE_DELAYED_WORK(ad_queue_work, ad_queue_step);
 
-/* In seconds: 1 for about a minute, then growing to the driver's default. */
-int ad_connect_retry_delay(unsigned long outage_began)
-{
-	unsigned long outage = (jiffies - outage_began) / HZ;
-
-	if (outage < AD_QUICK_RETRIES)
-		return AD_RECONNECT_DELAY_QUICK;
-	return min_t(unsigned long, outage / 12, AD_RECONNECT_DELAY_SLOW);
-}
-
 /*
  * While an open disk has no live path, or a controller is asleep, we try twice as
  * often as the driver would. Only the former may keep others from connecting.
@@ -68,9 +68,10 @@ static void ad_connect_limit_pauses(struct ad_path *path)
 		since = path->group->stalled_at;
 	else if (path->ctrl && path->ctrl->asleep)
 		since = path->ctrl->changed_at;
-	else if (!since)
+	path->watch.urgent_since = since;
+	if (!since)
 		return;
-	limit = ad_connect_retry_delay(since) * HZ / 2;
+	limit = ad_port_retry_delay(since) * HZ / 2;
 	ad_backoff_limit(&path->backoff, stalled ? limit : max(limit, 2 * path->backoff.cost));
 	ad_backoff_limit(&path->watch.port->backoff, limit);
 }
@@ -717,7 +718,7 @@ static void ad_connect_delete_job(struct ad_job *job)
 	ad_unlock();
 	if (live)
 		ad_fabrics_command(ctrl->handle, &ping, NULL, 0, AD_PING_TIMEOUT_MS);
-	err = ad_fabrics_delete(ctrl->handle);
+	err = ad_delete_ctrl(ctrl->handle);
 	ad_lock();
 
 	if (err && err != -ENODEV && !ad_stopping) {
@@ -744,25 +745,29 @@ static unsigned long ad_connect_diagnose(struct ad_path *path)
 {
 	struct ad_ctrl *ctrl = path->ctrl;
 	unsigned long grace = ctrl->timeouts.reconnect_delay * 1UL * HZ + AD_RECONNECT_GRACE;
+	struct ad_port *port = path->watch.port;
 	struct ad_status status = path->status;
 
-	if (ctrl->live || path->second || !ad_policy || ad_path_refusal(path) ||
-	    !(path->nr_refs || (ctrl->asleep && !xa_load(&ad_paths, path->successor_id))))
+	path->watch.down = !ctrl->live && !path->second && ad_policy && !ad_path_refusal(path) &&
+			   (path->nr_refs ||
+			    (ctrl->asleep && !xa_load(&ad_paths, path->successor_id)));
+	if (!path->watch.down)
 		return AD_NEVER;
 	ad_connect_limit_pauses(path);
 	if (ad_port_ready(&path->watch, &status)) {
 		ad_path_set_reason(path, AD_REASON(NONE), 0);
-		ctrl->stuck = !ad_time_left(path->watch.port->answered_first, grace) &&
+		ctrl->stuck = !ad_time_left(port->answered_first, grace) &&
 			      !ad_time_left(ctrl->changed_at, grace);
 		if (ctrl->asleep || ctrl->stuck)
 			ad_step_kick(&path->group->step);
 		return HZ;
 	}
-	if (status.state != AD_STATE(FAILED))
-		return AD_NEVER;
-	ctrl->stuck = false;
-	ad_path_set_reason(path, status.reason, status.err);
-	return ad_until(status.retry_at) ?: 1;
+	if (!port->answers && port->reason) {
+		ctrl->stuck = false;
+		ad_path_set_reason(path, port->reason, port->err);
+		ad_step_kick(&port->step);
+	}
+	return AD_NEVER;
 }
 
 static unsigned long ad_connect_discovery(struct ad_path *path)

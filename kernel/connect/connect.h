@@ -6,7 +6,6 @@
 
 struct ad_path *ad_connect_new_path(const struct ad_attempt *want, struct ad_path_group *group);
 void ad_connect_delete(struct ad_path *path);
-int ad_connect_retry_delay(unsigned long outage_began);
 void ad_connect_exit(void);
 
 #endif /* _AD_CONNECT_H */

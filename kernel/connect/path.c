@@ -26,7 +26,7 @@ struct ad_saved {
 static const struct ad_timeouts ad_no_timeouts = { AD_UNSET, AD_UNSET, AD_UNSET };
 
 DEFINE_XARRAY_ALLOC1(ad_paths);
-unsigned int ad_nr_ctrls;
+unsigned int ad_nr_ctrls, ad_nr_live_ctrls;
 
 static DEFINE_HASHTABLE(ad_paths_by_port, 11);
 static DEFINE_HASHTABLE(ad_ctrls, 10);
@@ -449,6 +449,8 @@ static void ad_path_set_live(struct ad_path *path, bool live)
 	struct ad_status status = { live ? AD_STATE(LIVE) : AD_STATE(RECONNECTING) };
 	struct ad_ctrl *ctrl = path->ctrl;
 
+	if (path->group)
+		ad_nr_live_ctrls += live - ctrl->live;
 	ctrl->live = live;
 	ctrl->changed_at = jiffies;
 	ctrl->asleep = !live && ctrl->waits;
@@ -509,12 +511,14 @@ static void ad_path_detach(struct ad_path *path)
 	if (path->group) {
 		list_del(&ctrl->sibling);
 		ad_nr_ctrls--;
+		ad_nr_live_ctrls -= ctrl->live;
 	}
 	hash_del(&ctrl->hash);
 	ad_fabrics_put(ctrl->handle);
 	kfree(ctrl);
 	path->ctrl = NULL;
 	path->watch.connected = false;
+	path->watch.down = false;
 	ad_path_kick(path);
 }
 

@@ -231,7 +231,7 @@ struct ad_path_ref {
 #define ad_for_each_ctrl(ctrl, group)	list_for_each_entry(ctrl, &(group)->ctrls, sibling)
 
 extern struct xarray ad_paths;		/* by id */
-extern unsigned int ad_nr_ctrls;
+extern unsigned int ad_nr_ctrls, ad_nr_live_ctrls;	/* for I/O */
 
 static inline const struct ad_route *ad_path_route(const struct ad_path *path)
 {

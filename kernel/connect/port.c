@@ -14,6 +14,7 @@
 #include "core/status.h"
 #include "core/step.h"
 #include "core/trace.h"
+#include "fabrics/options.h"
 #include "policy/routing.h"
 
 /* Longer than the 3 s after which an absent neighbour counts as unreachable. */
@@ -30,12 +31,24 @@
 #define AD_PROBES_PER_SEC	50
 #define AD_PROBE_BURST		128
 #define AD_PROBE_INTERVAL	(1UL * HZ / AD_PROBES_PER_SEC)
+/* For so many seconds of an outage, every second has an attempt. */
+#define AD_QUICK_RETRIES	64
 
 static DEFINE_HASHTABLE(ad_ports, 10);
 
 static LIST_HEAD(ad_ports_waiting);
 /* Each limited probe adds an interval to this period, and time works it off. */
 static unsigned long ad_probe_debt, ad_probe_debt_since;
+
+/* In seconds: 1 for about a minute, then growing to the driver's default. */
+int ad_port_retry_delay(unsigned long outage_began)
+{
+	unsigned long outage = (jiffies - outage_began) / HZ;
+
+	if (outage < AD_QUICK_RETRIES)
+		return AD_RECONNECT_DELAY_QUICK;
+	return min_t(unsigned long, outage / 12, AD_RECONNECT_DELAY_SLOW);
+}
 
 static void ad_port_kick_first_waiting(void)
 {
@@ -167,6 +180,25 @@ static void ad_port_stop_probe(struct ad_port *port)
 	port->probe = NULL;
 }
 
+/* One probe speaks for all: a change sends each controller's owner to look at it. */
+static void ad_port_failed(struct ad_port *port, enum nvme_autodisc_reason reason, int err)
+{
+	bool news = port->answers || reason != port->reason || err != port->err;
+	struct ad_watch *watch;
+
+	port->answers = false;
+	port->reason = reason;
+	port->err = err;
+	ad_count_failure(AD_COUNT_PROBE_FAILURES, reason);
+	ad_backoff_fail(&port->backoff, 0);
+	list_for_each_entry(watch, &port->watches, node) {
+		if (watch->connected ? news : watch->waiting) {
+			ad_step_kick(watch->step);
+			watch->waiting = false;
+		}
+	}
+}
+
 static void ad_port_probe_done(struct ad_port *port, const struct ad_status *outcome)
 {
 	int err = outcome->err;
@@ -184,14 +216,9 @@ static void ad_port_probe_done(struct ad_port *port, const struct ad_status *out
 		if (err)
 			port->cost = port->cost ?: 1;
 		ad_port_answered(port);
-		return;
+	} else {
+		ad_port_failed(port, ad_port_reason(port, outcome), err);
 	}
-	port->answers = false;
-	port->reason = ad_port_reason(port, outcome);
-	port->err = err;
-	ad_count_failure(AD_COUNT_PROBE_FAILURES, port->reason);
-	ad_backoff_fail(&port->backoff, 0);
-	ad_port_wake(port);
 }
 
 /* Returns how long the step may sleep, or 0 if the probe is over. */
@@ -223,10 +250,28 @@ static unsigned long ad_port_probe(struct ad_port *port)
 	return left;
 }
 
+/* The time until a port that has failed is due a probe for the controllers that are down. */
+static unsigned long ad_port_pause_left(struct ad_port *port)
+{
+	const struct ad_watch *watch;
+	bool down = false;
+
+	if (port->answers || !port->reason)
+		return AD_NEVER;
+	list_for_each_entry(watch, &port->watches, node) {
+		down |= watch->down;
+		if (watch->down && watch->urgent_since)
+			ad_backoff_limit(&port->backoff,
+					 ad_port_retry_delay(watch->urgent_since) * HZ / 2);
+	}
+	return down ? ad_backoff_left(&port->backoff) : AD_NEVER;
+}
+
 static unsigned long ad_port_advance(struct ad_port *port)
 {
 	unsigned long left;
 
+	port->probing = port->probing || !ad_port_pause_left(port);
 	if (port->nr_queued && port->answers &&
 	    (port->recheck || !ad_time_left(port->answered_last, AD_ANSWER_LASTS / 2)))
 		port->probing = true;
@@ -235,7 +280,7 @@ static unsigned long ad_port_advance(struct ad_port *port)
 		return left;
 	if (port->nr_queued && port->answers)
 		return ad_time_left(port->answered_last, AD_ANSWER_LASTS / 2);
-	return AD_NEVER;
+	return ad_port_pause_left(port);
 }
 
 static void ad_port_step(struct work_struct *work)

@@ -63,6 +63,8 @@ struct ad_port {
  * @waiting: for the outcome of a probe
  * @has_turn: for a trial
  * @connected: the owner has an I/O controller on this route
+ * @down: and that is down. The port then goes on probing, and kicks only for news.
+ * @urgent_since: since when I/O may be waiting for that, or 0
  */
 struct ad_watch {
 	struct ad_port *port;
@@ -70,7 +72,8 @@ struct ad_watch {
 	struct delayed_work *step;
 	bool waiting;
 	bool has_turn;
-	bool connected;
+	bool connected, down;
+	unsigned long urgent_since;
 };
 
 int ad_port_watch(struct ad_watch *watch, const struct ad_route *route,
@@ -82,6 +85,7 @@ bool ad_port_in_service(const struct ad_port *port);
 bool ad_port_take_turn(struct ad_watch *watch);
 void ad_port_end_turn(struct ad_watch *watch);
 
+int ad_port_retry_delay(unsigned long outage_began);
 void ad_port_answered(struct ad_port *port);
 void ad_port_recheck(struct ad_port *port);
 void ad_port_retry(struct ad_port *port);

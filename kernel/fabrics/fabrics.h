@@ -34,6 +34,7 @@ extern const u32 ad_fabrics_backend;		/* enum nvme_autodisc_backend */
 extern const unsigned int ad_fabrics_slots;	/* connects that can overlap */
 extern const bool ad_fabrics_gives_up;		/* when a reconnect is refused for good */
 extern const bool ad_fabrics_hides_tls_key;	/* in sysfs, unless there is TLS */
+extern const bool ad_fabrics_deletion_races;	/* with I/O that has chosen the path */
 
 int ad_fabrics_init(ad_fabrics_event_t handler);
 void ad_fabrics_exit(void);

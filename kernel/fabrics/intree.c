@@ -21,6 +21,7 @@ const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_IN_TREE;
 const unsigned int ad_fabrics_slots = 32;
 const bool ad_fabrics_gives_up = true;
 const bool ad_fabrics_hides_tls_key = true;
+const bool ad_fabrics_deletion_races;
 
 struct ad_intree_event {
 	int instance;

@@ -3,6 +3,18 @@
  * The back end for unmodified kernels. These export no way to make a controller,
  * so it uses their stable user ABI: /dev/nvme-fabrics and the admin ioctl. Both
  * take user addresses only, which is why a worker borrows an address space.
+ *
+ * Kprobes or copied structures would break with any update, on a machine whose root
+ * disk depends on them.
+ *
+ * kernel_write() refuses /dev/nvme-fabrics, which has only a write method, and
+ * mm_alloc() is not exported. So the daemon starts a stub from a memfd, lets the module
+ * take a reference to its address space, and kills it. No process can read the secrets
+ * that pass through it, the OOM killer has nothing to reap, and no real file stays mapped
+ * to keep the initramfs or the root file system busy.
+ *
+ * A kernel socket takes the uevents for log changes, reconnects and removals, from the
+ * kernel only. After an overrun every controller and log is looked at again.
  */
 
 #include <linux/file.h>
@@ -31,6 +43,7 @@ const u32 ad_fabrics_backend = NVME_AUTODISC_BACKEND_STOCK;
 const unsigned int ad_fabrics_slots = 1;
 const bool ad_fabrics_gives_up = AD_DRIVER_GIVES_UP;
 const bool ad_fabrics_hides_tls_key = AD_TLS_KEY_IMPLIES_TLS;
+const bool ad_fabrics_deletion_races = true;
 
 /* Set once, under the module's lock and before any job. */
 static struct mm_struct *ad_stock_mm;

@@ -2,6 +2,11 @@
 /*
  * Controllers as sysfs and devtmpfs show them. Both are mounted privately, so
  * nothing depends on what user space has mounted, before or after switch_root.
+ *
+ * Instance numbers are reused at once, so a handle holds the controller's directory.
+ * Its inode number is the cookie by which a later module adopts the controller. An
+ * extended attribute marks it as ours even if no daemon was there to record that, and a
+ * second one, written on unloading, tells the next module whose each time-out is.
  */
 
 #define pr_fmt(fmt) "nvme-autodisc: " fmt

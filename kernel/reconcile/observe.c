@@ -19,12 +19,24 @@
 #define AD_DOWN_BRIEFLY		(3 * HZ)
 /* By then the keep-alives of the other paths would have run out too. */
 #define AD_DOWN_LONG		(10 * HZ)
+/* With more controllers down, quick retries are only for open disks. */
+#define AD_MANY_DOWN		16
 
 bool ad_shutting_down;
 
 static struct ad_path *ad_observe_successor(const struct ad_path *path)
 {
 	return path->successor_id ? xa_load(&ad_paths, path->successor_id) : NULL;
+}
+
+static int ad_observe_retry_delay(const struct ad_ctrl *ctrl)
+{
+	if (ctrl->live)
+		return AD_RECONNECT_DELAY_QUICK;
+	if (ad_nr_ctrls - ad_nr_live_ctrls > AD_MANY_DOWN &&
+	    !ad_subsys_is_open(ad_subsys_of(ctrl->path->group)))
+		return AD_RECONNECT_DELAY_SLOW;
+	return ad_port_retry_delay(ctrl->changed_at);
 }
 
 /* What sysfs should show for the controller of @path. */
@@ -51,7 +63,7 @@ struct ad_timeouts ad_observe_due_timeouts(const struct ad_path *path, enum ad_c
 		/* Nobody would make the quick retries back off any more. */
 		t.reconnect_delay = AD_RECONNECT_DELAY_SLOW;
 	} else {
-		t.reconnect_delay = ad_connect_retry_delay(ctrl->live ? jiffies : ctrl->changed_at);
+		t.reconnect_delay = ad_observe_retry_delay(ctrl);
 		/* The driver counts attempts, and has to go on until the time is up. */
 		if (limited)
 			t.ctrl_loss_tmo *= t.reconnect_delay;
@@ -624,4 +636,20 @@ void ad_observe_done(struct ad_view *view)
 	kvfree(view->model.disks);
 	kvfree(view->paths);
 	kvfree(view->actions);
+}
+
+/* For an idle subsystem: whether a disk has been opened, or a controller gone up or down. */
+bool ad_observe_glance(const struct ad_subsys *subsys)
+{
+	const struct ad_disk *disk;
+	const struct ad_ctrl *ctrl;
+
+	list_for_each_entry(disk, &subsys->disks, node)
+		if (disk_openers(disk->gendisk))
+			return true;
+	ad_for_each_ctrl(ctrl, &subsys->group)
+		if (ad_sysfs_state(ctrl->handle) !=
+		    (ctrl->live ? AD_HANDLE_LIVE : AD_HANDLE_RECONNECTING))
+			return true;
+	return READ_ONCE(ad_shutting_down);
 }

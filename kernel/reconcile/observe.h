@@ -25,6 +25,8 @@
  * @cut_off_at: since when, in a shutdown, it has been without a usable path, or 0
  * @given_up: that has lasted for shutdown_tmo
  * @iopolicy: as last written
+ * @polled: it has something that can change without an event
+ * @idle: and at the last look nothing was open, under way or due
  * @verdict: the last one, for reports
  * @outages: the times that an open disk has had no usable path
  * @outages_ms: the length of those that are over
@@ -45,6 +47,7 @@ struct ad_subsys {
 	unsigned long cut_off_at;
 	bool given_up;
 	enum nvme_autodisc_iopolicy iopolicy;
+	bool polled, idle;
 
 	struct ad_verdict verdict;
 	u32 outages;
@@ -79,6 +82,16 @@ static inline const struct ad_params *ad_subsys_params(const struct ad_subsys *s
 	return NULL;
 }
 
+static inline bool ad_subsys_is_open(const struct ad_subsys *subsys)
+{
+	const struct ad_disk *disk;
+
+	list_for_each_entry(disk, &subsys->disks, node)
+		if (disk->facts.open)
+			return true;
+	return false;
+}
+
 /* Of the present outage, or 0. */
 static inline u64 ad_subsys_outage_ms(const struct ad_subsys *subsys)
 {
@@ -94,6 +107,7 @@ static inline bool ad_subsys_is_forced(const struct ad_subsys *subsys)
 
 int ad_observe(struct ad_subsys *subsys, struct ad_view *view);
 void ad_observe_done(struct ad_view *view);
+bool ad_observe_glance(const struct ad_subsys *subsys);
 struct ad_timeouts ad_observe_due_timeouts(const struct ad_path *path, enum ad_ctrl_mode mode);
 
 static inline enum ad_ctrl_mode ad_ctrl_mode(const struct ad_ctrl *ctrl)

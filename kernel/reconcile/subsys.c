@@ -17,15 +17,8 @@
 DEFINE_XARRAY_ALLOC1(ad_subsystems);
 static DEFINE_HASHTABLE(ad_subsystems_by_name, 10);
 
-static bool ad_subsys_is_open(const struct ad_subsys *subsys)
-{
-	const struct ad_disk *disk;
-
-	list_for_each_entry(disk, &subsys->disks, node)
-		if (disk->facts.open)
-			return true;
-	return false;
-}
+static void ad_subsys_poll(struct work_struct *work);
+static DECLARE_DELAYED_WORK(ad_poll_work, ad_subsys_poll);
 
 static void ad_subsys_time_outage(struct ad_subsys *subsys, bool outage)
 {
@@ -72,6 +65,28 @@ static void ad_subsys_publish(struct ad_subsys *subsys, const struct ad_view *vi
 	group->frozen = frozen;
 }
 
+/* Its disks are closed, and nothing is under way or due at some time. */
+static bool ad_subsys_is_idle(const struct ad_subsys *subsys, const struct ad_view *view)
+{
+	const struct ad_model_path *p;
+	const struct ad_disk *disk;
+	unsigned int i;
+
+	list_for_each_entry(disk, &subsys->disks, node)
+		if (disk->facts.open || disk->used_at)
+			return false;
+	for (i = 0; i < view->model.nr_paths; i++) {
+		p = &view->model.paths[i];
+		if (view->actions[i] != AD_DO_NOTHING || !p->wanted || p->scanning)
+			return false;
+		if (!p->settled &&
+		    (!p->down_long || p->times_out ||
+		     view->paths[i]->ctrl->timeouts.reconnect_delay != AD_RECONNECT_DELAY_SLOW))
+			return false;
+	}
+	return true;
+}
+
 /* Returns 1 if it has changed something and should look again, 0, or an error. */
 static int ad_subsys_reconcile(struct ad_subsys *subsys)
 {
@@ -80,10 +95,12 @@ static int ad_subsys_reconcile(struct ad_subsys *subsys)
 	bool settled = false;
 	unsigned int i;
 
+	subsys->idle = false;
 	if (ret)
 		return ret;
 	subsys->verdict = ad_decide(&view.model, view.actions);
 	ad_subsys_publish(subsys, &view);
+	subsys->idle = ad_subsys_is_idle(subsys, &view);
 	/* A new path may have had to evict one. That stays allocated until its step. */
 	for (i = 0; i < view.model.nr_paths; i++) {
 		settled |= view.model.paths[i].settled;
@@ -116,14 +133,18 @@ static void ad_subsys_hand_back(struct ad_subsys *subsys)
 	}
 }
 
-static void ad_subsys_step(struct work_struct *work)
+static void ad_subsys_poll_soon(void)
 {
-	struct ad_subsys *subsys = container_of(work, struct ad_subsys, group.step.work);
-	struct ad_path_group *group = &subsys->group;
-	int ret;
+	ad_step_sleep(&ad_poll_work, round_jiffies_relative(HZ));
+}
 
-	ad_lock();
-	ret = ad_subsys_reconcile(subsys);
+/* May free @subsys. */
+static void ad_subsys_advance(struct ad_subsys *subsys)
+{
+	struct ad_path_group *group = &subsys->group;
+	int ret = ad_subsys_reconcile(subsys);
+
+	subsys->polled = false;
 	if (ad_stopping && ret <= 0 && ret != -ENOMEM)
 		ad_subsys_hand_back(subsys);
 
@@ -137,9 +158,44 @@ static void ad_subsys_step(struct work_struct *work)
 	} else if (ret > 0 || ret == -ENOMEM || group->frozen) {
 		ad_step_sleep(&group->step, ret > 0 ? 1 : AD_SUBSYS_RETRY);
 	} else if (!list_empty(&group->ctrls) || !list_empty(&subsys->disks) || subsys->given_up) {
-		/* Every second, and with more than 50 controllers less often. */
-		ad_step_sleep(&group->step,
-			      round_jiffies_relative(clamp(ad_nr_ctrls / 50, 1U, 5U) * HZ));
+		subsys->polled = true;
+		ad_subsys_poll_soon();
+	}
+}
+
+static void ad_subsys_step(struct work_struct *work)
+{
+	ad_lock();
+	ad_subsys_advance(container_of(work, struct ad_subsys, group.step.work));
+	ad_unlock();
+}
+
+/*
+ * One work item polls for all. Each has a turn every second, or with hundreds of
+ * controllers up to every fifth. An idle one then gets only a glance in most of its turns.
+ */
+static void ad_subsys_poll(struct work_struct *work)
+{
+	struct ad_subsys *subsys;
+	static unsigned int tick;
+	unsigned int period;
+	unsigned long id;
+
+	ad_lock();
+	tick++;
+	period = clamp(ad_nr_ctrls / 50, 1U, 5U);
+	xa_for_each(&ad_subsystems, id, subsys) {
+		if (!subsys->polled)
+			continue;
+		ad_subsys_poll_soon();
+		if ((id + tick) % period)
+			continue;
+		if (!subsys->idle || !((id + tick) % (period * period)) || ad_observe_glance(subsys))
+			ad_subsys_advance(subsys);
+		/* No step runs meanwhile, since they share this thread. */
+		ad_unlock();
+		cond_resched();
+		ad_lock();
 	}
 	ad_unlock();
 }
@@ -207,4 +263,9 @@ bool ad_subsys_has_open_disk(const char *nqn)
 		if (!strcmp(subsys->nqn, nqn) && ad_subsys_is_open(subsys))
 			return true;
 	return false;
+}
+
+void ad_subsys_exit(void)
+{
+	cancel_delayed_work_sync(&ad_poll_work);
 }

@@ -55,6 +55,9 @@ OPTIONAL = {
         also=("NVME_TLS_KEY_LOOKUP",)),
     "NVME_TLS_KEY_LOOKUP": Optional("nvme_tls_key_lookup", [
         hidden("include/linux/nvme-keyring.h", "nvme_tls_key_lookup")]),
+    "FREEZE_NON_OWNER": Optional("_non_owner", [
+        hidden("include/linux/blk-mq.h", "blk_mq_unfreeze_queue"),
+        ("include/linux/blk-mq.h", "_non_owner", "")]),
     "SOCKADDR_UNSIZED": Optional("sockaddr_unsized", [
         ("include/linux/socket.h", r"(?s)struct sockaddr_unsized {.*?};", ""),
         ("include/**/*.h", "sockaddr_unsized", "sockaddr")]),

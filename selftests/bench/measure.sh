@@ -8,6 +8,8 @@
 . "${0%/*}/../lib/lib.sh"
 # shellcheck source=contenders.sh
 . "${0%/*}/contenders.sh"
+# shellcheck source=steady.sh
+. "${0%/*}/steady.sh"
 
 # offer NAME...: an advertised target, and the programs in the page cache.
 offer()
@@ -428,20 +430,13 @@ time_command()
 	sample status "$1" $(((${EPOCHREALTIME/[.,]} - began) / 1000))
 }
 
-# 300 subsystems with two paths each, and links by WWID as udev would make them.
+# With links by WWID as udev would make them.
 part_status()
 {
 	local disk round
 
-	offer d{1..300}
-	link_add 1
-	port_add 2 198.18.1.2
-	port_link 2 d{1..300}
-	modprobe nvme-autodisc
-	# Only to get there sooner.
-	nvme-autodiscd --shortcut-modprobe
-	daemon_start --nr-io-queues=1 --queue-size=16 --keep-alive-tmo=3600 --ip-family=ipv4
-	WAIT=900 wait_for eval 'nap 5; nvme-autodisc status --check | grep "300 disks.*600 live"'
+	offer_twice d{1..300}
+	connect_twice ours 300 "${SMALL[@]}"
 	mkdir -p /dev/disk/by-id
 	for disk in /sys/block/nvme+([0-9])n1; do
 		ln -s "../../${disk##*/}" "/dev/disk/by-id/nvme-$(<"$disk/wwid")"
