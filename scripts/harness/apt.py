@@ -90,8 +90,11 @@ class Archive:
             raise Failure(f"{package} depends on no {prefix}* package")
         return found[1]
 
+    def download(self, package: str, into: Path) -> None:
+        run("apt-get", *self.options, "download", package, cwd=into)
+
     def unpack(self, package: str, into: Path) -> None:
-        run("apt-get", *self.options, "download", package, cwd=self.folder)
+        self.download(package, self.folder)
         for deb in self.folder.glob("*.deb"):
             run("dpkg-deb", "-x", deb, into)
             deb.unlink()

@@ -54,6 +54,7 @@ install-system:
 	$(call put_all,644,$(PKG)/prometheus/alerts.yml,$(prefix)/share/nvme-autodisc)
 	$(call put_all,755,$(PKG)/systemd/*-generator,$(systemddir)/system-generators)
 	$(call put_all,755,$(PKG)/systemd/keep-network $(PKG)/systemd/prepare-network-manager,$(pkglibdir))
+	$(call put_all,755,$(PKG)/clean-up,$(pkglibdir))
 	$(call put,644,$(PKG)/udev/69-nvme-autodisc.rules.in,$(udevdir)/rules.d/69-nvme-autodisc.rules)
 	$(foreach program,$(notdir $(PROGRAMS)),\
 		$(call put,644,$(PKG)/completion.bash,$(completiondir)/$(program)))
@@ -79,6 +80,7 @@ install: install-support
 # What an install into an empty folder gives is what there is to remove.
 uninstall: STAGE = $(abspath $(O))/uninstall
 uninstall:
+	$(if $(DESTDIR),,test ! -x $(pkglibdir)/clean-up || $(pkglibdir)/clean-up)
 	rm -rf $(STAGE)
 	$(MAKE) -s install-programs install-man install-system install-initramfs DESTDIR=$(STAGE)
 	find $(STAGE) ! -type d -printf '$(DESTDIR)/%P\0' | xargs -0 rm -f

@@ -68,6 +68,44 @@ make_disk()
 		-d /tmp/root "$2" 1G
 }
 
+# Has DKMS compile for this kernel and the one in /out/upgrade, and keeps the modules there.
+prebuild_modules()
+{
+	local module kernel
+
+	INITRD=No dpkg -i /out/upgrade/linux-*.deb
+	for module in /var/lib/dkms/nvme-autodisc/[0-9]*/*/*/module/nvme-autodisc.ko.xz; do
+		kernel=${module%/*/module/*}
+		xz -dc "$module" >"/out/upgrade/${kernel##*/}.ko"
+	done
+}
+
+# make_released_disk FILE PACKAGE...: a system with these packages of /out/upgrade/source.
+make_released_disk()
+{
+	local package debs=()
+
+	prune_modules
+	DEB_BUILD_OPTIONS=noautodbgsym make -C /out/upgrade/source deb O=/tmp/released
+	mkdir /upgrade
+	for package in "${@:2}"; do
+		debs+=(/tmp/released/deb/"$package"_*.deb)
+		cp /out/deb/"$package"_*.deb /upgrade
+	done
+	cp /out/upgrade/*.{deb,ko} /upgrade
+	printf 'MODULES=list\nCOMPRESSLEVEL=1\n' >/etc/initramfs-tools/conf.d/quick
+	dpkg -i "${debs[@]}"
+	update-initramfs -c -k "$RELEASE"
+	# An emulated compiler would take ten minutes each time. DKMS does all the rest.
+	# shellcheck disable=SC2016
+	echo 'MAKE[0]="cp /upgrade/$kernelver.ko nvme-autodisc.ko"' >/etc/dkms/nvme-autodisc.conf
+	configure_system "$(</proc/sys/kernel/random/uuid)"
+	: >/etc/fstab
+	mkdir /tmp/root
+	mount --bind / /tmp/root
+	mke2fs -q -t ext4 -d /tmp/root "$1" 4G
+}
+
 # make_image GENERATOR FILE [OPTION...]
 make_image()
 {

@@ -103,7 +103,8 @@ build/nvme-autodisc --version | grep -w %{version}
 # No preset is applied: a daemon that connects disks is enabled by hand.
 %preun
 [ $1 != 0 ] || systemctl --no-reload disable --now nvme-autodisc.service \
-    nvme-autodisc-metrics.timer || :
+    nvme-autodisc-modprobe.service nvme-autodisc-metrics.timer || :
+[ $1 != 0 ] || %{_prefix}/lib/nvme-autodisc/clean-up || :
 
 %postun
 systemctl daemon-reload || :
