@@ -4,6 +4,7 @@
 #   make module KDIR=K		the module, in $(O)/module/RELEASE
 #   make install		both, below $(DESTDIR)$(prefix)
 #   make uninstall		removes them again, but for the settings
+#   make html			the manual, in $(O)/html
 #   make deb, make rpm		packages, in $(O)/deb and $(O)/rpm
 
 VERSION	:= $(shell cat VERSION)
@@ -24,11 +25,14 @@ include kernel/module.mk
 
 install: install-programs install-module
 
+html:
+	sphinx-build -q -W --keep-going -E Documentation $(O)/html
+
 rpm:
 	scripts/packaging/rpm/build-rpms $(O)/rpm $(RPMFLAGS)
 
 clean:
 	rm -rf $(O)
 
-.PHONY: all install rpm clean
+.PHONY: all install html rpm clean
 .DELETE_ON_ERROR:

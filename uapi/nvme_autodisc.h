@@ -12,11 +12,47 @@
  *
  * A daemon starts with INFO_GET, MEMORY_LEND if asked for, CTRL_ADOPT for each
  * controller in its record, SUBSYS_DISCONNECT, PAUSE_SET and OFFLINE_SET if its
- * record has those, POLICY_SET and LISTENER_SET.
+ * record has those, POLICY_SET and LISTENER_SET. It then adds its endpoints again.
+ * A controller that was made while no daemon listened has NVME_AUTODISC_XATTR, and
+ * its cookie is the inode number of its directory in sysfs.
  *
  * Integers are in host order. An address is 4 bytes (IPv4) or 16 (IPv6) in
  * network order. Strings end with a NUL. Readers must skip attributes and
- * tolerate enum values that they do not know.
+ * tolerate enum values that they do not know. Messages in words may change, so
+ * match on the reason. The last error stays through retries until one succeeds.
+ *
+ * endpoint.ctrl-id  --> ctrl (discovery) <-- entry.parent-id
+ *                             ^              entry.ctrl-id     --> ctrl (I/O)
+ * endpoint.parent-id ---------+              entry.endpoint-id --> endpoint
+ *
+ * ctrl (I/O or anchor).subsys-id --> subsys
+ * ctrl (I/O).successor-id        --> ctrl (I/O)
+ *
+ * A ctrl is a path, with or without a controller, and that of a direct endpoint is
+ * for I/O. Ids count up from 1 while the module is loaded. A dump shows once each
+ * object that exists throughout it; the entries of a log that is replaced meanwhile
+ * may come from both versions. A new log shows as a CTRL_NTF of its discovery
+ * controller, and subsystems have no events.
+ *
+ * An NQN is not empty, and has no comma, space or control character. An endpoint's
+ * name is printable ASCII. Its addresses are unicast, link-local only with an
+ * interface, and loopback only for the sources CONFIG and MANUAL. One that the policy
+ * forbids is accepted, and is REFUSED.
+ *
+ * The errors:
+ * EINVAL    An attribute is unknown, missing, repeated, malformed, or at odds
+ *           with another
+ * ERANGE    A number or a length is out of range
+ * EPERM     The sender may not do this, or the lending process is unprivileged
+ * ENOENT    No such endpoint or disconnected subsystem; or no such family, as
+ *           in another namespace
+ * ESRCH     The lending process does not exist or has no memory
+ * EFAULT    policy-set came before memory-lend
+ * ESTALE    The controller to adopt is gone, or another has its number
+ * ENOKEY    The policy lacks the TLS or secret of a foreign one to adopt
+ * EBUSY     A disk of the subsystem to disconnect is open
+ * ENOSPC    A limit was reached, and nothing can make room
+ * ESHUTDOWN The module is being unloaded
  */
 #ifndef _UAPI_LINUX_NVME_AUTODISC_H
 #define _UAPI_LINUX_NVME_AUTODISC_H
@@ -308,6 +344,27 @@ enum {
 	NVME_AUTODISC_A_INFO_MAX = (__NVME_AUTODISC_A_INFO_MAX - 1)
 };
 
+/*
+ * The counters:
+ * probes, probe-failures      Probes started, and those that failed
+ * connects, connect-failures  Controllers made, and attempts that failed
+ * connect-stalls              Unanswered trials, and failures after 8 s
+ * controllers-lost            Controllers that went away by themselves
+ * controllers-deleted         Controllers that the module deleted
+ * controllers-replaced        Those of them that had a successor
+ * anchors                     Second connections made; not among connects
+ * controllers-adopted         Controllers taken over
+ * log-events                  Change events from discovery controllers
+ * log-reads, log-failures     Logs read, and reads that failed
+ * registrations               Registrations that were accepted
+ * event-overruns              Times that the driver's events were lost
+ * requests-denied             Requests refused with EPERM
+ * limit-endpoints             Times that endpoints or referrals were full
+ * limit-controllers           Times that the table of controllers was full
+ * limit-log-entries           Logs that were cut short
+ * limit-probes                Probes that had to wait
+ * limit-referral-hops         Referrals that were too deep
+ */
 enum {
 	NVME_AUTODISC_A_COUNTER_PAD = 1,
 	NVME_AUTODISC_A_COUNTER_NAME,		/* string */

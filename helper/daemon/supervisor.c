@@ -230,7 +230,7 @@ static void supervisor_presence(bool present)
 	/* Only the files still have the secrets. */
 	if ((secrets_wiped ? supervisor_reload() : supervisor_apply_again()) &&
 	    !supervisor_module_is_leaving())
-		log_error("the module has no policy, so nothing new connects; mend the cause and send SIGHUP");
+		log_error("the module has no policy, so nothing new connects; fix the cause and send SIGHUP");
 }
 
 static void supervisor_overrun(void)

@@ -1,4 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * What the engine does on a link, by the sections of RFC 6762:
+ *
+ * Start, link up, new address     A one-shot query at once (5.1). A continuous one
+ *                                 after 20 to 120 ms, then after 1, 2, 4 ...
+ *                                 seconds, up to an hour (5.2). At start the wait
+ *                                 counts from the start of the program.
+ * A record ages                   Queries at 80, 85, 90 and 95% of its TTL (5.2).
+ * A query leaves                  It lists the answers that are known, in packets
+ *                                 that fit the MTU (7.1, 7.2).
+ * Another host asks the same      Our own query is left out (7.3).
+ * Goodbye, or cache flush         The record goes after 1 s (10.1, 10.2). A flush
+ *                                 on a PTR record, which is shared, is ignored.
+ * Link down                       Its records go after 10 s (10.3).
+ * The module reports a failure    The instance is asked for again, and goes after
+ *                                 10 s without an answer (10.4). At most once in
+ *                                 30 s, and no name more than once a second.
+ * Two queries of other hosts go   The record goes after 10 s (10.5), unless one
+ * unanswered                      query of ours is answered.
+ *
+ * On port 5353, only responses from that port to the multicast group are read, and those
+ * cannot have crossed a router (6, 11). A reply to the one-shot query counts for one
+ * second, if it comes from port 5353 of an address on the link and has the query's id.
+ */
 #include "dnssd/state.h"
 
 /* Two queries, since a responder may be unable to answer the first so soon. */

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * Unicast queries. c-ares 1.34 cannot send them: it refuses to ask for a name that holds a
+ * space or UTF-8, as instance names do.
+ */
 #include <errno.h>
 #include <string.h>
 #include <sys/socket.h>

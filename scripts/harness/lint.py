@@ -87,10 +87,9 @@ def shellcheck(name: str) -> None:
     tool("shellcheck", "-fgcc", name)
 
 
-def restructured_text(name: str) -> None:
+def man_page(name: str) -> None:
     python("docutils", "--report=warning", "--exit-status=warning",
-           "--writer=" + ("manpage" if "/man/" in name else "html"),
-           name, "/dev/null")
+           "--writer=manpage", name, "/dev/null")
 
 
 def netlink_spec(name: str) -> None:
@@ -201,7 +200,8 @@ def jobs(names: list[str]) -> Iterator[tuple[str, list[Job]]]:
     yield "mypy", together("mypy", "--strict", "--scripts-are-modules",
                            f"--cache-dir={BUILD}/lint/mypy",
                            names=of(".py", below=TYPED))
-    yield "docutils", each(restructured_text, of(".rst"))
+    yield "docutils", each(man_page, of(".rst", below="Documentation/man/"))
+    yield "sphinx", [partial(make, "html")] if of(".rst") else []
     yield "netlink schema", each(netlink_spec, of(".yaml", below="uapi/"))
 
 

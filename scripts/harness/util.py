@@ -16,7 +16,7 @@ Word = str | Path
 
 
 class Failure(Exception):
-    """Something the user has to mend. The text says what."""
+    """Something the user has to fix. The text says what."""
 
 
 def say(text: str) -> None:

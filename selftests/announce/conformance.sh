@@ -2,15 +2,13 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: checkout
 #
-# Documentation/conformance.rst names real tests, and leaves no rule open.
+# conformance.txt names real tests, and leaves no rule open.
 
 # shellcheck source=selftests/lib/ktap.sh
 . "${0%/*}/../lib/ktap.sh"
 
 SELFTESTS=${0%/*}/..
-TABLE=$SELFTESTS/../Documentation/conformance.rst
-
-setup() { [[ -e $TABLE ]] || skip "the documentation is not here"; }
+TABLE=${0%/*}/conformance.txt
 
 # exists SUITE/FILE:CASE: a shell case, or a C one that its file runs.
 exists()
@@ -24,7 +22,7 @@ test_every_named_test_exists()
 {
 	local name names missing=
 
-	mapfile -t names < <(sed -n 's/^ *\(- \)\?| ..\(.*\)..$/\2/p' "$TABLE" | sort -u)
+	mapfile -t names < <(sed -n '/^\tnot implemented/d; s/^\t//p' "$TABLE" | sort -u)
 	((${#names[@]})) || fail "the table names no test"
 	for name in "${names[@]}"; do
 		exists "$name" || missing+=" $name"
@@ -35,8 +33,8 @@ test_every_named_test_exists()
 
 test_every_rule_has_a_test_or_says_it_is_not_implemented()
 {
-	expect_eq "$(grep -cE '^     - (\| |not implemented|Shown by)' "$TABLE")" \
-		"$(grep -c '^   \* - ' "$TABLE")"
+	expect_eq "$(awk '{ if (rule != "" && !/^\t/) print rule; rule = /^[^#\t]/ ? $0 : "" }
+		END { print rule }' "$TABLE")" ''
 }
 
 run_tests "$@"

@@ -1,5 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The faults. Each begins, yields, and ends, and works from any state."""
+"""The faults. Each begins, yields, and ends, and works from any state.
+
+Left out is what no host could survive:
+
+* A namespace that comes back with other identifiers, or without data that the
+  target has acknowledged.
+* A fault that never ends, and a key that one side never gets. Avahi can stay
+  in its probing for good when a link goes meanwhile, so the round restarts it.
+* Deleting by hand the last controller of a disk, or the one that waits.
+* A refusal of both paths of a disk while the module is unloaded. In a round
+  that reloads it, no volume with two paths is unlinked, and a port that
+  restarts links those first.
+"""
 
 import contextlib
 import os

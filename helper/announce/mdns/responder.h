@@ -3,6 +3,16 @@
  * An mDNS responder for one link (RFC 6762). It has no socket and no clock:
  * packets and the time, in milliseconds, are given to it. Call responder_run()
  * after any other call, and again at the time that it returns.
+ *
+ *           three probes, unopposed
+ *  PROBING -------------------------> HELD: announced, then answered for
+ *   |   ^  <-------------------------
+ *   +---+    conflict, link change
+ * conflict (next name), lost tie-break
+ *
+ * A unicast reply goes only to an address in one of the link's subnets, and there are at
+ * most 100 a second. A query sent to the group from any other address can only have come
+ * from this link, and is answered by multicast.
  */
 #ifndef ANNOUNCE_RESPONDER_H
 #define ANNOUNCE_RESPONDER_H

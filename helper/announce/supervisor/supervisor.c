@@ -2,6 +2,19 @@
 /*
  * The supervisor, which alone keeps its privileges. It reads the settings and
  * configfs, keeps the workers running and their plans current, and runs the hook.
+ *
+ * settings, key, configfs, listening sockets
+ *                    |
+ *     hook <--- supervisor (root)
+ *             /  ^      |       \
+ *        plan/   |      |plan,   \plan,
+ *           v  peers    v key     v a CDC
+ *         responder   registrar   cdc-client, one for each CDC
+ *             |           |           |
+ *         mDNS, DNS   DNS UPDATE   NVMe/TCP
+ *
+ * It reads no packet. Only the registrar holds the zone's key, and a server that is slow
+ * holds up only the worker that talks to it.
  */
 #include <errno.h>
 #include <signal.h>
