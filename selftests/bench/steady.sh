@@ -82,7 +82,7 @@ rest_and_outage()
 
 part_quiet()
 {
-	local disk held
+	local node held
 
 	offer_twice d{1..300}
 	connect_twice connect-all 300 "${SMALL[@]}"
@@ -91,8 +91,8 @@ part_quiet()
 
 	connect_twice ours 300 "${SMALL[@]}"
 	rest_and_outage ours
-	for disk in /dev/nvme+([0-9])n1; do
-		exec {held}<"$disk"
+	for node in /dev/nvme+([0-9])n1; do
+		exec {held}<"$node"
 	done
 	rest_and_outage ours+open
 }
