@@ -638,7 +638,7 @@ void ad_observe_done(struct ad_view *view)
 	kvfree(view->actions);
 }
 
-/* For an idle subsystem: whether a disk has been opened, or a controller gone up or down. */
+/* For an idle subsystem: what has no event is an open, and the loss of a connection. */
 bool ad_observe_glance(const struct ad_subsys *subsys)
 {
 	const struct ad_disk *disk;
@@ -648,8 +648,7 @@ bool ad_observe_glance(const struct ad_subsys *subsys)
 		if (disk_openers(disk->gendisk))
 			return true;
 	ad_for_each_ctrl(ctrl, &subsys->group)
-		if (ad_sysfs_state(ctrl->handle) !=
-		    (ctrl->live ? AD_HANDLE_LIVE : AD_HANDLE_RECONNECTING))
+		if (ctrl->live && ad_sysfs_state(ctrl->handle) != AD_HANDLE_LIVE)
 			return true;
 	return READ_ONCE(ad_shutting_down);
 }

@@ -172,13 +172,14 @@ static void ad_subsys_step(struct work_struct *work)
 
 /*
  * One work item polls for all. Each has a turn every second, or with hundreds of
- * controllers up to every fifth. An idle one then gets only a glance in most of its turns.
+ * controllers up to every fifth. An idle one then gets only a glance in most of its turns,
+ * and in still more if it has no live path.
  */
 static void ad_subsys_poll(struct work_struct *work)
 {
 	struct ad_subsys *subsys;
 	static unsigned int tick;
-	unsigned int period;
+	unsigned int period, full;
 	unsigned long id;
 
 	ad_lock();
@@ -190,7 +191,8 @@ static void ad_subsys_poll(struct work_struct *work)
 		ad_subsys_poll_soon();
 		if ((id + tick) % period)
 			continue;
-		if (!subsys->idle || !((id + tick) % (period * period)) || ad_observe_glance(subsys))
+		full = period * period * (subsys->nr_live ? 1 : period);
+		if (!subsys->idle || !((id + tick) % full) || ad_observe_glance(subsys))
 			ad_subsys_advance(subsys);
 		/* No step runs meanwhile, since they share this thread. */
 		ad_unlock();

@@ -18,13 +18,13 @@ offer_twice()
 	nvme-autodiscd --shortcut-modprobe
 }
 
+# are_live COUNT: I/O controllers, which may come and go while they are counted.
 are_live()
 {
 	nap 1
-	(($(nvme_states | grep -c '^live:io$') == $1))
+	grep -sxE 'live|io' /sys/class/nvme/*/{state,cntrltype} |
+		awk -F/ -v want="$1" '++seen[$5] == 2 { n++ } END { exit n != want }'
 }
-
-nvme_states() { paste -d: <(cat /sys/class/nvme/*/state) <(cat /sys/class/nvme/*/cntrltype); }
 
 # connect_twice CONTENDER SUBSYSTEMS OPTION...
 connect_twice()
