@@ -63,13 +63,14 @@ test_other_folder_is_refused()
 
 test_kernels_runner_runs_the_installed_selftests()
 {
-	make -s -j"$(nproc)" -C "$SOURCE" O="$(realpath "$KERNEL/build")" \
-		TARGETS=nvme-autodisc INSTALL_PATH="$TMP/ksft" kselftest-install
+	make -s -C "$KERNEL/build/" headers
+	make -s -j"$(nproc)" -C "$SOURCE/tools/testing/selftests" O="$(realpath "$KERNEL/build")" \
+		TARGETS=nvme-autodisc INSTALL_PATH="$TMP/ksft" install
 	file_has "$TMP/ksft/kselftest-list.txt" nvme-autodisc:module-
 
 	expect_status 0 scripts/run --on "$KERNEL" --timeout 900 \
 		--file "$TMP/ksft:/opt/ksft" -c '
-		rm -r /autodisc/{selftests,uapi,scripts}
+		rm -r /autodisc/{kselftest,selftests,uapi,scripts}
 		cd /opt/ksft
 		env -u AUTODISC_RUNNER AUTODISC_SLOWDOWN=3 ./run_kselftest.sh \
 			-t nvme-autodisc:core-discover -t nvme-autodisc:debug-kunit \
