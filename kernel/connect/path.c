@@ -654,7 +654,8 @@ static void ad_path_restore(struct ad_path *path)
 		return;
 	/* It may be the same path, by an interface that has been made anew. */
 	ad_for_each_ctrl(ctrl, path->group)
-		if (!ctrl->path->second && ad_route_same_port(&ctrl->link.route, ad_path_route(path)))
+		if (!ctrl->path->second &&
+		    ad_route_same_port(&ctrl->link.route, ad_path_route(path)))
 			path->admin = ctrl->path->admin;
 	list_for_each_entry(saved, &ad_saved, node) {
 		if (ad_route_same_port(&saved->route, ad_path_route(path)) &&

@@ -181,7 +181,8 @@ bool ad_status_update(struct ad_status *status, const struct ad_status *next,
 void ad_status_log(const struct ad_status *status, const char *subject, bool worked)
 {
 	bool down = status->state == AD_STATE(FAILED) || status->state == AD_STATE(RECONNECTING);
-	const char *state = ad_status_state_name(status->state), *colon = status->reason ? ": " : "";
+	const char *state = ad_status_state_name(status->state);
+	const char *colon = status->reason ? ": " : "";
 	static DEFINE_RATELIMIT_STATE(limit, 30 * HZ, 20);
 	char message[AD_MESSAGE_SIZE];
 

@@ -41,7 +41,8 @@ static void ad_discovery_failed(struct ad_path *path, const struct ad_status *fa
 	enum nvme_autodisc_reason reason = failure->reason;
 
 	disc->maybe_io = failure->err == -EINVAL && reason != AD_REASON(IDENTITY_CONFLICT) &&
-			 !disc->use_well_known_nqn && !ad_nqn_is_well_known(path->nqn) && !path->worked;
+			 !disc->use_well_known_nqn && !ad_nqn_is_well_known(path->nqn) &&
+			 !path->worked;
 	if (reason != AD_REASON(NO_KEY) && reason != AD_REASON(TARGET_REFUSED))
 		return;
 	if (!ad_nqn_is_well_known(path->nqn))

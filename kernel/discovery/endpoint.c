@@ -322,7 +322,8 @@ static int ad_choose_move(struct ad_endpoint *ep, unsigned int i)
 	struct ad_path *path = ad_path_find(&want), *old;
 
 	if (!path)
-		path = want.discovery ? ad_endpoint_new_discovery(&want) : ad_subsys_new_path(&want);
+		path = want.discovery ? ad_endpoint_new_discovery(&want) :
+					ad_subsys_new_path(&want);
 	ad_backoff_fail(&ep->moves, 0);
 	if (IS_ERR(path))
 		return PTR_ERR(path);

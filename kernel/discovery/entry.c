@@ -372,8 +372,8 @@ static enum nvme_autodisc_reason ad_entry_apply(struct ad_discovery *disc,
 	if (ad_addr_is_loopback(&route.addr) && !ad_addr_is_loopback(parent))
 		return AD_REASON(BAD_ADDRESS);
 	/* A CDC speaks for other machines, so there a wildcard is not its own address. */
-	if (ad_addr_is_any(&entry->route.addr) && disc->dctype == NVME_AUTODISC_DCTYPE_CENTRALIZED &&
-	    entry->subtype != NVME_NQN_CURR)
+	if (ad_addr_is_any(&entry->route.addr) && entry->subtype != NVME_NQN_CURR &&
+	    disc->dctype == NVME_AUTODISC_DCTYPE_CENTRALIZED)
 		return AD_REASON(BAD_ADDRESS);
 	no_way = ad_routing_choose(&route, ipv6_addr_equal(&route.addr, parent));
 	if (entry->subtype == NVME_NQN_NVME)

@@ -184,7 +184,7 @@ static struct ad_status ad_report_path_status(const struct ad_path *path)
 	if (!path->ctrl || path->status.state == AD_STATE(DELETING))
 		return path->status;
 	state = ad_sysfs_state(path->ctrl->handle);
-	if (state == AD_HANDLE_UNKNOWN || (state == AD_HANDLE_LIVE) == path->ctrl->live)
+	if (state == AD_HANDLE_UNKNOWN || path->ctrl->live == (state == AD_HANDLE_LIVE))
 		return path->status;
 	return (struct ad_status){ path->ctrl->live ? AD_STATE(RECONNECTING) : AD_STATE(LIVE) };
 }
@@ -265,8 +265,9 @@ static bool ad_report_fill_disk_change(struct sk_buff *skb, const void *object)
 	       ad_report_flag(skb, AD_A(DISK_OPEN), disk->facts.open) ||
 	       nla_put_u32(skb, AD_A(DISK_PATHS), disk->nr_paths) ||
 	       nla_put_u32(skb, AD_A(DISK_PATHS_BEFORE), change->nr_before) ||
-	       ad_report_flag(skb, AD_A(DISK_INTENDED), ad_disconnected_find(subsys->nqn) ||
-							(lost && ad_path_offline(lost))) ||
+	       ad_report_flag(skb, AD_A(DISK_INTENDED),
+			      ad_disconnected_find(subsys->nqn) ||
+			      (lost && ad_path_offline(lost))) ||
 	       (lost && (ad_report_addr(skb, AD_A(DISK_ADDR), &ad_path_route(lost)->addr) ||
 			 nla_put_u16(skb, AD_A(DISK_PORT), ad_path_route(lost)->port)));
 }

@@ -240,7 +240,8 @@ const struct ad_offline *ad_offline_find(const struct ad_attempt *attempt)
 	unsigned int i;
 
 	for (i = 0; i < ad_nr_offline; i++)
-		if ((!found || ad_offline[i].force) && ad_policy_matches(&ad_offline[i].match, attempt))
+		if ((!found || ad_offline[i].force) &&
+		    ad_policy_matches(&ad_offline[i].match, attempt))
 			found = &ad_offline[i];
 	return found;
 }

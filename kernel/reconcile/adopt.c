@@ -83,7 +83,8 @@ static bool ad_adopt_lacks_keys(const struct ad_path *path, const struct ad_ctrl
 	bool tls = path->params.tls || path->params.concat ||
 		   (path->nr_refs && ad_path_route(path)->tls);
 
-	return (info->link.route.tls && !tls) || ad_ctrl_has_other_secret(info->handle, &path->params);
+	return (info->link.route.tls && !tls) ||
+	       ad_ctrl_has_other_secret(info->handle, &path->params);
 }
 
 static int ad_adopt_ctrl(struct ad_ctrl_info *info, const struct ad_record *r)

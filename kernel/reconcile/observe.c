@@ -136,7 +136,8 @@ static void ad_observe_timeouts(struct ad_subsys *subsys, struct ad_path *path)
 		     (!ctrl->live && now.reconnect_delay < AD_RECONNECT_DELAY_SLOW))) {
 			last.reconnect_delay = now.reconnect_delay;
 			if (last.ctrl_loss_tmo > 0)
-				last.ctrl_loss_tmo = roundup(last.ctrl_loss_tmo, now.reconnect_delay);
+				last.ctrl_loss_tmo = roundup(last.ctrl_loss_tmo,
+							     now.reconnect_delay);
 		}
 		ctrl->unrecorded = false;
 	}
@@ -260,7 +261,8 @@ static struct ad_path *ad_observe_twin(const struct ad_path *second)
 	struct ad_ctrl *ctrl;
 
 	ad_for_each_ctrl(ctrl, second->group)
-		if (!ctrl->path->second && ctrl->owned && (!twin || (ctrl->live && !twin->ctrl->live)) &&
+		if (!ctrl->path->second && ctrl->owned &&
+		    (!twin || (ctrl->live && !twin->ctrl->live)) &&
 		    ad_route_serves(ad_path_route(second), ad_path_route(ctrl->path)))
 			twin = ctrl->path;
 	return twin;
@@ -325,7 +327,8 @@ static bool ad_observe_fast_fail_is_overdue(const struct ad_path *path)
 	struct ad_ctrl *ctrl = path->ctrl;
 	int tmo = ctrl->timeouts.fast_io_fail_tmo, armed = ctrl->fast_fail_tmo;
 	bool late = !ctrl->live && tmo >= 0 &&
-		    (armed < 0 || (tmo < armed && ad_time_left(ctrl->changed_at, armed * 1UL * HZ)));
+		    (armed < 0 ||
+		     (tmo < armed && ad_time_left(ctrl->changed_at, armed * 1UL * HZ)));
 
 	ctrl->fast_fail_late_at = late ? ctrl->fast_fail_late_at ?: jiffies ?: 1 : 0;
 	return late && path->group->stalled &&
@@ -412,8 +415,9 @@ static void ad_observe_attempt(struct ad_subsys *subsys, struct ad_path *path,
 
 	/* A target that has restarted refuses too, and its path may not have noticed yet. */
 	subsys->second_refused_at = refusal ? subsys->second_refused_at ?: jiffies ?: 1 : 0;
-	subsys->second_refused |= refusal && (!subsys->was_protected || p->id_in_use ||
-					      !ad_time_left(subsys->second_refused_at, AD_DOWN_LONG));
+	subsys->second_refused |= refusal &&
+				  (!subsys->was_protected || p->id_in_use ||
+				   !ad_time_left(subsys->second_refused_at, AD_DOWN_LONG));
 }
 
 /* Brings the record of the controllers up to date. */

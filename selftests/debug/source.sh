@@ -27,6 +27,7 @@ make_small_tree()
 		"$TMP/tree")
 	find "$TMP/tree" -type f -exec sed -i /autodisc/d {} +
 	for ((i = ${#series[@]} - 1; i >= ${1:-0}; i--)); do
-		patch -d "$TMP/tree" -p1 --reverse --force --silent <"${series[i]}"
+		patch -d "$TMP/tree" -p1 --reverse --force --silent --no-backup-if-mismatch \
+			<"${series[i]}"
 	done
 }

@@ -16,10 +16,16 @@ listen tcp 127.0.0.1 4420
 old=$(nvme gen-dhchap-key -n $NQN) new=$(nvme gen-dhchap-key -n $NQN)
 echo 1 >$tracing/events/kprobes/freed/enable
 secrets=dhchap_secret=$old,dhchap_ctrl_secret=$old
-echo "transport=tcp,traddr=127.0.0.1,trsvcid=4420,nqn=$NQN,$secrets,$secrets" >/dev/nvme-fabrics
-for file in /sys/class/nvme/nvme0/dhchap_{,ctrl_}secret; do
+for _ in {0..5}; do
+	echo "transport=tcp,traddr=127.0.0.1,trsvcid=4420,nqn=$NQN,duplicate_connect,$secrets,$secrets" \
+		>/dev/nvme-fabrics
+done
+
+# A controller for each, since a second write would wait for the first one's authentication.
+n=0
+for file in dhchap_{,ctrl_}secret; do
 	for secret in DHHC-1:00:invalid: "$old" "$new"; do
-		echo -n "$secret" 2>/dev/null >"$file" || :
+		echo -n "$secret" 2>/dev/null >"/sys/class/nvme/nvme$((n++))/$file" || :
 	done
 done
 
