@@ -180,11 +180,13 @@ static bool ad_report_io(struct sk_buff *skb, const struct ad_path *path)
 static struct ad_status ad_report_path_status(const struct ad_path *path)
 {
 	enum ad_handle_state state;
+	bool live;
 
 	if (!path->ctrl || path->status.state == AD_STATE(DELETING))
 		return path->status;
 	state = ad_sysfs_state(path->ctrl->handle);
-	if (state == AD_HANDLE_UNKNOWN || path->ctrl->live == (state == AD_HANDLE_LIVE))
+	live = state == AD_HANDLE_LIVE;
+	if (state == AD_HANDLE_UNKNOWN || live == path->ctrl->live)
 		return path->status;
 	return (struct ad_status){ path->ctrl->live ? AD_STATE(RECONNECTING) : AD_STATE(LIVE) };
 }

@@ -34,7 +34,7 @@ test_tree_with_part_of_the_series_gets_the_rest()
 {
 	local count
 
-	for count in 0 3 12; do
+	for count in 0 3 11; do
 		rm -rf "$TMP/tree"
 		make_small_tree "$count"
 		not diff -q {"$SOURCE","$TMP/tree"}/drivers/nvme/host
