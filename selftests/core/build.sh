@@ -25,7 +25,7 @@ test_installed_files_do_the_main_job()
 		nvmet-announce --version
 		nvme-autodisc --version
 		core/discover.sh ipv4_target_becomes_a_disk' >"$TMP/guest.log"
-	file_has "$TMP/guest.log" $'\nok 1 ipv4_target_becomes_a_disk$'
+	file_has "$TMP/guest.log" $'\nok 1 ipv4_target_becomes_a_disk\n'
 }
 
 run_tests "$@"

@@ -25,7 +25,8 @@ done
 n=0
 for file in dhchap_{,ctrl_}secret; do
 	for secret in DHHC-1:00:invalid: "$old" "$new"; do
-		echo -n "$secret" 2>/dev/null >"/sys/class/nvme/nvme$((n++))/$file" || :
+		echo -n "$secret" 2>/dev/null >"/sys/class/nvme/nvme$n/$file" || :
+		n=$((n + 1))
 	done
 done
 
