@@ -56,10 +56,10 @@ static void ad_queue_step(struct work_struct *work);
 static DECLARE_DELAYED_WORK(ad_queue_work, ad_queue_step);
 
 /*
- * While an open disk has no live path, or a controller is asleep, we try twice as
- * often as the driver would. Only the former may keep others from connecting.
+ * It is urgent while an open disk has no live path, or a controller is asleep. Only
+ * the former may keep others from connecting.
  */
-static void ad_connect_limit_pauses(struct ad_path *path)
+static void ad_connect_update_urgency(struct ad_path *path)
 {
 	unsigned long since = path->asleep_since, limit;
 	bool stalled = path->group && path->group->stalled;
@@ -69,11 +69,8 @@ static void ad_connect_limit_pauses(struct ad_path *path)
 	else if (path->ctrl && path->ctrl->asleep)
 		since = path->ctrl->changed_at;
 	path->watch.urgent_since = since;
-	if (!since)
-		return;
-	limit = ad_port_retry_delay(since) * HZ / 2;
+	limit = ad_port_max_pause(&path->watch);
 	ad_backoff_limit(&path->backoff, stalled ? limit : max(limit, 2 * path->backoff.cost));
-	ad_backoff_limit(&path->watch.port->backoff, limit);
 }
 
 /* @failure has the reason and its details. @cost is the time in a connect slot. */
@@ -608,7 +605,7 @@ static bool ad_connect_is_ready(struct ad_path *path, struct ad_status *status)
 	if (status->state == AD_STATE(REFUSED))
 		*status = (struct ad_status){};
 
-	ad_connect_limit_pauses(path);
+	ad_connect_update_urgency(path);
 	if (ad_backoff_left(&path->backoff)) {
 		status->state = AD_STATE(FAILED);
 		status->retry_at = ad_backoff_end(&path->backoff);
@@ -753,7 +750,7 @@ static unsigned long ad_connect_diagnose(struct ad_path *path)
 			    (ctrl->asleep && !xa_load(&ad_paths, path->successor_id)));
 	if (!path->watch.down)
 		return AD_NEVER;
-	ad_connect_limit_pauses(path);
+	ad_connect_update_urgency(path);
 	if (ad_port_ready(&path->watch, &status)) {
 		ad_path_set_reason(path, AD_REASON(NONE), 0);
 		ctrl->stuck = !ad_time_left(port->answered_first, grace) &&

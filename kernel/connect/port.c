@@ -50,6 +50,12 @@ int ad_port_retry_delay(unsigned long outage_began)
 	return min_t(unsigned long, outage / 12, AD_RECONNECT_DELAY_SLOW);
 }
 
+/* Where it is urgent, we try twice as often as the driver would. */
+unsigned long ad_port_max_pause(const struct ad_watch *watch)
+{
+	return watch->urgent_since ? ad_port_retry_delay(watch->urgent_since) * HZ / 2 : AD_NEVER;
+}
+
 static void ad_port_kick_first_waiting(void)
 {
 	if (!list_empty(&ad_ports_waiting))
@@ -260,9 +266,8 @@ static unsigned long ad_port_pause_left(struct ad_port *port)
 		return AD_NEVER;
 	list_for_each_entry(watch, &port->watches, node) {
 		down |= watch->down;
-		if (watch->down && watch->urgent_since)
-			ad_backoff_limit(&port->backoff,
-					 ad_port_retry_delay(watch->urgent_since) * HZ / 2);
+		if (watch->down)
+			ad_backoff_limit(&port->backoff, ad_port_max_pause(watch));
 	}
 	return down ? ad_backoff_left(&port->backoff) : AD_NEVER;
 }
@@ -380,6 +385,7 @@ bool ad_port_ready(struct ad_watch *watch, struct ad_status *status)
 	if (watch->connected)
 		ad_port_set_known(port);
 
+	ad_backoff_limit(&port->backoff, ad_port_max_pause(watch));
 	if (ad_backoff_left(&port->backoff)) {
 		*status = (struct ad_status){
 			AD_STATE(FAILED), port->reason, port->err,

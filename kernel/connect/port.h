@@ -86,6 +86,7 @@ bool ad_port_take_turn(struct ad_watch *watch);
 void ad_port_end_turn(struct ad_watch *watch);
 
 int ad_port_retry_delay(unsigned long outage_began);
+unsigned long ad_port_max_pause(const struct ad_watch *watch);
 void ad_port_answered(struct ad_port *port);
 void ad_port_recheck(struct ad_port *port);
 void ad_port_retry(struct ad_port *port);
