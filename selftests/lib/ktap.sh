@@ -97,7 +97,7 @@ wait_for()
 	until "$@"; do
 		((SECONDS <= deadline)) || fail "waited $WAIT s for: $*"
 		nap "0.$((pause / 100))$((pause / 10 % 10))"
-		pause=$((pause < 250 ? pause * 3 / 2 : pause))
+		pause=$((pause < 500 ? pause * 3 / 2 : pause))
 	done
 }
 
