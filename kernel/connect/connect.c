@@ -746,8 +746,7 @@ static unsigned long ad_connect_diagnose(struct ad_path *path)
 	struct ad_status status = path->status;
 
 	path->watch.down = !ctrl->live && !path->second && ad_policy && !ad_path_refusal(path) &&
-			   (path->nr_refs ||
-			    (ctrl->asleep && !xa_load(&ad_paths, path->successor_id)));
+			   (path->nr_refs || (ctrl->asleep && !ad_path_successor(path)));
 	if (!path->watch.down)
 		return AD_NEVER;
 	ad_connect_update_urgency(path);

@@ -238,6 +238,12 @@ static inline const struct ad_route *ad_path_route(const struct ad_path *path)
 	return &path->watch.port->route;
 }
 
+/* NULL if it has none, or that has gone. */
+static inline struct ad_path *ad_path_successor(const struct ad_path *path)
+{
+	return xa_load(&ad_paths, path->successor_id);
+}
+
 static inline bool ad_path_is_wanted(const struct ad_path *path)
 {
 	return path->nr_refs > (path->remembered ? 0 : path->nr_stale) &&

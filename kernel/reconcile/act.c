@@ -160,7 +160,7 @@ bool ad_act(struct ad_path *path, enum ad_action action)
 	case AD_DO_REPLACE:
 		return ad_act_replace(path);
 	case AD_DO_REINSTATE:
-		next = xa_load(&ad_paths, path->successor_id);
+		next = ad_path_successor(path);
 		if (next)
 			ad_act_hand_over(next, path);
 		break;

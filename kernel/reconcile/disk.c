@@ -31,22 +31,28 @@ static u32 ad_disk_key(const struct ad_namespace *ns)
 	return jhash_2words(ns->subsys, ns->head, 0);
 }
 
-static u32 ad_disk_port_key(const struct ad_ctrl *ctrl)
+static u32 ad_disk_port_key(const struct ad_path *path)
 {
-	const struct ad_route *route = &ctrl->link.route;
+	const struct ad_route *route = ad_path_route(path);
 
 	return jhash(&route->addr, sizeof(route->addr), route->port << 8 | route->transport);
 }
 
 /* A namespace may be private to some ports. Only those can tell that it is gone. */
-static bool ad_disk_was_at(const struct ad_disk *disk, const struct ad_ctrl *ctrl)
+static bool ad_disk_was_at(const struct ad_disk *disk, const struct ad_path *path)
 {
 	unsigned int i;
 
 	for (i = 0; i < min_t(unsigned int, disk->nr_ports, AD_DISK_MAX_PORTS); i++)
-		if (disk->ports[i] == ad_disk_port_key(ctrl))
+		if (disk->ports[i] == ad_disk_port_key(path))
 			return true;
 	return false;
+}
+
+static void ad_disk_add_port(struct ad_disk *disk, const struct ad_path *path)
+{
+	if (path && !ad_disk_was_at(disk, path))
+		disk->ports[disk->nr_ports++ % AD_DISK_MAX_PORTS] = ad_disk_port_key(path);
 }
 
 /* The name of a disk that was removed may have passed to another. */
@@ -105,8 +111,9 @@ static int ad_disk_visit(struct ad_handle *h, const struct ad_namespace *ns, voi
 
 	if (IS_ERR(disk))
 		return PTR_ERR(disk) == -ENOMEM ? -ENOMEM : 0;
-	if (!ad_disk_was_at(disk, ctrl))
-		disk->ports[disk->nr_ports++ % AD_DISK_MAX_PORTS] = ad_disk_port_key(ctrl);
+	ad_disk_add_port(disk, ctrl->path);
+	/* That is the same port, perhaps under a new address. */
+	ad_disk_add_port(disk, ad_path_successor(ctrl->path));
 	disk->rescanned = false;
 	disk->inherited |= ctrl->inherited;
 	disk->facts.attached |= scan->bit;
@@ -142,7 +149,7 @@ static void ad_disk_update_use(struct ad_disk *disk, bool reachable)
 static bool ad_disk_can_testify(const struct ad_disk *disk, const struct ad_ctrl *ctrl)
 {
 	return ctrl->live && !ad_time_left(ctrl->changed_at, AD_DISK_LOST_AFTER) &&
-	       ad_disk_was_at(disk, ctrl);
+	       ad_disk_was_at(disk, ctrl->path);
 }
 
 /* A slow scan looks the same as a namespace that is gone, so the target is asked. */
@@ -189,7 +196,7 @@ static struct ad_ctrl *ad_disk_find_witness(struct ad_disk *disk)
 
 	ad_for_each_ctrl(ctrl, disk->group) {
 		/* Without native multipath, each path has a disk of its own. */
-		if (!ctrl->live || (!disk->ns.multipath && !ad_disk_was_at(disk, ctrl)))
+		if (!ctrl->live || (!disk->ns.multipath && !ad_disk_was_at(disk, ctrl->path)))
 			continue;
 		if (!disk_live(disk->gendisk) &&
 		    ad_namespace_for_each(ctrl->handle, ad_disk_has_returned, disk->wwid) > 0)

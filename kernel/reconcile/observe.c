@@ -24,11 +24,6 @@
 
 bool ad_shutting_down;
 
-static struct ad_path *ad_observe_successor(const struct ad_path *path)
-{
-	return path->successor_id ? xa_load(&ad_paths, path->successor_id) : NULL;
-}
-
 static int ad_observe_retry_delay(const struct ad_ctrl *ctrl)
 {
 	if (ctrl->live)
@@ -302,7 +297,7 @@ static bool ad_observe_is_orphaned(const struct ad_path *path)
 	    path->admin.ctrl_loss_tmo != AD_UNSET ||
 	    (path->params.given & BIT(NVME_AUTODISC_A_PARAMS_CTRL_LOSS_TMO)) ||
 	    ad_time_left(path->unlisted_at, AD_DOWN_BRIEFLY) ||
-	    (ad_observe_successor(path) && ad_observe_successor(path)->nr_refs))
+	    (ad_path_successor(path) && ad_path_successor(path)->nr_refs))
 		return false;
 	if (path->had_refs && !path->dropped && time_before_eq(ctrl->changed_at, path->unlisted_at))
 		return true;
@@ -338,7 +333,7 @@ static bool ad_observe_fast_fail_is_overdue(const struct ad_path *path)
 
 static void ad_observe_ctrl(const struct ad_path *path, struct ad_model_path *p)
 {
-	const struct ad_path *next = ad_observe_successor(path);
+	const struct ad_path *next = ad_path_successor(path);
 	const struct ad_ctrl *ctrl = path->ctrl;
 	unsigned long age = jiffies - ctrl->changed_at;
 	int loss = path->generation ? path->params.ctrl_loss_tmo : ctrl->timeouts.ctrl_loss_tmo;
@@ -545,7 +540,7 @@ static void ad_observe_paths(struct ad_subsys *subsys, struct ad_view *view)
 	m->second_allowed = true;
 	for (i = 0; i < m->nr_paths; i++) {
 		path = view->paths[i];
-		next = ad_observe_successor(path);
+		next = ad_path_successor(path);
 		p = &m->paths[i];
 		p->second = path->second;
 		offline = ad_path_offline(path);

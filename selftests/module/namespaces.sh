@@ -21,9 +21,10 @@ disk_open()
 
 expect_open_disk_fails()
 {
-	spawn reader sh -c "dd bs=4096 count=1 iflag=direct <&$FD | grep -q data"
+	spawn reader bash -c "dd bs=4096 count=1 iflag=direct <&$FD | grep -q data"
 	READER=$PID
 	expect_read_fails
+	file_has "$TMP/reader.log" '0\+0 records in'
 }
 
 # second_link_dies: its controller stays, and has the namespaces.
@@ -119,6 +120,29 @@ test_disk_that_came_after_a_path_died_gets_a_controller_that_waits()
 }
 
 # The other port never had it, so its word counts for nothing.
+test_volume_that_is_unmapped_as_its_port_gets_a_new_address_fails()
+{
+	link_add 0
+	subsys_add a
+	port_add 1 0.0.0.0
+	port_link 1 a
+	advertise array
+	avahi_start use-ipv6=no
+	default_host_start
+	wait_for has_data a
+	disk_open
+
+	port_unlink 1 a
+	avahi_stop
+	renumber "$TARGET" 198.18.0.3
+	unmap
+	port_link 1 a
+	avahi_start use-ipv6=no
+	WAIT=60 expect_open_disk_fails
+	namespace_add a 1
+	wait_for has_namespace a 1
+}
+
 test_namespace_of_one_port_waits_for_that_port()
 {
 	link_add 0
