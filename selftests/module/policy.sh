@@ -158,6 +158,20 @@ test_controller_of_another_subsystem_is_dropped_for_good()
 	saw 1 '^4420 connect'
 }
 
+# The control: only the driver of kernel/patches refuses such a controller by itself.
+test_stock_driver_takes_a_controller_of_another_subsystem()
+{
+	link_add 0
+	scripted 4420 "subnqn $NQN:root"
+	if grep -qw nvmf_connect_ctrl /proc/kallsyms; then
+		not by_hand a '' 4420
+		kernel_said "Connect $NQN:a vs Identify $NQN:root"
+	else
+		by_hand a '' 4420
+		has_ctrls 1 root
+	fi
+}
+
 # allow_during_rmmod COMMAND...: that tells the daemon of the new settings.
 allow_during_rmmod()
 {
