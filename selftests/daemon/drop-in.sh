@@ -17,8 +17,8 @@
 #   198.18.0.2         4424  encrypted, with TLS
 #   198.18.1.1 (RDMA)  4420  remote
 
-# shellcheck source=selftests/module/keys.sh
-. "${0%/*}/../module/keys.sh"
+# shellcheck source=selftests/module/common.sh
+. "${0%/*}/../module/common.sh"
 
 CASE_TIMEOUT=800
 SETS=${0%.sh}.sets

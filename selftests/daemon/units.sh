@@ -5,8 +5,8 @@
 #
 # The daemons under the limits of the units that they are shipped with.
 
-# shellcheck source=selftests/module/keys.sh
-. "${0%/*}/../module/keys.sh"
+# shellcheck source=selftests/module/common.sh
+. "${0%/*}/../module/common.sh"
 # shellcheck source=selftests/lib/systemd.sh
 . "$SELFTESTS/lib/systemd.sh"
 

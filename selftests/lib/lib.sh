@@ -17,14 +17,8 @@ SELFTESTS=${BASH_SOURCE[0]%/*}/..
 [[ $SELFTESTS == /* ]] || SELFTESTS=$PWD/$SELFTESTS
 PATH+=:$SELFTESTS/bin
 
-# shellcheck source=selftests/lib/ktap.sh
-. "$SELFTESTS/lib/ktap.sh"
-# shellcheck source=selftests/lib/net.sh
-. "$SELFTESTS/lib/net.sh"
-# shellcheck source=selftests/lib/nvmet.sh
-. "$SELFTESTS/lib/nvmet.sh"
-# shellcheck source=selftests/lib/host.sh
-. "$SELFTESTS/lib/host.sh"
+# shellcheck source=selftests/lib/lab.sh
+. "$SELFTESTS/lib/lab.sh"
 
 # Cleaning up is thorough. Under the kernel's runner, on a machine that is not
 # thrown away, refuse if there is storage to lose, and hide the real settings.

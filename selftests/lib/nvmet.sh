@@ -39,6 +39,20 @@ subsys_add()
 	done
 }
 
+# namespace_add NAME NUMBER: its first line is "data of NAME NUMBER".
+namespace_add()
+{
+	local path=$NVMET/subsystems/$NQN:$1/namespaces/$2 file
+
+	file=$(mktemp -p "$TMP" XXXX.img)
+	echo "data of $1 $2" >"$file"
+	truncate -s 1M "$file"
+	mkdir "$path"
+	echo -n "$file" >"$path/device_path"
+	echo 1 >"$path/buffered_io"
+	echo 1 >"$path/enable"
+}
+
 # port_add ID ADDRESS [PORT [TRANSPORT]]: it listens from the first port_link.
 port_add()
 {
@@ -91,15 +105,6 @@ rdma_target_add()
 	subsys_add "$2"
 	port_add 1 198.18.0.1 4420 rdma
 	wait_for ln -s "$NVMET/subsystems/$NQN:$2" "$NVMET/ports/1/subsystems/"
-}
-
-keys_clear()
-{
-	local serial name
-
-	while read -r serial _ _ _ _ _ _ _ name _; do
-		[[ $name != .nvme: ]] || keyctl clear "0x$serial"
-	done </proc/keys
 }
 
 nvmet_clean()

@@ -5,8 +5,8 @@
 #
 # DH-HMAC-CHAP.
 
-# shellcheck source=selftests/module/keys.sh
-. "${0%/*}/keys.sh"
+# shellcheck source=selftests/module/common.sh
+. "${0%/*}/common.sh"
 
 setup()
 {

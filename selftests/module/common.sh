@@ -7,8 +7,6 @@
 . "${BASH_SOURCE[0]%/*}/../lib/lib.sh"
 
 TARGET=198.18.0.2
-HOSTID=8009d15c-0000-4000-8000-0000000000aa
-HOSTNQN=nqn.2026-12.org.example:host
 # shellcheck disable=SC2034
 AS_US=hostnqn=$HOSTNQN,hostid=$HOSTID
 
@@ -90,6 +88,24 @@ data_port()
 	subsys_add "$@"
 	port_add 1 "$TARGET" 4420
 	port_link 1 "$@"
+}
+
+# tls_port ID PORT NAME...
+tls_port()
+{
+	port_add "$1" "$TARGET" "$2"
+	echo tls1.3 >"$NVMET/ports/$1/addr_tsas"
+	port_link "$1" "${@:3}"
+}
+
+is_encrypted() { [[ $(ctrl_attr "$1" tls_key) ]]; }
+
+# After a mismatch nvmet hangs up while it answers. When the hang-up comes first,
+# the host's driver waits for that answer, by default long enough to be a stall.
+expect_lost_answers()
+{
+	set_knob /sys/module/nvme_core/parameters/admin_timeout 3
+	WAIT=80
 }
 
 # listed NAME...: prints their lines for a script.

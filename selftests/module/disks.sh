@@ -125,20 +125,6 @@ expect_read_fails()
 	not wait "$READER"
 }
 
-# namespace_add NAME NUMBER: its first line is "data of NAME NUMBER".
-namespace_add()
-{
-	local path=$NVMET/subsystems/$NQN:$1/namespaces/$2 file
-
-	file=$(mktemp -p "$TMP" XXXX.img)
-	echo "data of $1 $2" >"$file"
-	truncate -s 1M "$file"
-	mkdir "$path"
-	echo -n "$file" >"$path/device_path"
-	echo 1 >"$path/buffered_io"
-	echo 1 >"$path/enable"
-}
-
 # has_namespace NAME NUMBER: sets DISK to the one that namespace_add made.
 has_namespace()
 {

@@ -6,8 +6,8 @@
 # Endpoints that somebody has named: their options, identities and host names,
 # and subsystems without discovery.
 
-# shellcheck source=selftests/module/keys.sh
-. "${0%/*}/keys.sh"
+# shellcheck source=selftests/module/common.sh
+. "${0%/*}/common.sh"
 
 lines() { printf -- '-t tcp -a %s\n' "$@" >/etc/nvme/discovery.conf; }
 

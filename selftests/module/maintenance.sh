@@ -8,8 +8,6 @@
 
 # shellcheck source=selftests/module/disks.sh
 . "${0%/*}/disks.sh"
-# shellcheck source=selftests/module/keys.sh
-. "${0%/*}/keys.sh"
 
 is_offline() { path_is "$1" ".address == \"$2\" and .reason == \"offline\" and .device == null"; }
 

@@ -6,8 +6,8 @@
 #
 # Keys and options change under an open disk.
 
-# shellcheck source=selftests/module/keys.sh
-. "${0%/*}/keys.sh"
+# shellcheck source=selftests/module/common.sh
+. "${0%/*}/common.sh"
 
 reset()
 {

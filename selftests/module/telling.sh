@@ -8,8 +8,6 @@
 
 # shellcheck source=selftests/module/disks.sh
 . "${0%/*}/disks.sh"
-# shellcheck source=selftests/module/keys.sh
-. "${0%/*}/keys.sh"
 
 # told NAME: prints what the daemon has said of that subsystem's disk.
 told() { sed -n "s|^nvme-autodiscd: \(.*\)/dev/nvme[0-9n]* ($NQN:$1) |\1|p" "$TMP/daemon.log"; }

@@ -5,8 +5,8 @@
 #
 # TLS with a pre-shared key, through the real tlshd on both sides.
 
-# shellcheck source=selftests/module/keys.sh
-. "${0%/*}/keys.sh"
+# shellcheck source=selftests/module/common.sh
+. "${0%/*}/common.sh"
 
 setup()
 {

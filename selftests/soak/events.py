@@ -14,8 +14,12 @@ import random
 from dataclasses import dataclass
 
 from faults import FAULTS, Fault
+from model import Setup
 
 ROUND_SIZES = (1, 2, 4, 8, 12, 16, 24, 32)
+UPGRADE = "software-is-upgraded"
+UNLOADING = ("module-is-reloaded", UPGRADE)
+NEED_A_LOCAL_ROOT = ("daemon-is-killed", *UNLOADING)
 
 
 @dataclass
@@ -35,7 +39,11 @@ class Event:
 
     @property
     def unloads(self) -> bool:
-        return self.name == "module-is-reloaded"
+        return self.name in UNLOADING
+
+    @property
+    def held(self) -> set[str]:
+        return set(self.fault.holds.format(**self.arguments).split(","))
 
     @property
     def needs_a_waiting_path(self) -> bool:
@@ -50,8 +58,7 @@ class Event:
                for one, two in ((self, other), (other, self))):
             return True
         return (self.start <= other.end and other.start <= self.end and
-                self.fault.holds.format(**self.arguments) ==
-                other.fault.holds.format(**other.arguments))
+                bool(self.held & other.held))
 
     def __str__(self) -> str:
         length = "lasts" if self.seconds == math.inf else f"{self.seconds:.1f}"
@@ -62,8 +69,8 @@ class Event:
 Round = list[Event]
 
 
-def draw_event(dice: random.Random, window: float) -> Event:
-    name = dice.choice(list(FAULTS))
+def draw_event(dice: random.Random, names: list[str], window: float) -> Event:
+    name = dice.choice(names)
     kind = dice.random()
     if kind < 0.1 and FAULTS[name].may_last:
         seconds = math.inf
@@ -76,15 +83,17 @@ def draw_event(dice: random.Random, window: float) -> Event:
                   for key, values in FAULTS[name].choices.items()})
 
 
-def draw(seed: int, count: int) -> list[Round]:
+def draw(seed: int, count: int, setup: Setup) -> list[Round]:
     """A greater count gives the same events, and more."""
     dice = random.Random(seed)
-    rounds = []
+    names = [name for name in FAULTS
+             if not (setup.root and name in NEED_A_LOCAL_ROOT)]
+    rounds: list[Round] = []
     while count:
         size = dice.choice(ROUND_SIZES)
-        events: Round = []
+        events = [Event(0, 1, UPGRADE, {})] * bool(setup.release and not rounds)
         while len(events) < min(size, count):
-            event = draw_event(dice, (size - 1) / 4)
+            event = draw_event(dice, names, (size - 1) / 4)
             if not any(event.clashes_with(other) for other in events):
                 events.append(event)
         rounds.append(sorted(events, key=lambda event: event.start))

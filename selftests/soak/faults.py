@@ -3,14 +3,18 @@
 
 Left out is what no host could survive:
 
-* A namespace that comes back with other identifiers, or without data that the
-  target has acknowledged.
+* A file system's namespace that comes back with other identifiers, or without
+  data that the target has acknowledged.
 * A fault that never ends, and a key that one side never gets. Avahi can stay
   in its probing for good when a link goes meanwhile, so the round restarts it.
 * Deleting by hand the last controller of a disk, or the one that waits.
 * A refusal of both paths of a disk while the module is unloaded. In a round
   that reloads it, no volume with two paths is unlinked, and a port that
   restarts links those first.
+* A limit on the controllers of a volume with one path, which is then
+  unprotected.
+* With root on a volume, an end of the daemon or the module. Only that volume
+  could bring them back.
 """
 
 import contextlib
@@ -24,19 +28,22 @@ from host import controllers
 from lab import Lab
 from model import ARRAYS, NQN, Fabric
 from network import FILTERS
-from system import finish, in_target, ip, run, spawn
+from system import Process, finish, in_target, ip, run, spawn
+from target import NVMET, configure
 
 Steps = Iterator[None]
 
 FABRICS = (0, 1)
 SIDES = ("host", "target")
 MEMORY_LEFT = 24 << 20
+LAST_CONTROLLER_ID = 0xffef
 
 
 @dataclass
 class Fault:
     play: Callable[..., ContextManager[None]]
-    # Faults that hold the same thing do not overlap. Arguments go in braces.
+    # Faults that hold the same thing do not overlap. Commas part several things,
+    # and arguments go in braces.
     holds: str
     choices: dict[str, Sequence[int | str]]
     # The model knows what it breaks, so it may go on through a round's checks.
@@ -130,6 +137,47 @@ def volume_is_unlinked(lab: Lab, volume: str) -> Steps:
     lab.apply_volumes()
 
 
+@fault("namespace", may_last=True, harmless=True)
+def namespace_is_reused(lab: Lab) -> Steps:
+    disk = lab.raw_disks["double"]
+    disk.start_reader()
+    disk.unmap()
+    yield
+    disk.map_another()
+
+
+@contextlib.contextmanager
+def ana_state(lab: Lab, array: str, fabric: int, state: str) -> Steps:
+    group = lab.nvmet.folder(lab.model.ports[array, fabric]) / "ana_groups/1"
+    configure(group, ana_state=state)
+    yield
+    configure(group, ana_state="optimized")
+
+
+@fault("ana {array} {fabric}", may_last=True, harmless=True, array=list(ARRAYS),
+       fabric=FABRICS)
+def port_is_not_optimized(lab: Lab, array: str, fabric: int) -> Steps:
+    with ana_state(lab, array, fabric, "non-optimized"):
+        yield
+
+
+@fault("ana {array} {fabric}", array=list(ARRAYS), fabric=FABRICS,
+       state=("inaccessible", "change"))
+def port_takes_no_io(lab: Lab, array: str, fabric: int, state: str) -> Steps:
+    with ana_state(lab, array, fabric, state):
+        yield
+
+
+@fault("limit {volume}", volume=("double", "fixed"), to=(1, 2))
+def controllers_are_limited(lab: Lab, volume: str, to: int) -> Steps:
+    # All subsystems draw their IDs from one pool.
+    first = 100 * (1 + list(lab.model.volumes).index(volume))
+    folder = NVMET / "subsystems" / lab.model.volumes[volume].nqn
+    configure(folder, attr_cntlid_min=first, attr_cntlid_max=first + to - 1)
+    yield
+    configure(folder, attr_cntlid_max=LAST_CONTROLLER_ID, attr_cntlid_min=1)
+
+
 # The network
 
 @fault("link {fabric}", may_last=True, fabric=FABRICS)
@@ -197,6 +245,17 @@ def default_route_comes_or_goes(lab: Lab, fabric: int) -> Steps:
     if link.default_route:
         ip(f"route flush default dev {link.interface}")
     link.default_route = not link.default_route
+    lab.network.bring_up(link)
+    yield
+
+
+@fault("link {fabric}", harmless=True, fabric=FABRICS)
+def routing_by_source_begins_or_ends(lab: Lab, fabric: int) -> Steps:
+    link = lab.model.fabrics[fabric]
+    if link.by_source:
+        ip(f"route replace {link.ipv4(0)}/24 dev {link.interface} "
+           f"src {link.ipv4(link.host)}", f"route flush table {100 + fabric}")
+    link.by_source = not link.by_source
     lab.network.bring_up(link)
     yield
 
@@ -269,8 +328,7 @@ def advertisement_ends(lab: Lab) -> Steps:
 
 @fault("avahi", harmless=True)
 def responder_dies(lab: Lab) -> Steps:
-    lab.avahi.process.kill()
-    finish("Avahi to die", lab.avahi.process)
+    lab.avahi.kill()
     yield
     lab.avahi.start()
 
@@ -305,8 +363,7 @@ def log_fails(lab: Lab, how: str) -> Steps:
 
 @fault("daemon", harmless=True, how=("SIGKILL", "SIGTERM"))
 def daemon_is_killed(lab: Lab, how: str) -> Steps:
-    lab.daemon.process.send_signal(signal.Signals[how])
-    finish("the daemon to end", lab.daemon.process)
+    lab.daemon.stop(signal.Signals[how])
     yield
     lab.daemon.start()
 
@@ -317,14 +374,46 @@ def daemon_is_reloaded(lab: Lab) -> Steps:
     yield
 
 
-@fault("module", harmless=True)
-def module_is_reloaded(lab: Lab) -> Steps:
+def keep_trying(name: str, command: str) -> Process:
+    return spawn(name, "sh", "-c", f"until {command}; do sleep 0.1; done")
+
+
+@contextlib.contextmanager
+def module_away() -> Steps:
     # It is busy while a request is being answered.
-    rmmod = spawn("rmmod", "sh", "-c",
-                  "until rmmod nvme-autodisc; do sleep 0.1; done")
+    rmmod = keep_trying("rmmod", "rmmod nvme-autodisc")
     yield
     finish("rmmod", rmmod)
     run("modprobe", "nvme-autodisc")
+
+
+@fault("module", harmless=True)
+def module_is_reloaded(lab: Lab) -> Steps:
+    with module_away():
+        yield
+
+
+@fault("daemon,module", harmless=True)
+def software_is_upgraded(lab: Lab) -> Steps:
+    """To today's version, from whichever is running."""
+    lab.daemon.stop()
+    with module_away():
+        yield
+    lab.daemon.start()
+
+
+@fault("daemon,module", may_last=True, volume=("scratch",))
+def disconnect_is_forced(lab: Lab, volume: str) -> Steps:
+    disk = lab.raw_disks[volume]
+    disk.start_reader()
+    disk.volume.disconnected = True
+    # The daemon may only just have been started.
+    command = keep_trying(
+        "disconnect", f"nvme-autodisc disconnect --force {disk.volume.nqn}")
+    yield
+    finish("a forced disconnect", command)
+    run("nvme-autodisc", "connect", disk.volume.nqn)
+    disk.volume.disconnected = False
 
 
 @fault("path {volume}", volume=("double", "fixed"), which=(0, 1))

@@ -1,15 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The host: our daemon, the mounted disks, and what sysfs says is connected."""
+"""The host: our daemon, and what sysfs says is connected."""
 
 import contextlib
-import os
 import signal
 from dataclasses import dataclass
 from pathlib import Path
 
 import keys
-from model import FIXED_PORT, HOSTID, HOSTNQN, NQN, Model, Route, Volume
-from system import SLOWDOWN, TMP, run, spawn, wait_for
+from model import FIXED_PORT, HOSTID, HOSTNQN, NQN, Model, Route
+from system import finish, run, spawn, wait_for
 
 WAIT_DELAY = "86400"
 
@@ -56,16 +55,20 @@ def controllers() -> list[Controller]:
 class Daemon:
     """With the default settings, but for the identity and the keys."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, release: str) -> None:
         self.secret = 1
         self.tls_key = keys.TlsKey()
-        keys.start_tlshd("tlshd")
+        self.command = ["nvme-autodiscd"]
         Path("/etc/nvme").mkdir(exist_ok=True)
         Path("/etc/nvme/discovery.conf").write_text("".join(
             f"-t tcp -a {fabric.fixed_address} -s {FIXED_PORT}\n"
             for fabric in model.fabrics))
         self.write_settings()
-        self.start()
+        if release:
+            run("insmod", f"{release}/nvme-autodisc.ko")
+            self.process = spawn("daemon", f"{release}/nvme-autodiscd")
+        else:
+            self.start()
 
     def write_settings(self) -> None:
         new = Path("/etc/nvme/autodisc.new")
@@ -77,7 +80,11 @@ class Daemon:
         new.rename(new.with_suffix(".conf"))
 
     def start(self) -> None:
-        self.process = spawn("daemon", "nvme-autodiscd")
+        self.process = spawn("daemon", *self.command)
+
+    def stop(self, how: signal.Signals = signal.SIGTERM) -> None:
+        self.process.send_signal(how)
+        finish("the daemon to end", self.process)
 
     def takes_signals(self) -> bool:
         status = read(Path(f"/proc/{self.process.pid}/status"))
@@ -89,37 +96,3 @@ class Daemon:
                  lambda: self.process.poll() is not None or
                  self.takes_signals())
         self.process.send_signal(signal.SIGHUP)
-
-
-def block_device(volume: Volume) -> Path | None:
-    for folder in Path("/sys/block").glob("nvme*"):
-        with contextlib.suppress(OSError):
-            if (read(folder / "device/subsysnqn") == volume.nqn and
-                    Path("/dev", folder.name).exists()):
-                return folder
-    return None
-
-
-class Disk:
-    """A volume's file system, under writes."""
-
-    def __init__(self, volume: Volume) -> None:
-        self.volume = volume
-        wait_for(f"the disk of {volume.name}",
-                 lambda: bool(block_device(volume)))
-        self.sysfs = block_device(volume) or Path()
-        self.device = Path("/dev", self.sysfs.name)
-        self.folder = TMP / volume.name
-        self.folder.mkdir()
-        run("mount", "-t", "ext4", self.device, self.folder)
-        progress = self.folder.with_suffix(".progress")
-        self.progress = os.open(progress, os.O_RDONLY | os.O_CREAT)
-        self.writer = spawn(volume.name, "verify-files", self.folder, progress,
-                            str(200 * SLOWDOWN))
-
-    def files_written(self) -> int:
-        return int(os.pread(self.progress, 24, 0) or 0)
-
-    def is_protected(self) -> bool:
-        return any(ctrl.waits and ctrl.nqn == self.volume.nqn
-                   for ctrl in controllers())

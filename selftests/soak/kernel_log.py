@@ -4,12 +4,13 @@
 import os
 import re
 
-from model import NQN
 from system import Failure
 
 BUG = re.compile("WARNING:|BUG:|Oops|UBSAN:|Call Trace:|blocked for more than|"
                  "deprecated workqueue")
 IO_ERROR = re.compile(r"I/O error, dev nvme|Buffer I/O error|EXT4-fs error")
+# A disk, or one of its paths.
+DEVICE = re.compile(r"(nvme\d+)(?:c\d+)?(n\d+)")
 CONTROLLER = re.compile(
     r"nvme (nvme\d+): (new ctrl|Removing ctrl|Removing controller)"
     r'(?:: NQN "(.*?)")?')
@@ -23,6 +24,13 @@ class KernelLog:
         self.present: dict[str, str] = {}
         # Those that the driver has given up, or that were deleted by hand.
         self.doomed: set[str] = set()
+        self.subsystems: set[str] = set()
+        self.disks: set[str] = set()
+
+    def watch(self, nqn: str, disk: str) -> None:
+        """That disk must not fail, nor its subsystem lose all controllers."""
+        self.subsystems.add(nqn)
+        self.disks.add(disk)
 
     def mark(self, text: str) -> None:
         os.write(self.fd, f"<7>soak: {text}\n".encode())
@@ -33,7 +41,7 @@ class KernelLog:
             self.doomed.discard(name)
         elif event == "Removing controller":
             self.doomed.add(name)
-        elif (self.present.pop(name, "").startswith(NQN) and
+        elif (self.present.pop(name, "") in self.subsystems and
               name not in self.doomed and nqn not in self.present.values()):
             raise Failure("other failures", f"{name} was deleted, and was the "
                           f"last controller of {nqn}")
@@ -52,7 +60,9 @@ class KernelLog:
         for line in self.read():
             if BUG.search(line):
                 raise Failure("other failures", f"the kernel reports: {line}")
-            if IO_ERROR.search(line):
+            device = DEVICE.search(line)
+            if IO_ERROR.search(line) and (
+                    not device or device[1] + device[2] in self.disks):
                 raise Failure("I/O errors", line)
             if found := CONTROLLER.search(line):
                 self.follow(found[1], found[2], found[3])

@@ -21,6 +21,7 @@ from events import Event, Round
 from host import controllers
 from kernel_log import KernelLog
 from lab import Lab
+from model import Setup
 from promises import Promises
 from system import SLOWDOWN, TMP, Failure, run
 
@@ -68,10 +69,12 @@ class Soak:
             fault.__enter__()
             self.in_force.append((event, fault))
 
-    def run(self, rounds: list[Round]) -> None:
-        lab = Lab(self.kernel_log)
+    def run(self, setup: Setup, rounds: list[Round]) -> None:
+        lab = Lab(setup, self.kernel_log)
         promises = Promises(lab)
-        promises.wait_for_rest([])
+        # An earlier release made other promises.
+        if not setup.release:
+            promises.wait_for_rest([])
         total = sum(map(len, rounds))
         # The last one only ends what has lasted.
         rounds = rounds + [[]]
@@ -120,11 +123,16 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--faults", type=int, default=100)
     parser.add_argument("--replay", type=Path)
-    parser.add_argument("--admin-timeout", type=int, default=10)
+    parser.add_argument("--admin-timeout", type=int, default=60)
+    parser.add_argument("--rdma", action="store_true")
+    parser.add_argument("--root", default="")
+    parser.add_argument("--upgrade-from", default="")
     args = parser.parse_args()
+    setup = Setup(args.rdma, args.root, args.upgrade_from)
     try:
         rounds = (events.parse(args.replay.read_text("utf-8-sig"))
-                  if args.replay else events.draw(args.seed, args.faults))
+                  if args.replay else
+                  events.draw(args.seed, args.faults, setup))
     except ValueError as error:
         say(f"The events cannot be replayed: {error}")
         return 2
@@ -135,7 +143,7 @@ def main() -> int:
     ADMIN_TIMEOUT.write_text(str(args.admin_timeout * SLOWDOWN))
     soak = Soak()
     try:
-        soak.run(rounds)
+        soak.run(setup, rounds)
     except Exception as error:
         failure = (error if isinstance(error, Failure) else
                    Failure("other failures", traceback.format_exc()))

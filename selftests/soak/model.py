@@ -17,6 +17,15 @@ FIXED_PORT = 8010
 
 
 @dataclass
+class Setup:
+    """What a run has beyond the usual."""
+
+    rdma: bool = False      # the listed array is reached by soft RoCE
+    root: str = ""          # the volume that has the root file system
+    release: str = ""       # the folder of an earlier version to start with
+
+
+@dataclass
 class Fabric:
     number: int
     name: str
@@ -24,6 +33,7 @@ class Fabric:
     host: int = 1
     target: int = 10
     default_route: bool = False
+    by_source: bool = False
     cut: set[str] = field(default_factory=set)
 
     @property
@@ -38,7 +48,13 @@ class Fabric:
         return f"2001:db8:{self.number + 1}::{end}"
 
     def has(self, address: str) -> bool:
-        return address.startswith((self.ipv4(0)[:-1], self.ipv6(0)[:-1]))
+        return (address.startswith((self.ipv4(0)[:-1], self.ipv6(0)[:-1])) or
+                address == self.rdma_address)
+
+    @property
+    def rdma_address(self) -> str:
+        """The host's own: nvmet-rdma listens only in the initial namespace."""
+        return f"198.19.{self.number}.1"
 
     @property
     def fixed_address(self) -> str:
@@ -49,11 +65,14 @@ class Fabric:
 class Port:
     array: str
     fabric: Fabric
+    rdma: bool = False
     listens: bool = True
     filter: str = ""
 
     @property
     def address(self) -> str:
+        if self.rdma:
+            return self.fabric.rdma_address
         if self.array == "advertised":
             return self.fabric.ipv4(self.fabric.target)
         return self.fabric.ipv6(self.fabric.target)
@@ -72,7 +91,9 @@ class Volume:
     name: str
     array: str
     fabrics: set[int]
+    mounted: bool = True
     hidden: bool = False
+    disconnected: bool = False
 
     @property
     def nqn(self) -> str:
@@ -91,14 +112,16 @@ class Route:
 
 
 class Model:
-    def __init__(self) -> None:
+    def __init__(self, rdma: bool) -> None:
         self.fabrics = [Fabric(number, f"host{number}") for number in (0, 1)]
-        self.ports = {(array, fabric.number): Port(array, fabric)
+        self.ports = {(array, fabric.number):
+                      Port(array, fabric, rdma and array == "listed")
                       for array in ARRAYS for fabric in self.fabrics}
         self.volumes = {volume.name: volume for volume in (
             Volume("single", "advertised", {0}),
             Volume("double", "advertised", {0, 1}),
             Volume("chap", "advertised", {1}),
+            Volume("scratch", "advertised", {0, 1}, mounted=False),
             Volume("fixed", "listed", {0, 1}),
             Volume("tls", "tls", {0}))}
 
@@ -110,7 +133,8 @@ class Model:
     def working_paths(self, volume: Volume) -> dict[Route, Port]:
         return {Route(port.address, port.number): port
                 for port in self.ports.values()
-                if port.works and volume in self.volumes_on(port)}
+                if port.works and volume in self.volumes_on(port) and
+                not volume.disconnected}
 
     def may_linger(self, volume: Volume, route: Route) -> bool:
         """Whether a controller that is no working path has a right to be.
@@ -119,6 +143,8 @@ class Model:
         keeps all that it has of a volume that it cannot reach. The fixed log
         lists both fabrics, and a cut one's copy stays in force as last read.
         """
+        if volume.disconnected:
+            return False
         if volume.array != "advertised" and any(
                 fabric.cut for fabric in self.fabrics):
             return True

@@ -41,7 +41,20 @@ class Network:
                    f"address add {fabric.fixed_address}/64 dev target{n} nodad")
             self.target_addresses(fabric, "add")
             self.add_link(fabric)
+            ip(f"rule add from {fabric.ipv4(0)}/24 table {100 + n}")
+            if model.ports["listed", n].rdma:
+                self.add_rdma_device(fabric)
         self.apply_filters()
+
+    def add_rdma_device(self, fabric: Fabric) -> None:
+        """On a link of its own, which the faults of the network leave alone."""
+        name = f"roce{fabric.number}"
+        run("modprobe", "-a", "rdma_rxe", "nvmet-rdma", "nvme-rdma")
+        ip(f"link add {name} up type veth peer {name}-peer",
+           f"link set {name}-peer up",
+           f"address add {fabric.rdma_address}/24 dev {name}")
+        run("rdma", "link", "add", f"rxe{fabric.number}", "type", "rxe",
+            "netdev", name)
 
     def target_addresses(self, fabric: Fabric, verb: str) -> None:
         device = f"dev target{fabric.number}"
@@ -60,11 +73,14 @@ class Network:
         """As a network manager would, after any change to the host's side."""
         device = f"dev {fabric.interface}"
         route = (f"route replace default via {fabric.ipv4(254)} {device} "
-                 f"metric {fabric.number + 1}")
+                 f"metric {fabric.number + 1} onlink")
+        subnet = f"{fabric.ipv4(0)}/24 {device}"
+        by_source = [f"route flush {subnet}",
+                     f"route replace {subnet} table {100 + fabric.number}"]
         ip(f"link set {fabric.name} up", f"link set {fabric.interface} up",
            f"address replace {fabric.ipv4(fabric.host)}/24 {device}",
            f"address replace {fabric.ipv6(fabric.host)}/64 {device} nodad",
-           *[route] * fabric.default_route)
+           *[route] * fabric.default_route, *by_source * fabric.by_source)
 
     def apply_filters(self) -> None:
         """The hooks stay in use: patching them in and out can hang QEMU."""

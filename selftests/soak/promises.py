@@ -10,7 +10,9 @@ Fair               All that holds while lasting faults break other ports.
 Free               Only a subsystem with one working path has a second
                    connection, and that has the path's queues.
 Yields             A time-out that was written to sysfs stays, and the path's
-                   next controller has it.
+                   next controller has it. A namespace that is unmapped goes,
+                   its reads end, and its number serves again. So it is with
+                   all of a subsystem after a forced disconnect.
 """
 
 import time
@@ -112,6 +114,10 @@ class Promises:
         for volume in self.lab.model.volumes.values():
             found += self.differences(
                 volume, [ctrl for ctrl in ctrls if ctrl.nqn == volume.nqn])
+        for disk in self.lab.raw_disks.values():
+            if (self.lab.model.working_paths(disk.volume) or
+                    disk.volume.disconnected):
+                found += disk.differences()
         return found
 
     def wait_for_rest(self, events: list[Event]) -> None:
@@ -127,6 +133,9 @@ class Promises:
 
         if not comes_true(at_rest):
             raise Failure("leftovers", *self.last_waited_for.splitlines())
+        for disk in self.lab.raw_disks.values():
+            if self.lab.model.working_paths(disk.volume):
+                disk.open_again()
         for (name, route), ctrl in self.last_seen.items():
             volume = self.lab.model.volumes[name]
             port = self.lab.model.working_paths(volume)[route]
@@ -146,6 +155,8 @@ class Promises:
             disk.writer.terminate()
         for disk in self.lab.disks:
             finish(f"the writer of {disk.volume.name}", disk.writer)
+            # Root stays mounted in the other namespace.
+            run("mount", "-o", "remount,ro", disk.folder)
             run("umount", disk.folder)
             run("e2fsck", "-fn", disk.device)
         self.check_for_errors()

@@ -13,11 +13,11 @@ test_drawn_events_cover_every_fault_and_are_read_back_the_same()
 {
 	cd "$SELFTESTS/soak"
 	python3 -B - <<-'EOF'
-		from events import FAULTS, draw, parse
-		rounds = draw(1, 1000)
+		from events import FAULTS, Setup, draw, parse
+		rounds = draw(1, 1000, Setup())
 		assert sum(map(len, rounds)) == 1000
 		assert {event.name for each in rounds for event in each} == set(FAULTS)
-		assert rounds == draw(1, 1000) != draw(2, 1000)
+		assert rounds == draw(1, 1000, Setup()) != draw(2, 1000, Setup())
 		assert rounds == parse("\n".join(str(line) for each in rounds for line in ["round", *each]))
 	EOF
 }

@@ -16,6 +16,7 @@ SLOWDOWN = int(os.environ.get("AUTODISC_SLOWDOWN", 1))
 # In seconds. A command without an answer costs the driver up to 60.
 PATIENCE = int(os.environ.get("AUTODISC_PATIENCE", 150)) * SLOWDOWN
 TMP = Path(tempfile.mkdtemp(prefix="soak-"))
+SELFTESTS = Path(__file__).resolve().parents[1]
 CLONE_NEWNET = 0x40000000
 
 libc = ctypes.CDLL(None, use_errno=True)
@@ -38,6 +39,12 @@ def run(*command: str | Path, stdin: str = "") -> str:
     if done.returncode:
         raise Failure("other failures", f"{command} {stdin}: {done.stdout}")
     return done.stdout
+
+
+def in_lab(*lines: str) -> str:
+    """Runs shell commands with the functions that the selftests use."""
+    return run("env", f"TMP={TMP}", "bash", "-ec",
+               "\n".join(['. "$0"', *lines]), SELFTESTS / "lib/lab.sh").strip()
 
 
 def ip(*lines: str) -> None:

@@ -10,18 +10,16 @@ from pathlib import Path
 
 import keys
 from model import ARRAYS, FIXED_PORT, HOSTNQN, NQN, Model, Port
-from system import (SLOWDOWN, TMP, Process, comes_true, finish, in_target, run,
-                    spawn, wait_for)
+from system import (SELFTESTS, SLOWDOWN, TMP, comes_true, in_lab, in_target,
+                    run, spawn, wait_for)
 
 NVMET = Path("/sys/kernel/config/nvmet")
-SCRIPTED = Path(__file__).resolve().parents[1] / "module/scripted.py"
 DISCOVERY_NQN = "nqn.2014-08.org.nvmexpress.discovery"
 # No log lists it. It keeps a port listening, so that the others are refused.
 FILLER = f"{NQN}:filler"
 
 
 def configure(folder: Path, **attributes: object) -> None:
-    folder.mkdir(exist_ok=True)
     for name, value in attributes.items():
         (folder / name).write_text(str(value))
 
@@ -31,29 +29,23 @@ class Nvmet:
         self.model = model
         # Then no port that listens refuses a volume with two paths.
         self.spares_two_paths = False
-        run("modprobe", "-a", "nvmet-tcp", "nvme-tcp")
-        if not NVMET.exists():
-            run("mount", "-t", "configfs", "config", NVMET.parent)
-        self.secret = 0
-        self.rotate_secret()
-        configure(NVMET / "subsystems" / FILLER)
+        self.secret = 1
+        in_lab(f"SIZE=32M subsys_add {' '.join(model.volumes)}",
+               f"KEY={keys.secret(self.secret)} guard chap",
+               "tls_prepare", "tlshd_start",
+               *(f"port_add {self.folder(port).name} {port.address} "
+                 f"{port.number} {'rdma' if port.rdma else 'tcp'}"
+                 for port in model.ports.values()))
+        (NVMET / "subsystems" / FILLER).mkdir()
         for volume in model.volumes.values():
-            image = TMP / f"{volume.name}.img"
-            run("mke2fs", "-q", "-t", "ext4", "-b", "4096", image, "16M")
-            folder = NVMET / "subsystems" / volume.nqn
-            configure(folder, attr_allow_any_host=int(volume.name != "chap"))
-            configure(folder / "namespaces/1", device_path=image, buffered_io=1,
-                      enable=1)
-        (NVMET / f"subsystems/{NQN}:chap/allowed_hosts" / HOSTNQN).symlink_to(
-            NVMET / "hosts" / HOSTNQN)
+            if volume.mounted:
+                run("mke2fs", "-q", "-t", "ext4", "-b", "4096",
+                    TMP / f"{volume.name}.img")
         with in_target():
             self.tls_key = keys.TlsKey()
-            keys.start_tlshd("target-tlshd")
-        for port in model.ports.values():
-            configure(self.folder(port), addr_trtype="tcp",
-                      addr_trsvcid=port.number,
-                      addr_adrfam="ipv6" if ":" in port.address else "ipv4",
-                      addr_tsas="tls1.3" if port.array == "tls" else "none")
+        for fabric in model.fabrics:
+            configure(self.folder(model.ports["tls", fabric.number]),
+                      addr_tsas="tls1.3")
         self.apply()
 
     def rotate_secret(self) -> None:
@@ -103,13 +95,14 @@ class FixedLog:
         self.folder.mkdir()
         self.write()
         with in_target():
-            self.process = spawn("log", sys.executable, "-S", SCRIPTED,
-                                 self.folder)
+            self.process = spawn("log", sys.executable, "-S",
+                                 SELFTESTS / "module/scripted.py", self.folder)
         wait_for("the fixed log", (self.folder / "loaded").exists)
 
     def write(self) -> None:
         entries = [f"entry {volume.nqn} {port.address} {port.number}" +
-                   " treq=1 sectype=2" * (port.array == "tls")
+                   " treq=1 sectype=2" * (port.array == "tls") +
+                   " trtype=1" * port.rdma
                    for port in self.model.ports.values()
                    if port.array != "advertised"
                    for volume in self.model.volumes_on(port)]
@@ -123,46 +116,33 @@ class FixedLog:
 
 class Avahi:
     def __init__(self) -> None:
-        self.folder = TMP / "avahi"
-        self.folder.mkdir()
-        self.version = self.logged = 0
-        (TMP / "avahi.conf").write_text(
-            "[server]\nhost-name=target\nenable-dbus=no\nuse-ipv6=no\n"
-            "[publish]\npublish-aaaa-on-ipv4=no\npublish-workstation=no\n")
+        self.pid = self.logged = 0
         self.advertise("array")
         self.start()
 
     def log(self) -> str:
-        path = TMP / "avahi.log"
-        return path.read_text() if path.exists() else ""
+        return (TMP / "avahi-target.log").read_text() if self.pid else ""
 
     def start(self) -> None:
-        self.logged = len(self.log())
-        with in_target():
-            self.process: Process = spawn(
-                "avahi", "unshare", "--mount", "sh", "-ec",
-                'mount --bind "$0" /etc/avahi/services;'
-                "mount -t tmpfs -o X-mount.mkdir avahi /run/avahi-daemon;"
-                'exec avahi-daemon -f "$0.conf" --no-chroot --no-drop-root '
-                "--no-rlimits", self.folder)
+        self.logged = 0
+        self.pid = int(in_lab(
+            "avahi_start use-ipv6=no '[publish]' publish-aaaa-on-ipv4=no",
+            "echo $AVAHI_PID"))
+
+    def kill(self) -> None:
+        os.kill(self.pid, signal.SIGKILL)
+        wait_for("Avahi to die",
+                 lambda: not Path(f"/proc/{self.pid}/exe").exists())
+        self.pid = 0
 
     def advertise(self, name: str, port: int = ARRAYS["advertised"],
                   nqn: str = DISCOVERY_NQN, transport: str = "tcp") -> None:
         if name == "array":
             self.logged = len(self.log())
-        new = TMP / "service"
-        new.write_text(
-            f"<service-group><name>{name}</name><service><port>{port}</port>"
-            "<type>_nvme-disc._tcp</type>"
-            f"<txt-record>p={transport}</txt-record>"
-            f"<txt-record>nqn={nqn}</txt-record></service></service-group>")
-        # Avahi reads a file again only if its time, in whole seconds, is new.
-        self.version += 1
-        os.utime(new, (self.version, self.version))
-        new.rename(self.folder / f"{name}.service")
+        in_lab(f"advertise {name} {port} p={transport} nqn={nqn}")
 
     def withdraw(self, name: str) -> None:
-        (self.folder / f"{name}.service").unlink()
+        in_lab(f"unadvertise {name}")
 
     def restart_if_stuck(self) -> None:
         """If a link goes while Avahi probes on it, the probing never ends."""
@@ -170,10 +150,7 @@ class Avahi:
             return ("/array.service) successfully established"
                     in self.log()[self.logged:])
 
-        if (self.process.poll() is None and
-                (self.folder / "array.service").exists() and
-                not comes_true(is_established, 5 * SLOWDOWN)):
+        if not comes_true(is_established, 5 * SLOWDOWN):
             print("## Avahi is stuck, and is restarted", flush=True)
-            self.process.kill()
-            finish("Avahi to die", self.process)
+            self.kill()
             self.start()
