@@ -20,6 +20,8 @@ PACKAGES = ("nvme-autodisc nvme-autodisc-dkms nvme-autodisc-initramfs "
 VERSION = (TOP / "VERSION").read_text().strip()
 DPKG_SECONDS = 1200
 MODPROBE = "/proc/sys/kernel/modprobe"
+DKMS_CONF = "/etc/dkms/nvme-autodisc.conf"
+DROP_INS = "/run/systemd/system/nvmet-announce.service.d"
 KERNEL = builder.kernel().name.removeprefix("vmlinuz-")
 NEW_KERNEL = KERNEL.replace("amd64", "cloud-amd64")
 
@@ -71,7 +73,7 @@ class Lifecycle(lab.Lab):
             echo tcp >addr_trtype; echo ipv4 >addr_adrfam
             echo 192.0.2.1 >addr_traddr; echo 8009 >addr_trsvcid
             nsenter --net=/run/netns/target ln -s {SUBSYSTEM} subsystems/
-            mkdir /run/systemd/system/nvmet-announce.service.d; cd $_
+            mkdir {DROP_INS}; cd $_
             echo [Service] >netns.conf
             echo NetworkNamespacePath=/run/netns/target >>netns.conf""")
 
@@ -149,13 +151,13 @@ class Lifecycle(lab.Lab):
         self.assertIn("nvme-autodisc", self.host.run(f"cat {MODPROBE}"))
         self.host.run(f"dpkg --purge {PACKAGES}", DPKG_SECONDS)
         self.assertEqual(self.host.run(f"cat {MODPROBE}"), "/sbin/modprobe")
-        self.assertEqual(self.host.run("""rm /etc/dkms/nvme-autodisc.conf
-            rm -r /run/systemd/system/nvmet-announce.service.d
+        self.assertEqual(self.host.run(f"""mv {DKMS_CONF} /run/dkms.conf
+            mv {DROP_INS} /run/drop-ins
             pgrep -l '^nvme-autodisc|^nvmet-announce' || :
             systemctl list-units --no-legend '*autodisc*' '*announce*'
             grep -rs autodisc /proc/modules /proc/mounts /run/nvme || :
-            find /etc /run /usr/{sbin,src,lib/{systemd,udev,modules/*/}} \\
-                /var/lib/{dkms,systemd} -maxdepth 4 \\
+            find /etc /run /usr/{{sbin,src,lib/{{systemd,udev,modules/*/}}}} \\
+                /var/lib/{{dkms,systemd}} -maxdepth 4 \\
                 -name '*autodisc*' -o -name '*announce*'"""), "")
         for kernel in KERNEL, NEW_KERNEL:
             self.assertEqual(self.ours_in_image(kernel), "")
@@ -164,6 +166,21 @@ class Lifecycle(lab.Lab):
         self.assertEqual(
             self.host.run("sort -n /sys/class/nvme/*/reconnect_delay").split(),
             ["10", "86400"])
+
+    def test_fresh_installation_connects_nothing_until_it_is_enabled(self):
+        self.host.run("rm /data")
+        self.host.until("umount /mnt")
+        self.host.run(f"""for each in /sys/class/nvme/*/delete_controller
+            do echo 1 >$each; done
+            mv /run/dkms.conf {DKMS_CONF}; mv /run/drop-ins {DROP_INS}
+            dpkg -i /upgrade/{{nvme-autodisc{{,-dkms}},nvmet-announce}}_*.deb
+            systemctl enable --now nvmet-announce""", DPKG_SECONDS)
+        self.assertEqual(
+            self.host.run("systemctl is-active nvme-autodisc || :"), "inactive")
+        self.host.run(
+            "test ! -e /sys/module/nvme_autodisc; test ! -e /dev/nvme0")
+        self.host.run("systemctl enable --now nvme-autodisc; "
+                      f"nvme-autodisc wait --subsystem {NQN}")
 
 
 lab.main(Lifecycle)
