@@ -112,6 +112,8 @@ test_disk_that_came_after_a_path_died_gets_a_controller_that_waits()
 	wait_for has_namespace a 2
 	exec {FD}<"$DISK"
 	wait_for subsystem_is a '.protection == "anchor"'
+	# The live path waits too, until the second connection has found the new disk.
+	wait_for attrs_are a reconnect_delay "1 86400 86400"
 
 	port_unlink 1 a
 	wait_for attrs_are a reconnect_delay "86400 86400"
