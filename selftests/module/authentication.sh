@@ -29,6 +29,36 @@ test_wrong_secret_is_reported_and_the_right_one_connects()
 	wait_for has_data a
 }
 
+count_timeouts()
+{
+	kernel_log
+	COUNT=$(grep -c 'QID . timeout' "$TMP/kernel")
+}
+
+# The driver would try it twelve times, and keep all others from connecting.
+test_connection_that_dies_in_authentication_can_be_ended_by_hand()
+{
+	local port before
+
+	expect_lost_answers
+	guard a
+	port_unlink 1 b
+	# The opcode and type of Authentication Send, behind a TCP header with timestamps.
+	firewall output 'tcp dport 8009 @th,320,8 0x7f @th,352,8 5 drop'
+	host_start "dhchap-secret = $KEY"
+	endpoint_add
+	wait_for kernel_said 'QID 0 timeout.*QID 0 timeout'
+	port=$(ss -tnH dport :8009 | awk '$3 { sub(/.*:/, "", $4); print $4 }')
+	nft "flush chain inet test output; add rule inet test output tcp sport $port drop"
+
+	ss -tK sport ":$port" >/dev/null
+	count_timeouts
+	before=$COUNT
+	wait_for has_data a
+	count_timeouts
+	((COUNT <= before + 1)) || fail "$((COUNT - before)) more time-outs"
+}
+
 test_two_way_checks_the_controller()
 {
 	expect_lost_answers

@@ -8,7 +8,7 @@
 
 from pathlib import Path
 
-from model import Fabric, Model
+from model import ARRAYS, Fabric, Model
 from system import in_target, ip, run
 
 SYSCTL = Path("/proc/sys/net")
@@ -81,6 +81,22 @@ class Network:
            f"address replace {fabric.ipv4(fabric.host)}/24 {device}",
            f"address replace {fabric.ipv6(fabric.host)}/64 {device} nodad",
            *[route] * fabric.default_route, *by_source * fabric.by_source)
+
+    def end_dead_connections(self) -> None:
+        """Those to the advertised array that lead to no working port."""
+        ports = [port for port in self.model.ports.values()
+                 if port.array == "advertised" and port.works]
+        sound = [(f"{port.fabric.ipv4(port.fabric.host)}%"
+                  f"{port.fabric.interface}", f"{port.address}:{port.number}")
+                 for port in ports]
+        for line in run("ss", "-4tnH", "state", "established", "dport",
+                        f":{ARRAYS['advertised']}").splitlines():
+            local, peer = line.split()[2:4]
+            address, _, number = local.rpartition(":")
+            if (address, peer) not in sound:
+                print(f"# Ending the dead connection from {local} to {peer}",
+                      flush=True)
+                run("ss", "-4tK", "sport", f":{number}", "dst", peer)
 
     def apply_filters(self) -> None:
         """The hooks stay in use: patching them in and out can hang QEMU."""

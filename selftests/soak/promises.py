@@ -17,13 +17,17 @@ Yields             A time-out that was written to sysfs stays, and the path's
 
 import time
 from collections import Counter
+from typing import Callable
 
 import keys
 from events import Event
 from host import Controller, controllers, read
 from lab import Lab
 from model import NQN, Port, Route, Volume
-from system import PATIENCE, TMP, Failure, comes_true, finish, run
+from system import PATIENCE, SLOWDOWN, TMP, Failure, comes_true, finish, run
+
+# By then every keep-alive has run out.
+LONGEST_KEEP_ALIVE = min(35 * SLOWDOWN, PATIENCE)
 
 
 def touches(event: Event, volume: Volume, port: Port) -> bool:
@@ -38,6 +42,17 @@ class Promises:
         self.lab = lab
         self.last_seen: dict[tuple[str, Route], Controller] = {}
         self.last_waited_for = ""
+
+    def is_kept(self, condition: Callable[[], bool]) -> bool:
+        """Stays clear of a bug in nvme-tcp, as the manual tells users to.
+
+        If a connection dies in mid-authentication, the driver tries it twelve
+        times, for a minute each, unless somebody ends it.
+        """
+        if comes_true(condition, LONGEST_KEEP_ALIVE):
+            return True
+        self.lab.network.end_dead_connections()
+        return comes_true(condition, PATIENCE - LONGEST_KEEP_ALIVE)
 
     def check_for_errors(self) -> None:
         failed = [f"{disk.volume.name}: {read(TMP / f'{disk.volume.name}.log')}"
@@ -59,7 +74,7 @@ class Promises:
             return [f"{disk.volume.name} has written nothing for {PATIENCE} s"
                     for disk, goal in goals if disk.files_written() < goal]
 
-        if not comes_true(lambda: not stalled()):
+        if not self.is_kept(lambda: not stalled()):
             raise Failure("hangs", *stalled())
         return time.monotonic() - start if goals else None
 
@@ -131,7 +146,7 @@ class Promises:
                 self.last_waited_for = "\n".join(differences)
             return not differences
 
-        if not comes_true(at_rest):
+        if not self.is_kept(at_rest):
             raise Failure("leftovers", *self.last_waited_for.splitlines())
         for disk in self.lab.raw_disks.values():
             if self.lab.model.working_paths(disk.volume):
