@@ -43,13 +43,15 @@ test_connection_that_dies_in_authentication_can_be_ended_by_hand()
 	expect_lost_answers
 	guard a
 	port_unlink 1 b
-	# The opcode and type of Authentication Send, behind a TCP header with timestamps.
-	firewall output 'tcp dport 8009 @th,320,8 0x7f @th,352,8 5 drop'
+	# The first connection with Authentication Send, behind a TCP header with timestamps.
+	nft 'add table inet test; add set inet test dead { type inet_service; flags dynamic; size 1; }'
+	firewall output '@th,320,8 0x7f @th,352,8 5 tcp dport 8009 add @dead { tcp sport }'
+	firewall output 'tcp sport @dead drop'
+	firewall input 'tcp dport @dead drop'
 	host_start "dhchap-secret = $KEY"
 	endpoint_add
 	wait_for kernel_said 'QID 0 timeout.*QID 0 timeout'
 	port=$(ss -tnH dport :8009 | awk '$3 { sub(/.*:/, "", $4); print $4 }')
-	nft "flush chain inet test output; add rule inet test output tcp sport $port drop"
 
 	ss -tK sport ":$port" >/dev/null
 	count_timeouts

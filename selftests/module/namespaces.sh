@@ -191,7 +191,10 @@ test_frozen_disk_holds_up_nothing_else()
 retire()
 {
 	unadvertise array
+	# A log that was read between the unlinks would drop the first of them.
+	firewall input 'tcp sport 8009 drop'
 	port_unlink 1 a b c
+	firewall_off
 	wait_for status_is '[.controllers[] | select(.discovery | not).reason] ==
 		[range(3) | "port-closed"]'
 }
@@ -227,8 +230,8 @@ test_open_disk_outlives_its_advertisement()
 	default_host_start
 	wait_for has_ctrls 3
 	kept_io_start a
-	set_knob /sys/module/nvme_autodisc/parameters/forget_after 1
 	retire
+	set_knob /sys/module/nvme_autodisc/parameters/forget_after 1
 	stays 8 subsystem_is a '.paths_live == 0 and .paths_wanted == 1'
 	port_link 1 a b c
 	io_stop
