@@ -42,8 +42,8 @@ LAST_CONTROLLER_ID = 0xffef
 @dataclass
 class Fault:
     play: Callable[..., ContextManager[None]]
-    # Faults that hold the same thing do not overlap. Commas part several things,
-    # and arguments go in braces.
+    # Faults that hold the same thing do not overlap. Commas part several
+    # things, and arguments go in braces.
     holds: str
     choices: dict[str, Sequence[int | str]]
     # The model knows what it breaks, so it may go on through a round's checks.
