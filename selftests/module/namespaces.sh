@@ -121,7 +121,6 @@ test_disk_that_came_after_a_path_died_gets_a_controller_that_waits()
 	expect_eq "$(dd bs=4096 count=1 iflag=direct status=none <&"$FD" | head -n 1)" "data of a 2"
 }
 
-# The other port never had it, so its word counts for nothing.
 test_volume_that_is_unmapped_as_its_port_gets_a_new_address_fails()
 {
 	link_add 0
@@ -145,6 +144,7 @@ test_volume_that_is_unmapped_as_its_port_gets_a_new_address_fails()
 	wait_for has_namespace a 1
 }
 
+# The other port never had it, so its word counts for nothing.
 test_namespace_of_one_port_waits_for_that_port()
 {
 	link_add 0
