@@ -1,1 +1,1 @@
-$(eval $(call program,nvmet-announce,announce announce/*,ldns libmnl libseccomp openssl))
+$(eval $(call program,nvmet-announce,announce announce/*,ldns libmnl openssl))

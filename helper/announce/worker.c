@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
-#include <seccomp.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/prctl.h>
@@ -63,8 +62,6 @@ static void worker_on_plan(struct loop_watch *watch, uint32_t events)
 
 static int worker_confine(void)
 {
-	/* For the workers that wait for a server, and for getaddrinfo(). */
-	static const int calls[] = { SCMP_SYS(poll), SCMP_SYS(ppoll), SCMP_SYS(sendmmsg) };
 	struct rlimit files;
 
 	/* A service manager signals every process, but the supervisor decides. */
@@ -81,8 +78,7 @@ static int worker_confine(void)
 		files.rlim_cur = files.rlim_max;
 		setrlimit(RLIMIT_NOFILE, &files);
 	}
-	return sandbox_drop_privileges() ?:
-	       sandbox_filter_syscalls(calls, ARRAY_SIZE(calls));
+	return sandbox_drop_privileges() ?: sandbox_filter_syscalls(SANDBOX_CLIENT);
 }
 
 int worker_run(const struct worker *worker)

@@ -1,13 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <endian.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <grp.h>
+#include <linux/audit.h>
 #include <linux/capability.h>
+#include <linux/filter.h>
 #include <linux/net.h>
 #include <linux/netlink.h>
+#include <linux/seccomp.h>
 #include <net/if.h>
-#include <seccomp.h>
+#include <seccomp.h>	/* only for SCMP_SYS(); the library would compile the filter at each start */
 #include <signal.h>
+#include <stddef.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
@@ -48,102 +53,122 @@ int sandbox_drop_privileges(void)
 	return getppid() == parent ? 0 : -ESRCH;
 }
 
-static const int always_allowed[] = {
-	SCMP_SYS(read), SCMP_SYS(readv), SCMP_SYS(write), SCMP_SYS(writev),
-	SCMP_SYS(close), SCMP_SYS(stat), SCMP_SYS(stat64),
-	SCMP_SYS(lseek), SCMP_SYS(_llseek), SCMP_SYS(fcntl), SCMP_SYS(fcntl64),
-	SCMP_SYS(fstat), SCMP_SYS(fstat64), SCMP_SYS(newfstatat),
-	SCMP_SYS(fstatat64), SCMP_SYS(statx), SCMP_SYS(readlink),
-	SCMP_SYS(readlinkat), SCMP_SYS(inotify_init1),
-	SCMP_SYS(inotify_add_watch), SCMP_SYS(inotify_rm_watch),
-
-	SCMP_SYS(bind), SCMP_SYS(connect), SCMP_SYS(getsockname),
-	SCMP_SYS(getsockopt), SCMP_SYS(setsockopt),
-	SCMP_SYS(recv), SCMP_SYS(recvfrom), SCMP_SYS(recvmsg), SCMP_SYS(recvmmsg),
-	SCMP_SYS(send), SCMP_SYS(sendto), SCMP_SYS(sendmsg),
-
-	SCMP_SYS(epoll_create1), SCMP_SYS(epoll_ctl), SCMP_SYS(epoll_wait),
-	SCMP_SYS(epoll_pwait), SCMP_SYS(clock_gettime), SCMP_SYS(clock_gettime64),
-	SCMP_SYS(gettimeofday), SCMP_SYS(restart_syscall),
-
-	SCMP_SYS(brk), SCMP_SYS(munmap), SCMP_SYS(mremap), SCMP_SYS(madvise),
-	SCMP_SYS(futex), SCMP_SYS(getrandom), SCMP_SYS(getpid), SCMP_SYS(uname),
-	SCMP_SYS(rt_sigprocmask), SCMP_SYS(rt_sigreturn), SCMP_SYS(exit_group),
-#if defined(__s390__) && !defined(__GLIBC__)
-	SCMP_SYS(mmap),	/* see below: only glibc's malloc() can do without */
+#if BYTE_ORDER == LITTLE_ENDIAN
+#define LOW_WORD		0
+#define ARCH_ORDER		__AUDIT_ARCH_LE
+#else
+#define LOW_WORD		4
+#define ARCH_ORDER		0
 #endif
-};
+
+#define LOAD_AT(offset)		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offset)
+#define LOAD(field)		LOAD_AT(offsetof(struct seccomp_data, field))
+/* The kernel reads these arguments as 32 bits. */
+#define LOAD_ARGUMENT(n)	LOAD_AT(offsetof(struct seccomp_data, args[n]) + LOW_WORD)
+#define SKIP_UNLESS(value, n)	BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, value, 0, n)
+#define VERDICT(action)		BPF_STMT(BPF_RET | BPF_K, action)
+
+/*
+ * A rule begins and ends with the call's number loaded. For a call that this
+ * processor lacks, SCMP_SYS() has a number that is none of the kernel's.
+ */
+#define ALLOW(call)		{ SKIP_UNLESS(SCMP_SYS(call), 1), VERDICT(SECCOMP_RET_ALLOW) }
+#define ALLOW_MASKED(call, n, mask, value) {					\
+	SKIP_UNLESS(SCMP_SYS(call), 5), LOAD_ARGUMENT(n),			\
+	BPF_STMT(BPF_ALU | BPF_AND | BPF_K, mask), SKIP_UNLESS(value, 1),	\
+	VERDICT(SECCOMP_RET_ALLOW), LOAD(nr) }
+#define ALLOW_IF(call, n, value)	ALLOW_MASKED(call, n, ~0U, value)
 
 #define NOT_WRITING	(O_ACCMODE | O_CREAT | O_TRUNC)
 
-/* Allowed if (argument & mask) == value. The kernel reads these as 32 bits. */
-static const struct {
-	int call;
-	unsigned int argument, mask, value;
-} allowed_if[] = {
-	{ SCMP_SYS(openat), 2, NOT_WRITING, O_RDONLY },
-	{ SCMP_SYS(open), 1, NOT_WRITING, O_RDONLY },
-	/* On s390, and beside an mmap2, mmap has its arguments in memory. */
-#if defined(SYS_mmap2) && !defined(__s390__)
-	{ SCMP_SYS(mmap2), 2, PROT_EXEC, 0 },
-#elif !defined(__s390__)
-	{ SCMP_SYS(mmap), 2, PROT_EXEC, 0 },
+static const struct sock_filter always_allowed[][2] = {
+	ALLOW(read), ALLOW(readv), ALLOW(write), ALLOW(writev), ALLOW(close),
+	ALLOW(stat), ALLOW(stat64), ALLOW(lseek), ALLOW(_llseek),
+	ALLOW(fcntl), ALLOW(fcntl64), ALLOW(fstat), ALLOW(fstat64),
+	ALLOW(newfstatat), ALLOW(fstatat64), ALLOW(statx),
+	ALLOW(readlink), ALLOW(readlinkat),
+	ALLOW(inotify_init1), ALLOW(inotify_add_watch), ALLOW(inotify_rm_watch),
+
+	ALLOW(bind), ALLOW(connect), ALLOW(getsockname), ALLOW(getsockopt), ALLOW(setsockopt),
+	ALLOW(recv), ALLOW(recvfrom), ALLOW(recvmsg), ALLOW(recvmmsg),
+	ALLOW(send), ALLOW(sendto), ALLOW(sendmsg),
+
+	ALLOW(epoll_create1), ALLOW(epoll_ctl), ALLOW(epoll_wait), ALLOW(epoll_pwait),
+	ALLOW(clock_gettime), ALLOW(clock_gettime64), ALLOW(gettimeofday),
+	ALLOW(restart_syscall),
+
+	ALLOW(brk), ALLOW(munmap), ALLOW(mremap), ALLOW(madvise),
+	ALLOW(futex), ALLOW(getrandom), ALLOW(getpid), ALLOW(uname),
+	ALLOW(rt_sigprocmask), ALLOW(rt_sigreturn), ALLOW(exit_group),
+#if defined(__s390__) && !defined(__GLIBC__)
+	ALLOW(mmap),	/* see below: only glibc's malloc() can do without */
 #endif
-	{ SCMP_SYS(socket), 0, ~0U, AF_INET },
-	{ SCMP_SYS(socket), 0, ~0U, AF_INET6 },
-	{ SCMP_SYS(ioctl), 1, ~0U, FIONREAD },
-	{ SCMP_SYS(ioctl), 1, ~0U, SIOCGIFINDEX },
-	{ SCMP_SYS(ioctl), 1, ~0U, SIOCGIFNAME },
 };
 
-static int sandbox_add_rules(scmp_filter_ctx filter, const int *extra,
-			     size_t count)
-{
-	int err = seccomp_rule_add(filter, SCMP_ACT_ALLOW, SCMP_SYS(socket), 2,
-				   SCMP_A0(SCMP_CMP_MASKED_EQ, ~0U, AF_NETLINK),
-				   SCMP_A2(SCMP_CMP_MASKED_EQ, ~0U, NETLINK_ROUTE));
-
-	for (size_t i = 0; !err && i < ARRAY_SIZE(always_allowed); i++)
-		err = seccomp_rule_add(filter, SCMP_ACT_ALLOW, always_allowed[i], 0);
-	for (size_t i = 0; !err && i < count; i++)
-		err = seccomp_rule_add(filter, SCMP_ACT_ALLOW, extra[i], 0);
-	for (size_t i = 0; !err && i < ARRAY_SIZE(allowed_if); i++)
-		err = seccomp_rule_add(filter, SCMP_ACT_ALLOW, allowed_if[i].call, 1,
-				       SCMP_CMP(allowed_if[i].argument,
-						SCMP_CMP_MASKED_EQ,
-						allowed_if[i].mask,
-						allowed_if[i].value));
-	return err;
-}
-
-/* Loads and frees a filter, which may be NULL. @err is from adding its rules. */
-static int sandbox_load(scmp_filter_ctx filter, int err)
-{
-	err = !filter ? -ENOMEM : err ?: seccomp_load(filter);
-	seccomp_release(filter);
-	if (err)
-		log_error("cannot install the seccomp filter: %s", strerror(-err));
-	return err;
-}
-
-int sandbox_filter_syscalls(const int *extra, size_t count)
-{
-	scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ERRNO(ENOSYS));
-
-	return sandbox_load(filter, sandbox_add_rules(filter, extra, count));
-}
-
-/* A filter of its own, since libseccomp adds socketcall to any rule for socket. */
-int sandbox_close_socketcall(void)
-{
-#ifdef SYS_socketcall
-	scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ALLOW);
-
-	return sandbox_load(filter,
-			    seccomp_rule_add(filter, SCMP_ACT_ERRNO(ENOSYS),
-					     SCMP_SYS(socketcall), 1,
-					     SCMP_A0(SCMP_CMP_MASKED_EQ, ~0U, SYS_SOCKET)));
-#else
-	return 0;
+static const struct sock_filter allowed_if[][6] = {
+	ALLOW_MASKED(openat, 2, NOT_WRITING, O_RDONLY),
+	ALLOW_MASKED(open, 1, NOT_WRITING, O_RDONLY),
+	/* On s390, and beside an mmap2, mmap has its arguments in memory. */
+#if defined(SYS_mmap2) && !defined(__s390__)
+	ALLOW_MASKED(mmap2, 2, PROT_EXEC, 0),
+#elif !defined(__s390__)
+	ALLOW_MASKED(mmap, 2, PROT_EXEC, 0),
 #endif
+	ALLOW_IF(ioctl, 1, FIONREAD),
+	ALLOW_IF(ioctl, 1, SIOCGIFINDEX),
+	ALLOW_IF(ioctl, 1, SIOCGIFNAME),
+	ALLOW_IF(socket, 0, AF_INET),
+	ALLOW_IF(socket, 0, AF_INET6),
+#ifdef SYS_socketcall
+	/* Not SYS_SOCKET, since no filter can see which kind it would make. */
+	ALLOW_IF(socketcall, 0, SYS_BIND), ALLOW_IF(socketcall, 0, SYS_CONNECT),
+	ALLOW_IF(socketcall, 0, SYS_GETSOCKNAME),
+	ALLOW_IF(socketcall, 0, SYS_GETSOCKOPT), ALLOW_IF(socketcall, 0, SYS_SETSOCKOPT),
+	ALLOW_IF(socketcall, 0, SYS_RECV), ALLOW_IF(socketcall, 0, SYS_RECVFROM),
+	ALLOW_IF(socketcall, 0, SYS_RECVMSG), ALLOW_IF(socketcall, 0, SYS_RECVMMSG),
+	ALLOW_IF(socketcall, 0, SYS_SEND), ALLOW_IF(socketcall, 0, SYS_SENDTO),
+	ALLOW_IF(socketcall, 0, SYS_SENDMSG),
+#endif
+};
+
+static const struct sock_filter routing_socket[] = {
+	SKIP_UNLESS(SCMP_SYS(socket), 6),
+	LOAD_ARGUMENT(0), SKIP_UNLESS(AF_NETLINK, 3),
+	LOAD_ARGUMENT(2), SKIP_UNLESS(NETLINK_ROUTE, 1),
+	VERDICT(SECCOMP_RET_ALLOW), LOAD(nr),
+};
+
+static const struct sock_filter for_clients[][6] = {
+	ALLOW_MASKED(poll, 0, 0, 0), ALLOW_MASKED(ppoll, 0, 0, 0), ALLOW_MASKED(sendmmsg, 0, 0, 0),
+#ifdef SYS_socketcall
+	ALLOW_IF(socketcall, 0, SYS_SENDMMSG), ALLOW_IF(socketcall, 0, SYS_SOCKET),
+#endif
+};
+
+/* The kernel names a calling convention after the ELF header that goes with it. */
+static uint32_t sandbox_own_arch(void)
+{
+	return own_elf_header.e_machine | ARCH_ORDER | (sizeof(long) == 8 ? __AUDIT_ARCH_64BIT : 0);
+}
+
+int sandbox_filter_syscalls(enum sandbox_role role)
+{
+	const struct sock_filter first[] = {
+		LOAD(arch), BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, sandbox_own_arch(), 1, 0),
+		VERDICT(SECCOMP_RET_KILL_PROCESS), LOAD(nr),
+	};
+	struct sock_filter code[BPF_MAXINSNS], *end = mempcpy(code, first, sizeof(first));
+	struct sock_fprog filter = { .filter = code };
+
+	end = mempcpy(end, always_allowed, sizeof(always_allowed));
+	end = mempcpy(end, allowed_if, sizeof(allowed_if));
+	end = mempcpy(end, routing_socket, sizeof(routing_socket));
+	if (role == SANDBOX_CLIENT)
+		end = mempcpy(end, for_clients, sizeof(for_clients));
+	*end++ = (struct sock_filter)VERDICT(SECCOMP_RET_ERRNO | ENOSYS);
+	filter.len = end - code;
+	if (!prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter, 0, 0))
+		return 0;
+	log_error("cannot install the seccomp filter: %m");
+	return -errno;
 }

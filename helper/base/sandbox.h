@@ -3,7 +3,10 @@
 #ifndef BASE_SANDBOX_H
 #define BASE_SANDBOX_H
 
-#include <stddef.h>
+#include <link.h>
+
+/* From the linker. */
+extern const ElfW(Ehdr) own_elf_header __asm__("__ehdr_start");
 
 /*
  * Becomes the user nobody, without groups or capabilities and with no way to
@@ -12,20 +15,20 @@
  */
 int sandbox_drop_privileges(void);
 
-/*
- * Allows the event loop, the log, memory, reading files, and UDP, TCP and
- * rtnetlink sockets, plus the system calls in extra, given as SCMP_SYS(name).
- * Any other call fails with ENOSYS, which libraries take in their stride when
- * a new version tries a new call. Needs libseccomp. Returns 0 or -errno.
- */
-int sandbox_filter_syscalls(const int *extra, size_t count);
+enum sandbox_role {
+	SANDBOX_LISTENER,
+	/*
+	 * It may also wait in poll() and use getaddrinfo(). On some processors the C
+	 * library makes its sockets through socketcall, so there it can make any.
+	 */
+	SANDBOX_CLIENT,
+};
 
 /*
- * Some processors can also make a socket through socketcall, whose arguments no
- * filter can see. This closes that way, and goes before the filter above. The C
- * library may then be unable to make sockets of its own, as for getaddrinfo().
- * Returns 0 or -errno.
+ * Allows the event loop, the log, memory, reading files, and UDP, TCP and
+ * rtnetlink sockets. Any other call fails with ENOSYS, which libraries take in
+ * their stride when a new version tries a new call. Returns 0 or -errno.
  */
-int sandbox_close_socketcall(void);
+int sandbox_filter_syscalls(enum sandbox_role role);
 
 #endif

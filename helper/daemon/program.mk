@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-$(eval $(call program,nvme-autodiscd,daemon,libmnl libseccomp json-c))
+$(eval $(call program,nvme-autodiscd,daemon,libmnl json-c))
 
 # The daemon carries two static programs, which take none of the usual flags.
 STUB	:= $(O)/helper/daemon/stub/stub

@@ -32,7 +32,7 @@ copy_libraries()
 	mkdir -p /tmp/tree/lib
 	ln -s lib /tmp/tree/lib64
 	cp -L "/usr/$(triplet "$1")"/lib/{ld*,libc,libm}.so.? \
-		"/cross/$1"/libs/usr/lib/*/lib{cmocka,json-c,mnl,seccomp}.so.? /tmp/tree/lib
+		"/cross/$1"/libs/usr/lib/*/lib{cmocka,json-c,mnl}.so.? /tmp/tree/lib
 }
 
 # qemu-user has no seccomp, so the sandbox needs a guest.
@@ -117,7 +117,7 @@ build_with_musl()
 	ln -s /usr/include/{linux,asm-generic,libmnl,json-c,ldns,pcap,seccomp*.h} \
 		/usr/include/x86_64-linux-gnu/{asm,curl} /tmp/include
 	ln -s /usr/include/{,x86_64-linux-gnu/}openssl/* /tmp/include/openssl
-	ln -s /usr/lib/x86_64-linux-gnu/lib{mnl,seccomp,json-c,ldns,ssl,crypto}.so /tmp/lib
+	ln -s /usr/lib/x86_64-linux-gnu/lib{mnl,json-c,ldns,ssl,crypto}.so /tmp/lib
 	make -s -j"$(nproc)" -C /source programs O=/out/build WERROR=1 CC=musl-gcc \
 		CPPFLAGS='-isystem /tmp/include' \
 		LDFLAGS='-L/tmp/lib -Wl,--allow-shlib-undefined'

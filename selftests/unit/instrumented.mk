@@ -11,7 +11,7 @@ PKG_CONFIG ?= pkg-config
 FLAGS	:= -std=gnu11 -O1 -g -D_GNU_SOURCE -DVERSION='"test"' -I$(TOP)/helper \
 	   -I$(TOP)/uapi -Wall -Wextra -Wno-unused-parameter \
 	   -Wno-missing-field-initializers $(if $(WERROR),-Werror) $(SANITIZE)
-LIBS	:= $(shell $(PKG_CONFIG) --libs $(TEST_LIBS) libmnl libseccomp json-c)
+LIBS	:= $(shell $(PKG_CONFIG) --libs $(TEST_LIBS) libmnl json-c)
 
 SOURCES	:= $(filter-out %/main.c %/lend.c,$(wildcard $(TOP)/helper/*/*.c)) \
 	   $(wildcard $(TOP)/helper/announce/*/*.c $(TOP)/selftests/$(SUITE)/support/*.c)

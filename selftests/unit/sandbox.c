@@ -10,6 +10,7 @@
 #include <libmnl/libmnl.h>
 #include <linux/net.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
@@ -61,8 +62,7 @@ static bool can_allocate(void)
 static int try_in_sandbox(void)
 {
 	char name[] = "false", *argv[] = { name, NULL };
-	int err = sandbox_drop_privileges() ?: sandbox_close_socketcall() ?:
-		  sandbox_filter_syscalls(NULL, 0);
+	int err = sandbox_drop_privileges() ?: sandbox_filter_syscalls(SANDBOX_LISTENER);
 	const bool checks[] = {
 		!err,
 		open("/", O_RDONLY) >= 0,
@@ -75,6 +75,11 @@ static int try_in_sandbox(void)
 		indirect_socket_is_denied(),
 		mmap(NULL, 4096, PROT_EXEC, ANONYMOUS, -1, 0) == MAP_FAILED && errno == ENOSYS,
 		indirect_mmap_is_denied(),
+		is_denied(syscall(SYS_ppoll, NULL, 0, &(struct timespec){}, NULL, 0)),
+		is_denied(ioctl(-1, FIONBIO, NULL)),
+		ioctl(-1, FIONREAD, NULL) < 0 && errno == EBADF,
+		bind(-1, NULL, 0) < 0 && errno == EBADF,
+		is_denied(listen(-1, 0)),
 		is_denied(syscall(SYS_keyctl, 0, 0, 0)),
 		is_denied(syscall(SYS_kill, getpid(), 0)),
 		is_denied(syscall(SYS_execve, "/bin/false", argv, argv + 1)),
