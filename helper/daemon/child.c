@@ -25,6 +25,7 @@ static struct names keys;	/* the listener's settings, each KEY=VALUE */
 static char *keys_text;		/* the same, to compare */
 static pid_t pid;
 static struct netlink channel;	/* its socket */
+static int keys_pipe = -1;	/* while it waits for its settings */
 static uint64_t started_at, restart_delay;
 
 static void child_start(struct loop_timer *timer);
@@ -97,29 +98,22 @@ char **child_environment(void)
 }
 
 /* The event loop has the lowest descriptors, so these cannot get in each other's way. */
-static int child_spawn(int counters)
+static int child_spawn(int keys_end)
 {
-	char **argv = NULL, parent[16], started[24];
+	char flag[] = LISTENER_FLAG, parent[16], started[24], verbose[] = { '0' + log_verbose, 0 };
+	char *name = program_invocation_short_name;
+	char *const argv[] = { name, flag, parent, started, verbose, NULL };
 	posix_spawn_file_actions_t actions;
 	posix_spawnattr_t attributes;
 	sigset_t blocked;
-	size_t argc = 0;
 	int err;
 
 	snprintf(parent, sizeof(parent), "%d", getpid());
 	snprintf(started, sizeof(started), "%" PRIu64, started_at);
-	*array_append(argv, argc) = program_invocation_short_name;
-	*array_append(argv, argc) = LISTENER_FLAG;
-	*array_append(argv, argc) = parent;
-	*array_append(argv, argc) = started;
-	*array_append(argv, argc) = log_verbose ? "1" : "0";
-	for (size_t i = 0; i < keys.count; i++)
-		*array_append(argv, argc) = keys.items[i];
-	array_append(argv, argc);
 
 	posix_spawn_file_actions_init(&actions);
 	posix_spawn_file_actions_adddup2(&actions, channel.fd, LISTENER_SOCKET_FD);
-	posix_spawn_file_actions_adddup2(&actions, counters, LISTENER_COUNTERS_FD);
+	posix_spawn_file_actions_adddup2(&actions, keys_end, LISTENER_KEYS_FD);
 	/* These may come before the listener is ready for them. */
 	sigemptyset(&blocked);
 	sigaddset(&blocked, LISTENER_ATTACH_SIGNAL);
@@ -134,13 +128,15 @@ static int child_spawn(int counters)
 
 	posix_spawnattr_destroy(&attributes);
 	posix_spawn_file_actions_destroy(&actions);
-	free(argv);
 	return -err;
 }
 
 static void child_forget(void)
 {
 	close(channel.fd);
+	if (keys_pipe >= 0)
+		close(keys_pipe);
+	keys_pipe = -1;
 	pid = 0;
 	loop_timer_stop(&sweep_timer);
 }
@@ -159,30 +155,46 @@ static void child_restart_later(void)
 
 static void child_launch(void)
 {
-	int counters, err;
+	int ends[2], err;
 
 	netlink_open(&channel);
-	counters = open(RUN_COUNTERS, O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
-	if (counters < 0 || ftruncate(counters, sizeof(struct dnssd_counters)))
-		err = -errno;
-	else
-		err = child_spawn(counters);
-	if (counters >= 0)
-		close(counters);
-
+	err = pipe2(ends, O_CLOEXEC) ? -errno : 0;
+	if (!err) {
+		keys_pipe = ends[1];
+		err = child_spawn(ends[0]);
+		close(ends[0]);
+	}
 	if (err) {
 		log_error("cannot start the listener from /proc/self/exe: %s",
 			  strerror(-err));
 		child_restart_later();
-	} else if (attached) {
-		child_attach();
 	}
+}
+
+/* If it has died meanwhile, a signal tells of that. */
+static void child_send_keys(void)
+{
+	int counters = open(RUN_COUNTERS, O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+
+	if (counters < 0 || ftruncate(counters, sizeof(struct dnssd_counters)))
+		log_error("cannot write " RUN_COUNTERS ": %m");
+	else
+		for (size_t i = 0; i <= keys.count; i++)
+			dprintf(keys_pipe, "%s%c", i < keys.count ? keys.items[i] : "", 0);
+	if (counters >= 0)
+		close(counters);
+	close(keys_pipe);
+	keys_pipe = -1;
+	if (attached)
+		child_attach();
 }
 
 static void child_start(struct loop_timer *timer)
 {
 	started_at = loop_now();
 	child_launch();
+	if (pid)
+		child_send_keys();
 }
 
 static void child_ended(int status)
@@ -238,9 +250,9 @@ void child_configure(const struct settings *settings)
 	char *before = keys_text;
 
 	child_list_keys(settings);
-	if (!before) {
-		child_launch();
-	} else if (strcmp(before, keys_text) != 0) {
+	if (keys_pipe >= 0) {
+		child_send_keys();
+	} else if (before && strcmp(before, keys_text) != 0) {
 		child_stop();
 		child_start(NULL);
 	}
@@ -253,4 +265,5 @@ void child_init(struct netlink *netlink, uint64_t started)
 	started_at = started;
 	signal(SIGCHLD, SIG_DFL);
 	loop_signal(SIGCHLD, child_reap);
+	child_launch();
 }

@@ -6,7 +6,7 @@
 #include "client/netlink.h"
 #include "settings/settings.h"
 
-/* Started is when the daemon did, by loop_now(). */
+/* Starts a listener, which waits for settings. Started is when the daemon did, by loop_now(). */
 void child_init(struct netlink *module, uint64_t started);
 /* Keeps a listener running with these settings. Restarts it if they are new. */
 void child_configure(const struct settings *settings);

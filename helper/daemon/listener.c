@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -10,6 +12,7 @@
 #include "base/log.h"
 #include "base/sandbox.h"
 #include "client/module.h"
+#include "client/run.h"
 #include "daemon/listener.h"
 #include "daemon/protect.h"
 #include "dnssd/browser.h"
@@ -163,22 +166,30 @@ static void listener_attach(int signo)
 		discovery_replay(discovery);
 }
 
-/* The supervisor has checked the values. */
-static void listener_configure(int argc, char **argv)
+/* The supervisor has checked the values. Without their end, it does not want us to run. */
+static void listener_configure(char **argv)
 {
+	FILE *keys = fdopen(LISTENER_KEYS_FD, "r");
 	static struct settings_scope scope;
+	char *pair = NULL;
+	size_t size = 0;
 
 	log_verbose = *argv[LISTENER_ARG_VERBOSE] == '1';
-	for (int i = LISTENER_ARG_KEYS; i < argc; i++) {
-		char *equals = strchr(argv[i], '='), name[32] = "";
+	if (!keys)
+		log_die(EXIT_USAGE, LISTENER_FLAG " is only for the daemon's own use");
+	do {
+		char *value;
 		int key;
 
-		if (equals && (size_t)(equals - argv[i]) < sizeof(name))
-			memcpy(name, argv[i], equals - argv[i]);
-		key = settings_find(name);
-		if (equals && key >= 0)
-			names_add(&scope.values[key].list, equals + 1);
-	}
+		if (getdelim(&pair, &size, '\0', keys) < 0)
+			exit(EXIT_FAILURE);
+		value = pair;
+		key = settings_find(strsep(&value, "="));
+		if (value && key >= 0)
+			names_add(&scope.values[key].list, value);
+	} while (*pair);
+	free(pair);
+	fclose(keys);
 
 	config = settings_to_discovery(&scope);
 	config.dnssd.started = strtoull(argv[LISTENER_ARG_STARTED], NULL, 10);
@@ -194,14 +205,16 @@ int listener_main(int argc, char **argv)
 	};
 	struct rlimit files;
 
-	shared_counters = mmap(NULL, sizeof(*shared_counters), PROT_READ | PROT_WRITE,
-			       MAP_SHARED, LISTENER_COUNTERS_FD, 0);
-	if (argc < LISTENER_ARG_KEYS || shared_counters == MAP_FAILED)
+	if (argc != LISTENER_ARG_COUNT)
 		log_die(EXIT_USAGE, LISTENER_FLAG " is only for the daemon's own use");
-	if (syscall(SYS_close_range, LISTENER_COUNTERS_FD, ~0U, 0))
-		log_die(EXIT_FAILURE, "cannot close what the listener inherited: %m");
 	prctl(PR_SET_NAME, program_invocation_short_name, 0, 0, 0);
-	listener_configure(argc, argv);
+	listener_configure(argv);
+	shared_counters = mmap(NULL, sizeof(*shared_counters), PROT_READ | PROT_WRITE,
+			       MAP_SHARED, open(RUN_COUNTERS, O_RDWR | O_CLOEXEC), 0);
+	if (shared_counters == MAP_FAILED)
+		log_die(EXIT_FAILURE, "cannot map " RUN_COUNTERS ": %m");
+	if (syscall(SYS_close_range, LISTENER_KEYS_FD, ~0U, 0))
+		log_die(EXIT_FAILURE, "cannot close what the listener inherited: %m");
 	protect_process();
 
 	/* Each interface takes two sockets. */
@@ -217,7 +230,7 @@ int listener_main(int argc, char **argv)
 	/* From here on it dies with the supervisor, unless that is dead already. */
 	if (sandbox_drop_privileges() ||
 	    getppid() != strtol(argv[LISTENER_ARG_PARENT], NULL, 10) ||
-	    sandbox_close_socketcall() || sandbox_filter_syscalls(NULL, 0))
+	    sandbox_filter_syscalls(SANDBOX_LISTENER))
 		return EXIT_FAILURE;
 	discovery = discovery_new(&config, &ops, NULL);
 	return discovery ? loop_run() : EXIT_FAILURE;

@@ -3,7 +3,7 @@
  * The process that reads DNS packets. It is the daemon's program run afresh,
  * so that nothing of the supervisor's memory is in it:
  *
- *	nvme-autodiscd --listener PARENT STARTED VERBOSE KEY=VALUE...
+ *	nvme-autodiscd --listener PARENT STARTED VERBOSE
  */
 #ifndef DAEMON_LISTENER_H
 #define DAEMON_LISTENER_H
@@ -14,7 +14,7 @@
 
 #define LISTENER_FLAG		"--listener"
 #define LISTENER_SOCKET_FD	3	/* the one that the module listens to */
-#define LISTENER_COUNTERS_FD	4
+#define LISTENER_KEYS_FD	4	/* each KEY=VALUE with a NUL, and then one more NUL */
 /* A module now knows that socket, and wants to hear of every endpoint. */
 #define LISTENER_ATTACH_SIGNAL	SIGUSR1
 
@@ -22,7 +22,7 @@ enum {
 	LISTENER_ARG_PARENT = 2,
 	LISTENER_ARG_STARTED,
 	LISTENER_ARG_VERBOSE,
-	LISTENER_ARG_KEYS,
+	LISTENER_ARG_COUNT,
 };
 
 int listener_main(int argc, char **argv);

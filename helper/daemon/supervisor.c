@@ -286,12 +286,11 @@ static int supervisor_find_module(void)
 	return 0;
 }
 
-static int supervisor_serve(uint64_t started)
+static int supervisor_serve(void)
 {
 	int err;
 
 	/* First, since mDNS has waits that the rest can overlap. */
-	child_init(&module, started);
 	child_configure(&config.settings);
 	if (!config.initramfs && protect_process())
 		addresses_guard();
@@ -318,8 +317,13 @@ int supervisor_run(const struct config_flags *given, uint64_t started)
 	flags = given;
 	signal(SIGPIPE, SIG_IGN);
 	loop_signal(SIGHUP, supervisor_hangup);
-	if (config_load(&config, flags))
+	/* The listener's program loads while the settings are read. */
+	if (!geteuid())
+		child_init(&module, started);
+	if (config_load(&config, flags)) {
+		child_stop();
 		return EXIT_USAGE;
+	}
 
 	if (config.disabled) {
 		log_info("nothing to do: %s", config.disabled);
@@ -329,10 +333,10 @@ int supervisor_run(const struct config_flags *given, uint64_t started)
 	} else if (!supervisor_lock()) {
 		loop_signal(SIGTERM, supervisor_quit);
 		loop_signal(SIGINT, supervisor_quit);
-		status = supervisor_serve(started);
+		status = supervisor_serve();
 		endpoints_clear();
-		child_stop();
 	}
+	child_stop();
 	config_free(&config);
 	return status;
 }
