@@ -65,6 +65,8 @@ static void ad_adopt_apply(struct ad_path *path, const struct ad_record *r)
 	ctrl->inherited = r->inherited;
 	ctrl->one_queue = r->second && !r->found;
 	ctrl->unrecorded = !r->found;
+	/* A namespace may have been made anew meanwhile, and the driver then only drops it. */
+	ctrl->needs_rescan = true;
 	if (r->found) {
 		ctrl->timeouts = r->timeouts;
 		path->admin = r->admin;

@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
 # full-on: 6.1 latest
+# tier: slow
 # timeout: 900
 #
 # Volumes are unmapped, made anew, added and retired.
@@ -53,6 +54,23 @@ test_number_of_a_volume_that_was_used_and_closed_serves_again()
 	exec {FD}<&-
 	unmap
 	namespace_add a 1
+	wait_for has_namespace a 1
+}
+
+test_number_that_is_reused_while_the_module_is_away_serves_again()
+{
+	two_paths
+	rmmod nvme-autodisc
+	firewall output 'tcp dport 8009 reject with tcp reset'
+	write_all a reconnect_delay 1
+	in_target ss -K 'sport 8009' >/dev/null
+	unmap
+	namespace_add a 1
+	firewall_off
+	wait_for kernel_said 'identifiers changed.*identifiers changed'
+	stays 2 not has_disk a
+
+	modprobe nvme-autodisc
 	wait_for has_namespace a 1
 }
 
