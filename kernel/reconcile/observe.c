@@ -19,19 +19,28 @@
 #define AD_DOWN_BRIEFLY		(3 * HZ)
 /* By then the keep-alives of the other paths would have run out too. */
 #define AD_DOWN_LONG		(10 * HZ)
-/* With more controllers down, quick retries are only for open disks. */
+/*
+ * With more controllers down, quick retries are only for open disks. With more of
+ * those, they soon have to share so many retries a second.
+ */
 #define AD_MANY_DOWN		16
 
 bool ad_shutting_down;
+unsigned int ad_nr_degraded;
 
 static int ad_observe_retry_delay(const struct ad_ctrl *ctrl)
 {
+	int delay = ad_port_retry_delay(ctrl->changed_at);
+
 	if (ctrl->live)
 		return AD_RECONNECT_DELAY_QUICK;
 	if (ad_nr_ctrls - ad_nr_live_ctrls > AD_MANY_DOWN &&
 	    !ad_subsys_is_open(ad_subsys_of(ctrl->path->group)))
 		return AD_RECONNECT_DELAY_SLOW;
-	return ad_port_retry_delay(ctrl->changed_at);
+	if (ad_time_left(ctrl->changed_at, AD_DOWN_BRIEFLY))
+		return delay;
+	delay = max_t(int, delay, DIV_ROUND_UP(ad_nr_degraded, AD_MANY_DOWN));
+	return min(delay, AD_RECONNECT_DELAY_SLOW);
 }
 
 /* What sysfs should show for the controller of @path. */
@@ -637,14 +646,14 @@ void ad_observe_done(struct ad_view *view)
 	kvfree(view->actions);
 }
 
-/* For an idle subsystem: what has no event is an open, and the loss of a connection. */
+/* For an idle subsystem: an open, a close and the loss of a connection have no event. */
 bool ad_observe_glance(const struct ad_subsys *subsys)
 {
 	const struct ad_disk *disk;
 	const struct ad_ctrl *ctrl;
 
 	list_for_each_entry(disk, &subsys->disks, node)
-		if (disk_openers(disk->gendisk))
+		if (!!disk_openers(disk->gendisk) != disk->facts.open)
 			return true;
 	ad_for_each_ctrl(ctrl, &subsys->group)
 		if (ctrl->live && ad_sysfs_state(ctrl->handle) != AD_HANDLE_LIVE)

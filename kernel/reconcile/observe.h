@@ -26,7 +26,8 @@
  * @given_up: that has lasted for shutdown_tmo
  * @iopolicy: as last written
  * @polled: it has something that can change without an event
- * @idle: and at the last look nothing was open, under way or due
+ * @idle: and at the last look no I/O could flow, and nothing was under way or due
+ * @degraded: it had an open disk and a dead controller then
  * @verdict: the last one, for reports
  * @outages: the times that an open disk has had no usable path
  * @outages_ms: the length of those that are over
@@ -47,7 +48,7 @@ struct ad_subsys {
 	unsigned long cut_off_at;
 	bool given_up;
 	enum nvme_autodisc_iopolicy iopolicy;
-	bool polled, idle;
+	bool polled, idle, degraded;
 
 	struct ad_verdict verdict;
 	u32 outages;
@@ -70,6 +71,7 @@ struct ad_view {
 };
 
 extern bool ad_shutting_down;	/* a module parameter, so for READ_ONCE() */
+extern unsigned int ad_nr_degraded;
 
 /* For the settings that are the subsystem's. NULL if no controller of ours has any. */
 static inline const struct ad_params *ad_subsys_params(const struct ad_subsys *subsys)

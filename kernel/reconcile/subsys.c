@@ -31,12 +31,18 @@ static void ad_subsys_time_outage(struct ad_subsys *subsys, bool outage)
 	}
 }
 
+static void ad_subsys_set_degraded(struct ad_subsys *subsys, bool degraded)
+{
+	ad_nr_degraded += degraded - subsys->degraded;
+	subsys->degraded = degraded;
+}
+
 /* What the paths and the reports need to know of a model. */
 static void ad_subsys_publish(struct ad_subsys *subsys, const struct ad_view *view)
 {
 	const struct ad_model *m = &view->model;
 	struct ad_path_group *group = &subsys->group;
-	bool stalled = ad_subsys_is_open(subsys), frozen = false, outage = false;
+	bool stalled = ad_subsys_is_open(subsys), frozen = false, outage = false, dead = false;
 	const struct ad_disk *disk;
 	struct ad_path *path;
 	unsigned int i;
@@ -48,6 +54,7 @@ static void ad_subsys_publish(struct ad_subsys *subsys, const struct ad_view *vi
 	ad_subsys_time_outage(subsys, outage);
 	for (i = 0; i < m->nr_ctrls; i++) {
 		path = view->paths[i];
+		dead |= m->paths[i].state == AD_CTRL_DEAD;
 		stalled &= m->paths[i].state != AD_CTRL_LIVE || path->second;
 		if (m->paths[i].dropped && (subsys->verdict.in_use & BIT_ULL(i)))
 			ad_path_set_reason(path, ad_path_offline(path) ? AD_REASON(OFFLINE) :
@@ -56,6 +63,7 @@ static void ad_subsys_publish(struct ad_subsys *subsys, const struct ad_view *vi
 			 path->status.reason == AD_REASON(OFFLINE))
 			ad_path_set_reason(path, AD_REASON(NONE), 0);
 	}
+	ad_subsys_set_degraded(subsys, dead && ad_subsys_is_open(subsys));
 	if (stalled != group->stalled || frozen != group->frozen)
 		list_for_each_entry(path, &group->paths, sibling)
 			ad_step_kick(&path->step);
@@ -65,7 +73,14 @@ static void ad_subsys_publish(struct ad_subsys *subsys, const struct ad_view *vi
 	group->frozen = frozen;
 }
 
-/* Its disks are closed, and nothing is under way or due at some time. */
+/* Down for long, at its slowest pace, and with no time-out to run out. */
+static bool ad_subsys_path_rests(const struct ad_model_path *p, const struct ad_ctrl *ctrl)
+{
+	return p->down_long && !p->times_out && ctrl->timeouts.fast_io_fail_tmo < 0 &&
+	       (p->holds || ctrl->timeouts.reconnect_delay == AD_RECONNECT_DELAY_SLOW);
+}
+
+/* Its disks are closed or cut off, and nothing is under way or due at some time. */
 static bool ad_subsys_is_idle(const struct ad_subsys *subsys, const struct ad_view *view)
 {
 	const struct ad_model_path *p;
@@ -73,15 +88,12 @@ static bool ad_subsys_is_idle(const struct ad_subsys *subsys, const struct ad_vi
 	unsigned int i;
 
 	list_for_each_entry(disk, &subsys->disks, node)
-		if (disk->facts.open || disk->used_at)
+		if (disk->facts.open ? subsys->nr_live || !disk->used_at : disk->used_at)
 			return false;
 	for (i = 0; i < view->model.nr_paths; i++) {
 		p = &view->model.paths[i];
-		if (view->actions[i] != AD_DO_NOTHING || !p->wanted || p->scanning)
-			return false;
-		if (!p->settled &&
-		    (!p->down_long || p->times_out ||
-		     view->paths[i]->ctrl->timeouts.reconnect_delay != AD_RECONNECT_DELAY_SLOW))
+		if (view->actions[i] != AD_DO_NOTHING || !p->wanted || p->scanning ||
+		    !(p->settled || ad_subsys_path_rests(p, view->paths[i]->ctrl)))
 			return false;
 	}
 	return true;
@@ -150,6 +162,7 @@ static void ad_subsys_advance(struct ad_subsys *subsys)
 
 	if (list_empty(&group->paths) && !ad_job_is_running(&subsys->job) &&
 	    (ad_stopping || !ad_subsys_is_open(subsys))) {
+		ad_subsys_set_degraded(subsys, false);
 		ad_disks_free(&subsys->disks);
 		hash_del(&subsys->hash);
 		xa_erase(&ad_subsystems, subsys->id);
@@ -173,7 +186,7 @@ static void ad_subsys_step(struct work_struct *work)
 /*
  * One work item polls for all. Each has a turn every second, or with hundreds of
  * controllers up to every fifth. An idle one then gets only a glance in most of its turns,
- * and in still more if it has no live path.
+ * and in still more if it has neither a live path nor an open disk.
  */
 static void ad_subsys_poll(struct work_struct *work)
 {
@@ -191,7 +204,7 @@ static void ad_subsys_poll(struct work_struct *work)
 		ad_subsys_poll_soon();
 		if ((id + tick) % period)
 			continue;
-		full = period * period * (subsys->nr_live ? 1 : period);
+		full = period * period * (subsys->nr_live || subsys->degraded ? 1 : period);
 		if (!subsys->idle || !((id + tick) % full) || ad_observe_glance(subsys))
 			ad_subsys_advance(subsys);
 		/* No step runs meanwhile, since they share this thread. */
