@@ -6,9 +6,9 @@ This knows nothing of the module, and asks it nothing.
 
 from dataclasses import dataclass, field
 
-NQN = "nqn.2026-12.org.example"
-HOSTNQN = f"{NQN}:host"
-HOSTID = "8009d15c-0000-4000-8000-0000000000aa"
+from system import in_lab
+
+NQN, HOSTNQN, HOSTID = in_lab("echo $NQN $HOSTNQN $HOSTID").split()
 
 # Each array has one port on each fabric. The first is advertised, over IPv4.
 # The others are on IPv6, and listed by a fixed discovery controller.
