@@ -26,10 +26,14 @@ IN_TREE_ONLY = ["debug/kunit", "debug/series"]
 class Test:
     path: Path
     places: list[str]
-    full: bool
+    tier: str
     seconds: int
     cases: list[str]
     chosen: tuple[str, ...] = ()
+
+    @property
+    def full(self) -> bool:
+        return self.tier == "full"
 
     @property
     def name(self) -> str:
@@ -63,11 +67,12 @@ def parse(path: Path, full: bool) -> Test | None:
     if "runs-on" not in header:
         return None
     places, more = header["runs-on"].split(), header.get("full-on", "").split()
-    if ({*places, *more} - {*PLACES} or header.get("tier", "full") != "full" or
+    tier = header.get("tier", "")
+    if ({*places, *more} - {*PLACES} or tier not in ("", "slow", "full") or
             not header.get("timeout", "0").isdigit()):
         raise Failure(f"{path}: runs-on and full-on take {', '.join(PLACES)}; "
-                      "tier takes full; timeout takes seconds")
-    return Test(path, places + more * full, "tier" in header,
+                      "tier takes slow or full; timeout takes seconds")
+    return Test(path, places + more * full, tier,
                 int(header.get("timeout", 300)),
                 re.findall(r"^test_(\w+)\(\)", text, re.M))
 

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: machine
+# tier: slow
 #
 # A guest of its own, since nvme_core.multipath cannot change while the driver is loaded.
 

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: machine
+# tier: slow
 # timeout: 1500
 #
 # The programs of each release with this module, and the other way round.

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
+# tier: slow
 # timeout: 600
 
 # shellcheck source=selftests/daemon/common.sh

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
+# tier: slow
 # timeout: 400
 #
 # The daemons under the limits of the units that they are shipped with.

@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12 latest
 # full-on: 6.1
+# tier: slow
 # timeout: 900
 #
 # What is written to sysfs stays, and a forced disconnect ends stuck I/O.

@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
 # full-on: 6.1 latest
+# tier: slow
 # timeout: 600
 #
 # What is slow, broken or huge holds up nothing else.

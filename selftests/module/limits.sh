@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
 # full-on: latest
+# tier: slow
 # timeout: 900
 #
 # When I/O stops waiting: under a mirror, and in a shutdown. And the I/O policy.

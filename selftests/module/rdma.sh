@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.1 6.12
 # full-on: latest
+# tier: slow
 #
 # RoCE, on the software device.
 

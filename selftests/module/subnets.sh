@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
+# tier: slow
 # timeout: 400
 #
 # subnets.rst: a host two routers away from a hub and its targets, with no mDNS.
