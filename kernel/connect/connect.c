@@ -657,6 +657,7 @@ static unsigned long ad_connect_try(struct ad_path *path)
 {
 	unsigned long delay, turn;
 	struct ad_status outcome;
+	const void *log;
 
 	if (!path->trial &&
 	    (!ad_port_take_turn(&path->watch) || !ad_connect_start_trial(path)))
@@ -673,6 +674,12 @@ static unsigned long ad_connect_try(struct ad_path *path)
 		return AD_NEVER;
 	}
 	ad_port_answered(path->watch.port);
+	log = ad_trial_facts(path->trial).log;
+	/* What the log lists goes first. Its trials should take as long as this one. */
+	if (log && path->ops->early_log(path, log)) {
+		path->backoff.cost = 2 * (jiffies - path->trial_started) + AD_QUEUE_POLL;
+		ad_queue_freed_at = jiffies;
+	}
 	return 0;
 }
 

@@ -21,7 +21,8 @@ struct ad_trial;
  * struct ad_path_ops - what the owner of a path to a discovery controller does with it
  * @update: at the start of each step
  * @prepare: before each attempt
- * @failed: after one that failed
+ * @early_log: its trial has fetched the start of the log. Returns whether that is used.
+ * @failed: after an attempt that failed
  * @connected: from here on it has a controller
  * @event: of that controller
  * @must_reconnect: whether that controller is to go
@@ -33,6 +34,7 @@ struct ad_trial;
 struct ad_path_ops {
 	void (*update)(struct ad_path *path);
 	void (*prepare)(struct ad_path *path, struct ad_options *options);
+	bool (*early_log)(struct ad_path *path, const void *page);
 	void (*failed)(struct ad_path *path, const struct ad_status *failure);
 	void (*connected)(struct ad_path *path);
 	void (*event)(struct ad_path *path, enum ad_fabrics_event event);

@@ -15,6 +15,9 @@
  * of its own has, and a target that has restarted hands out the same IDs again.
  * So a connection that gets such an ID keeps it until the driver has got another.
  *
+ * The trial of a discovery controller can also fetch a short log. Its disks then
+ * need not wait for the driver to make that controller first.
+ *
  * This runs under the lock. Every answer has a limit in bytes and every stage one
  * in time, and a stage that asks again sleeps first, so no peer can keep us here.
  */
@@ -34,7 +37,7 @@
 /* Room for Identify data in pieces of 16 bytes, each with its header. */
 #define AD_TRIAL_MAX_ANSWER	(4 * NVME_IDENTIFY_DATA_SIZE)
 #define AD_TRIAL_MAX_POLL	(HZ / 20UL)
-/* For each stage from the shutdown on. */
+/* For each stage from the log on, since none of those can fail a trial. */
 #define AD_TRIAL_EXIT_TIMEOUT	HZ
 /* Not an iWARP port itself: siw stops listening if a peer hangs up early. */
 #define AD_TRIAL_DISCARD_PORT	9
@@ -60,6 +63,7 @@ enum ad_trial_stage {
 	AD_TRIAL_IDENTIFY,
 	AD_TRIAL_IDLE,		/* a spare, between its Keep Alive commands */
 	AD_TRIAL_KEEP_ALIVE,
+	AD_TRIAL_LOG,
 	AD_TRIAL_SHUTDOWN,
 	AD_TRIAL_SHUTDOWN_DONE,
 	AD_TRIAL_CLOSE,
@@ -87,6 +91,8 @@ struct ad_trial {
 	u32 cc;
 	bool needs_auth;		/* so Identify has to go elsewhere */
 	bool mtu_only;			/* this is that second round */
+	u8 *log;			/* if one is wanted: AD_TRIAL_MAX_ANSWER bytes */
+	bool log_is_whole;
 	struct ad_trial_facts facts;
 	struct ad_status outcome;
 
@@ -157,6 +163,9 @@ static int ad_trial_receive(struct ad_trial *t)
 		if (t->received < sizeof(t->pdu))
 			ret = ad_socket_receive(t->socket, t->pdu.bytes + t->received,
 						min_t(u32, plen, sizeof(t->pdu)) - t->received);
+		else if (t->stage == AD_TRIAL_LOG)
+			ret = ad_socket_receive(t->socket, t->log + t->received,
+						plen - t->received);
 		else
 			ret = ad_socket_receive(t->socket, waste,
 						min_t(u32, plen - t->received, sizeof(waste)));
@@ -457,6 +466,44 @@ static int ad_trial_await_status(struct ad_trial *t, u32 mask, u32 value)
 	return -EINPROGRESS;
 }
 
+static int ad_trial_identified(struct ad_trial *t)
+{
+	struct nvme_tcp_cmd_pdu pdu = {
+		.cmd.get_log_page = {
+			.opcode = nvme_admin_get_log_page,
+			.dptr.sgl.length = cpu_to_le32(AD_TRIAL_LOG_SIZE),
+			.lid = NVME_LOG_DISC,
+			.numdl = cpu_to_le16(AD_TRIAL_LOG_SIZE / 4 - 1),
+		},
+	};
+
+	if (!t->log || t->mtu_only)
+		return ad_trial_shut_down(t);
+	return ad_trial_send(t, &pdu, 0, AD_TRIAL_LOG);
+}
+
+/* A log that comes in pieces is left to the driver. */
+static int ad_trial_await_log(struct ad_trial *t)
+{
+	const struct nvme_tcp_hdr *hdr = &t->pdu.hdr;
+	int err = ad_trial_receive(t);
+
+	if (err)
+		return err;
+	if (hdr->type == nvme_tcp_c2h_data) {
+		t->log_is_whole = !t->pdu.data.data_offset && hdr->pdo >= sizeof(t->pdu.data) &&
+				  le32_to_cpu(hdr->plen) == hdr->pdo + AD_TRIAL_LOG_SIZE;
+		memcpy(t->log, &t->pdu, sizeof(t->pdu));
+		memmove(t->log, t->log + hdr->pdo, AD_TRIAL_LOG_SIZE);
+		if (!(hdr->flags & NVME_TCP_F_DATA_SUCCESS))
+			return 0;
+	} else if (hdr->type != nvme_tcp_rsp || le16_to_cpu(t->pdu.rsp.cqe.status) >> 1) {
+		t->log_is_whole = false;
+	}
+	t->facts.log = t->log_is_whole ? t->log : NULL;
+	return ad_trial_shut_down(t);
+}
+
 /* The data comes first, in any number of pieces, and may be all that comes. */
 static int ad_trial_await_identify(struct ad_trial *t)
 {
@@ -467,13 +514,13 @@ static int ad_trial_await_identify(struct ad_trial *t)
 	if (err)
 		return err;
 	if (data->hdr.type != nvme_tcp_c2h_data)
-		return ad_trial_shut_down(t);
+		return ad_trial_identified(t);
 
 	offset = le32_to_cpu(data->data_offset);
 	at = data->hdr.pdo + AD_TRIAL_CMIC - offset;
 	if (!t->mtu_only && offset <= AD_TRIAL_CMIC && at < le32_to_cpu(data->hdr.plen))
 		t->facts.single_ctrl = !(t->pdu.bytes[at] & NVME_CTRL_CMIC_MULTI_CTRL);
-	return data->hdr.flags & NVME_TCP_F_DATA_SUCCESS ? ad_trial_shut_down(t) : 0;
+	return data->hdr.flags & NVME_TCP_F_DATA_SUCCESS ? ad_trial_identified(t) : 0;
 }
 
 static unsigned long ad_trial_until_keep_alive(const struct ad_trial *t)
@@ -533,6 +580,8 @@ static int ad_trial_step(struct ad_trial *t)
 		return ad_trial_idle(t);
 	case AD_TRIAL_KEEP_ALIVE:
 		return ad_trial_response(t) ?: ad_trial_enter(t, AD_TRIAL_IDLE);
+	case AD_TRIAL_LOG:
+		return ad_trial_await_log(t);
 	case AD_TRIAL_SHUTDOWN:
 		return ad_trial_response(t) ?:
 		       ad_trial_get_property(t, NVME_REG_CSTS, AD_TRIAL_SHUTDOWN_DONE);
@@ -598,7 +647,7 @@ static void ad_trial_abort(struct ad_trial *t, int ret)
 /* Returns 0 if the stage has run out of time. */
 static unsigned long ad_trial_time_left(const struct ad_trial *t)
 {
-	bool leaving = t->released || t->stage >= AD_TRIAL_SHUTDOWN;
+	bool leaving = t->released || t->stage >= AD_TRIAL_LOG;
 	unsigned long left;
 
 	if (t->stage == AD_TRIAL_IDLE)
@@ -706,6 +755,8 @@ struct ad_trial *ad_trial_new(const struct ad_options *o,
 	t->key = o->psk.serial;
 	t->keyring = o->params->keyring;
 	t->taken = *taken;
+	if (o->early_log && !t->digests && !taken->nr)
+		t->log = kzalloc(AD_TRIAL_MAX_ANSWER, GFP_KERNEL | __GFP_NOWARN);
 	t->skip_close_wait = skip_close_wait;
 	return t;
 }
@@ -749,5 +800,6 @@ void ad_trial_free(struct ad_trial *t)
 	while (!list_empty(&t->spares))
 		list_del_init(t->spares.next);
 	ad_socket_close(t->socket);
+	kfree(t->log);
 	kfree(t);
 }

@@ -8,6 +8,8 @@
 #include "fabrics/options.h"
 
 #define AD_TRIAL_MAX_IDS	16
+/* What any controller can send in answer to one command: a header and seven entries. */
+#define AD_TRIAL_LOG_SIZE	8192
 
 /**
  * struct ad_trial_ids - controller IDs that the driver would refuse
@@ -20,14 +22,16 @@ struct ad_trial_ids {
 };
 
 /**
- * struct ad_trial_facts - what a trial has learnt. Neither fact fails it.
+ * struct ad_trial_facts - what a trial has learnt. No fact fails it.
  * @id_taken: the target gave a taken ID again although a spare had it, or
  *	refused a further controller beside the spares
  * @single_ctrl: the subsystem's Identify data allows it only one controller
+ * @log: the first AD_TRIAL_LOG_SIZE bytes of the discovery log, or NULL; freed with the trial
  */
 struct ad_trial_facts {
 	bool id_taken;
 	bool single_ctrl;
+	const void *log;
 };
 
 struct ad_trial;

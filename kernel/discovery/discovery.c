@@ -4,6 +4,7 @@
 #include <linux/slab.h>
 
 #include "connect/connect.h"
+#include "connect/trial.h"
 #include "core/status.h"
 #include "core/trace.h"
 #include "discovery/endpoint.h"
@@ -29,6 +30,55 @@ static void ad_discovery_prepare(struct ad_path *path, struct ad_options *option
 	options->transient = disc->use_no_keep_alive;
 	if (disc->use_well_known_nqn)
 		options->attempt.nqn = NVME_DISC_SUBSYS_NAME;
+	/* A trial cannot authenticate. Where connects overlap, there is little to gain. */
+	options->early_log = !disc->log && path->params.persistent &&
+			     !path->params.dhchap_secret[0] && ad_fabrics_slots == 1;
+}
+
+static int ad_discovery_copy_log(const struct ad_log_source *source, u64 offset,
+				 void *buf, size_t len, bool retain_event)
+{
+	memcpy(buf, source->page + offset, len);
+	return 0;
+}
+
+/* What a wildcard means depends on the kind of controller, which is not known yet. */
+static bool ad_discovery_can_use_early(const struct ad_log *log)
+{
+	const struct ad_entry *entry;
+	bool has_storage = false;
+
+	for (entry = log->entries; entry < log->entries + log->nr_entries; entry++) {
+		if (entry->flaw)
+			continue;
+		if (ad_addr_is_any(&entry->route.addr))
+			return false;
+		has_storage |= entry->subtype == NVME_NQN_NVME;
+	}
+	return has_storage && ad_logpage_is_complete(log);
+}
+
+/* The controller will read it again, and from then on hears of changes. */
+static bool ad_discovery_early_log(struct ad_path *path, const void *page)
+{
+	const unsigned int room = AD_TRIAL_LOG_SIZE / sizeof(struct nvmf_disc_rsp_page_entry) - 1;
+	struct ad_log_source source = {
+		.read = ad_discovery_copy_log,
+		.page = page,
+		.chunk = room,
+		.room = min(room, ad_entry_room(NULL)),
+	};
+	struct ad_log *log = ad_logpage_read(&source, NULL);
+	struct ad_discovery *disc = ad_discovery_of(path);
+
+	if (IS_ERR(log))
+		return false;
+	disc->early = ad_discovery_can_use_early(log);
+	if (disc->early)
+		ad_entry_replace_log(disc, log);
+	else
+		kvfree(log);
+	return disc->early;
 }
 
 /*
@@ -40,6 +90,7 @@ static void ad_discovery_failed(struct ad_path *path, const struct ad_status *fa
 	struct ad_discovery *disc = ad_discovery_of(path);
 	enum nvme_autodisc_reason reason = failure->reason;
 
+	disc->early = false;
 	disc->maybe_io = failure->err == -EINVAL && reason != AD_REASON(IDENTITY_CONFLICT) &&
 			 !disc->use_well_known_nqn && !ad_nqn_is_well_known(path->nqn) &&
 			 !path->worked;
@@ -254,6 +305,7 @@ static void ad_discovery_job(struct ad_job *job)
 	if (!err)
 		err = ad_discovery_read(disc);
 	disc->read_at = jiffies;
+	disc->early = false;
 	if (err) {
 		/* That is not an empty log: the last good one stays in force. */
 		ad_count(AD_COUNT_LOG_FAILURES);
@@ -297,6 +349,7 @@ static void ad_discovery_drop_log(struct ad_discovery *disc)
 		ad_step_kick(&ad_discovery_reapply);
 	ad_entry_release_log(disc->log, false);
 	disc->log = NULL;
+	disc->early = false;
 }
 
 /*
@@ -343,6 +396,7 @@ static void ad_discovery_release(struct ad_path *path)
 static const struct ad_path_ops ad_discovery_ops = {
 	.update		= ad_discovery_update,
 	.prepare	= ad_discovery_prepare,
+	.early_log	= ad_discovery_early_log,
 	.failed		= ad_discovery_failed,
 	.connected	= ad_discovery_connected,
 	.event		= ad_discovery_event,

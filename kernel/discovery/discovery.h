@@ -12,6 +12,7 @@ struct ad_discovery {
 	struct list_head node;
 	/* The last good log. It outlasts the connection, and changes in a job. */
 	struct ad_log *log;
+	bool early;			/* a trial has fetched it, and nothing has failed since */
 	unsigned int hops;		/* referrals from the nearest endpoint */
 	bool stale;			/* all its endpoints are */
 	bool named;			/* an administrator has named one of them */
@@ -51,6 +52,12 @@ static inline struct ad_discovery *ad_discovery_of(const struct ad_path *path)
 static inline bool ad_discovery_is_polled(const struct ad_discovery *disc)
 {
 	return disc && disc->log && !disc->path->params.persistent && !disc->path->status.reason;
+}
+
+/* Its log is as good as a connection. */
+static inline bool ad_discovery_is_up_to_date(const struct ad_discovery *disc)
+{
+	return ad_discovery_is_polled(disc) || (disc && disc->early && !disc->path->status.reason);
 }
 
 void ad_discovery_init(void);

@@ -200,7 +200,7 @@ static bool ad_choose_has_worked(const struct ad_path *path)
 {
 	const struct ad_discovery *disc = ad_discovery_of(path);
 
-	return ad_discovery_is_polled(disc) || (path->ctrl && (!disc || disc->read));
+	return ad_discovery_is_up_to_date(disc) || (path->ctrl && (!disc || disc->read));
 }
 
 /* An endpoint is as well as its controller, but live only with a log. */
@@ -210,7 +210,7 @@ static void ad_choose_mirror(const struct ad_path *path, struct ad_status *statu
 	struct ad_status last = *status;
 
 	*status = path->status;
-	if (ad_discovery_is_polled(disc)) {
+	if (ad_discovery_is_up_to_date(disc)) {
 		status->state = AD_STATE(LIVE);
 	} else if (status->state == AD_STATE(LIVE) && status->reason == AD_REASON(LOG_UNREADABLE)) {
 		status->state = AD_STATE(FAILED);
@@ -518,7 +518,7 @@ static unsigned long ad_endpoint_expire(struct ad_endpoint *ep)
 	if (!ep->stale)
 		ep->stale_since = jiffies;
 	ep->stale = !(ep->ref.path && ep->ref.path->ctrl) &&
-		    !ad_discovery_is_polled(ad_discovery_of(ep->ref.path)) &&
+		    !ad_discovery_is_up_to_date(ad_discovery_of(ep->ref.path)) &&
 		    !ad_endpoint_wants_any(ep, ad_endpoint_path_is_live);
 	/* Without it, nothing would bring back the path that an open disk misses. */
 	ep->dying = ep->stale && !ad_endpoint_wants_any(ep, ad_endpoint_path_is_remembered);

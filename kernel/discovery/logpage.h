@@ -43,6 +43,7 @@ struct ad_log_source {
 	int (*read)(const struct ad_log_source *source, u64 offset, void *buf,
 		    size_t len, bool retain_event);
 	struct ad_handle *handle;
+	const void *page;	/* in place of that, where it has been fetched already */
 	unsigned long deadline;	/* after which @read begins no command */
 	unsigned int chunk;	/* entries that one command may fetch */
 	unsigned int room;	/* entries that may be kept */

@@ -20,6 +20,7 @@ struct ad_options {
 	const struct ad_params *params;
 	struct ad_psk psk;	/* with a TLS route */
 	bool transient;		/* a discovery controller without keep-alive */
+	bool early_log;		/* and its trial is to fetch the log */
 	bool duplicate;		/* the driver would take it for an existing one */
 };
 

@@ -40,7 +40,7 @@ test_one_broadcast_domain()
 	daemon_start
 	wait_for has_data a
 	wait_for has_data b
-	has_ctrls 2 discovery
+	wait_for has_ctrls 2 discovery
 }
 
 #   host ---- router, with the proxy ---- target, as the CDC

@@ -86,13 +86,12 @@ first_steps()
 		function end(step) { spent[step] += $1 - since; since = $1 }
 		/exec: .*stopwatch/			{ armed = 1 }
 		/exec: .*autodiscd/ && armed && !since	{ since = $1; next }
-		!since || lives == 2			{ next }
+		!since || live				{ next }
 		/_endpoint:/ && !found++		{ end("start-and-find") }
-		/_ctrl:.*=connecting/			{ end("probe-and-trials") }
+		/_ctrl:.*=connecting/			{ end("probe-log-trial") }
 		/exec: .*modprobe/			{ end("driver") }
 		/exit: comm=modprobe/			{ end("modprobe") }
-		/_ctrl:.*=live/				{ end("driver"); lives++ }
-		/_log:/					{ end("read-log") }
+		/_ctrl:.*=live/				{ end("driver"); live = 1 }
 		END { for (step in spent) print step, spent[step] * 1000 }' >"$TMP/steps"
 	while read -r step ms; do
 		sample first-steps "$step" "$ms"

@@ -49,7 +49,7 @@ test_disks_stay_and_are_adopted_again()
 	wait_for has_data c
 	wait_for owns 3
 	has_ctrls 3
-	has_ctrls 1 discovery
+	wait_for has_ctrls 1 discovery
 	ctrls '[ab]'
 	expect_eq "${CTRLS[*]}" "$before"
 }

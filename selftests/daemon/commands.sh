@@ -35,6 +35,7 @@ test_wait_says_how_far_the_way_to_the_disk_goes()
 	port_link 1 b
 	wait_for gives_reason "$NQN:a is not listed for host NQN $(<"$RUN/hostnqn")" -s "$NQN:a"
 	gives_reason "$NQN:b at 198.18.0.2:8009: refused by policy: the subsystem" -s "$NQN:b"
+	wait_for logs_are_read
 	status_is '[.problems[].code] == ["not-listed"] and
 		any(.controllers[0].entries[]; .reason == "policy-subsystem")'
 }
@@ -91,6 +92,7 @@ test_status_leads_from_endpoint_to_block_device_for_any_user()
 		\$by_id[.endpoints[0].controller | tostring].entries[] |
 		select(.type == \"io\") | \$by_id[.controller | tostring] |
 		.nqn == \"$NQN:a\" and .block_devices == [\"$DISK\"]"
+	wait_for logs_are_read
 	expect_status 0 as_nobody nvme-autodisc status
 	expect_match "$OUTPUT" "running as process $DAEMON_PID.*tcp:198.18.0.2:8009 +live.*
   discovery controller +live.*registration.*

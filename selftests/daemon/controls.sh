@@ -99,6 +99,7 @@ test_new_exclusion_counts_before_the_next_connect()
 	host_start
 	endpoint_add
 	wait_for has_ctrls 2
+	wait_for logs_are_read
 	connects=$(counter connects)
 	ctrls a
 	kill -STOP "$DAEMON_PID"

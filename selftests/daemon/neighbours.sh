@@ -37,9 +37,9 @@ test_registry_names_us_for_as_long_as_a_controller_lives()
 	fixed_target a
 	daemon_ready
 	wait_for has_ctrls 1 a && io=${CTRLS[0]}
-	has_ctrls 1 discovery && discovery=${CTRLS[0]}
+	wait_for has_ctrls 1 discovery && discovery=${CTRLS[0]}
 	wait_for file_has "$REGISTRY/$io/owner" '^nvme-autodisc$'
-	file_has "$REGISTRY/$discovery/owner" '^nvme-autodisc$'
+	wait_for file_has "$REGISTRY/$discovery/owner" '^nvme-autodisc$'
 	(($(<"$REGISTRY/$io/seqnum") <= $(</sys/kernel/uevent_seqnum)))
 
 	rmmod nvme-autodisc
@@ -115,6 +115,7 @@ test_autoconnect_leaves_our_discovery_controller_alone_without_the_daemon()
 	daemon_kill
 	nvme-autodisc add 198.18.0.2
 	wait_for has_disk a
+	wait_for logs_are_read
 
 	port_link 1 b
 	wait_for lists b

@@ -43,6 +43,7 @@ test_two_ports_on_one_segment_give_two_paths_that_stay()
 	avahi_start allow-interfaces=switch
 	daemon_start
 	wait_for has_paths host_iface=host0 host_iface=host1
+	wait_for logs_are_read 2
 	all_ctrls
 	stays 3 same_ctrls
 }

@@ -30,6 +30,13 @@ status_is()
 		jq -e "$1" "$TMP/status.json" >/dev/null
 }
 
+# logs_are_read [COUNT]: by so many discovery controllers, which can come after their disks.
+# shellcheck disable=SC2120
+logs_are_read()
+{
+	has_ctrls "${1:-1}" discovery && status_is ".counters[\"log-reads\"] >= ${1:-1}"
+}
+
 # has_other_address PATH: a controller of its subsystem goes another way.
 has_other_address()
 {

@@ -51,7 +51,7 @@ test_endpoint_takes_the_address_that_answers()
 	host_start
 	wait_for has_data a
 	wait_for endpoint_is "any(.addresses[]; . == \"$TARGET\")"
-	has_ctrls 1 discovery
+	wait_for has_ctrls 1 discovery
 	expect_match "$(ctrl_attr a address)" '^traddr=2001:db8::2,.*host_iface=host0'
 }
 

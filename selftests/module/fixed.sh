@@ -149,6 +149,7 @@ test_key_that_a_line_names_secures_all_that_it_finds()
 	host_start
 	wait_for has_data a
 	is_encrypted a
+	wait_for has_ctrls 1 discovery
 	is_encrypted discovery
 }
 

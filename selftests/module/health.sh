@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
 # full-on: latest
+# tier: slow
 # timeout: 900
 #
 # What status says of each disk, and how --check rates it.
@@ -176,6 +177,7 @@ test_program_with_our_nqn_and_another_id_is_named_and_gets_in_between_polls()
 	host_start '[deny]' 'subsystem = *'
 	endpoint_add
 	wait_for log_has 3
+	wait_for logs_are_read
 	status_is 'all(.problems[]; .code != "identity-conflict")'
 	not by_hand a "$OTHER_ID" 2>/dev/null
 	problem_is identity-conflict 'our host NQN with another host ID.*persistent = no'

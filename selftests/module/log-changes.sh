@@ -31,10 +31,13 @@ test_change_during_a_slow_connect_is_applied()
 	link_add 0
 	data_port a b
 	script 4421 stall driver-only
-	scripted 8009 "$slow"
+	scripted 8009
 	host_start
 	parameter poll_interval 3600
 	endpoint_add
+	wait_for logs_are_read
+	: >"$TMP/scripted.log"
+	scripted 8009 "$slow"
 	wait_for saw 1 '^4421 connect'
 	scripted 8009 "$slow" "$(listed a)"
 	wait_for log_has 2

@@ -22,6 +22,7 @@ test_changes_of_state_are_traced_and_failures_logged_once()
 	wait_for status_is '.counters["probe-failures"] >= 3'
 	port_link 1 a
 	wait_for has_data a
+	wait_for logs_are_read
 
 	states=$(sed -n 's/.*nvme_autodisc_ctrl: id=2 state=\([a-z]*\).*/\1/p' \
 		"$TRACING/trace" | xargs)
@@ -31,7 +32,8 @@ test_changes_of_state_are_traced_and_failures_logged_once()
 	file_has "$TRACING/trace" 'nvme_autodisc_log: id=1 genctr=[0-9]+ entries=2'
 
 	kernel_log
-	expect_eq "$(sed -n 's/.*;nvme-autodisc: //p' "$TMP/kernel")" \
+	# Either of the two can be live first.
+	expect_eq "$(sed -n 's/.*;nvme-autodisc: //p' "$TMP/kernel" | sort)" \
 "$TARGET:8009: failed: connection refused: nothing listens on the port
 $TARGET:8009: live
 $NQN:a at tcp $TARGET:8009: live"

@@ -34,6 +34,7 @@ test_subnets_and_subsystems_hold_wherever_the_address_came_from()
 	entry_is a '.port == 4421 and .reason == "policy-subnet"'
 	status_is '[.endpoints[] | select(.reason == "policy-subnet") | .source] ==
 		["manual", "referral"]'
+	wait_for logs_are_read
 	status_is '.counters | .connects == 2 and .["probe-failures"] == 0'
 	saw 1 connect
 }
@@ -44,6 +45,7 @@ test_endpoint_left_with_forbidden_addresses_keeps_its_connection()
 	host_start '[allow]' 'subnet = 198.18.0.0/24'
 	endpoint_add
 	wait_for has_data a
+	wait_for logs_are_read
 	ctrl_id discovery
 
 	endpoint_add 2001:db8::2 8009 --name "$TARGET:8009"
@@ -74,6 +76,7 @@ test_interfaces_hold_pinned_or_routed()
 	wait_for has_data a
 	wait_for entry_is b '.reason == "policy-interface"'
 	status_is '[.endpoints[].reason] == ["policy-interface", "policy-interface", null]'
+	wait_for logs_are_read
 	saw 1 connect
 }
 

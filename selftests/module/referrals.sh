@@ -37,10 +37,12 @@ test_ring_is_read_once_and_comes_apart()
 	host_start
 	endpoint_add "$TARGET" 8001
 	wait_for has_ctrls 2
+	wait_for logs_are_read 2
 	expect_eq "$(counter log-reads)" 2
 
 	refer 2 3
 	wait_for has_ctrls 3
+	wait_for logs_are_read 3
 	has_ctrls 3 discovery
 	expect_eq "$(counter log-reads)" 4
 
@@ -58,6 +60,7 @@ test_referral_that_leaves_the_log_is_forgotten()
 	host_start
 	endpoint_add
 	wait_for has_data a
+	wait_for logs_are_read 2
 	scripted 8009
 	wait_for has_ctrls 1 discovery
 	status_is '[.endpoints[].source] == ["manual"]'
@@ -92,7 +95,7 @@ test_chain_ends_after_eight_hops()
 	host_start
 	endpoint_add "$TARGET" 8000
 	wait_for status_is 'any(.controllers[].entries[]?; .reason == "too-deep")'
-	has_ctrls 9 discovery
+	wait_for has_ctrls 9 discovery
 	saw 0 '^8009'
 	kernel_said 'limit of 8 referrals'
 }

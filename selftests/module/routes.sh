@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # runs-on: 6.12
 # full-on: 6.1 latest
+# tier: slow
 # timeout: 600
 #
 # Paths follow the interfaces, addresses and routes as they are now.
@@ -132,8 +133,8 @@ expect_as_connect_all()
 	local ours
 
 	wait_for has_paths a 0.2,trsvcid=442{0,1} 1.2,trsvcid=442{0,1}
-	status_is '.problems == [] and .counters["connect-failures"] == 0 and
-		all(.controllers[]; .state == "live")'
+	wait_for status_is 'all(.controllers[]; .state == "live")'
+	status_is '.problems == [] and .counters["connect-failures"] == 0'
 	require nvme
 	ours=$(cd /sys/class/nvme && connections)
 	daemon_stop

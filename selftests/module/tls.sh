@@ -29,7 +29,7 @@ test_discovery_and_io_use_tls_and_a_plain_twin_is_never_connected()
 	wait_for has_data a
 	wait_for endpoint_is '.port == 8010 and .reason == "tls-failed"'
 	has_ctrls 1 a
-	has_ctrls 1 discovery
+	wait_for has_ctrls 1 discovery
 	is_encrypted a
 	is_encrypted discovery
 }

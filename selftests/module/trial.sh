@@ -108,6 +108,48 @@ test_spare_makes_way_where_a_host_may_have_one_connection()
 	saw 0 rude
 }
 
+test_first_disk_does_not_wait_for_its_discovery_controller()
+{
+	link_add 0
+	data_port a b
+	scripted 8009 "$(listed a)" stall driver-only strict-host
+	discover
+	backend_is stock || skip "only the stock back end connects one at a time"
+	wait_for saw 1 '^8009 connect'
+	wait_for has_data a
+	endpoint_is '.state == "live"'
+	has_ctrls 0 discovery
+
+	# What has changed meanwhile is not missed.
+	scripted 8009 "$(listed a b)" strict-host
+	wait_for has_data b
+	wait_for logs_are_read
+	saw 0 rude
+}
+
+# left_to_the_driver SETTING LINE...: nothing connects until a controller has read that log.
+left_to_the_driver()
+{
+	link_add 0
+	data_port a
+	scripted 8009 stall driver-only "${@:2}"
+	discover "$1"
+	wait_for saw 1 '^8009 connect'
+	log_has 0
+	has_ctrls 0
+	scripted 8009 "${@:2}"
+	wait_for has_data a
+}
+
+test_trial_gives_no_log_to_a_host_with_a_secret()
+{
+	left_to_the_driver "dhchap-secret = $(secret 1)" "$(listed a)"
+}
+
+test_trial_gives_no_part_of_a_long_log() { left_to_the_driver '' "$(listed a a a a a a a a)"; }
+test_trial_gives_no_log_that_failed() { left_to_the_driver '' "$(listed a)" strict; }
+test_trial_gives_no_log_with_a_wildcard() { left_to_the_driver '' "entry $NQN:a 0.0.0.0 4420"; }
+
 # fails_alone SETTING REASON: "a" never reaches the driver, and "b" gets its disk.
 fails_alone()
 {
