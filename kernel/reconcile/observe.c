@@ -465,6 +465,22 @@ static void ad_observe_driver(struct ad_subsys *subsys)
 }
 
 /*
+ * A dead path looks live until its keep-alive runs out, and its replacement may be
+ * there by then. So more paths than usual count only when they have lasted.
+ */
+static void ad_observe_nr_paths(struct ad_subsys *subsys, unsigned int nr, unsigned int nr_live)
+{
+	unsigned int had = min(subsys->nr_paths_had, nr);
+
+	had = max(nr_live, min(had, subsys->nr_paths_usual ?: had));
+	if (had != subsys->nr_paths_had)
+		subsys->nr_paths_changed_at = jiffies;
+	subsys->nr_paths_had = had;
+	if (!ad_time_left(subsys->nr_paths_changed_at, AD_DOWN_LONG))
+		subsys->nr_paths_usual = had;
+}
+
+/*
  * An open disk misses a path whose endpoint is withdrawn and dead, until a new path
  * has brought their number up again.
  */
@@ -480,7 +496,7 @@ static void ad_observe_remembered(struct ad_subsys *subsys, bool in_use)
 		nr += path->remembered && path->nr_refs;
 		nr_live += path->remembered && live;
 	}
-	subsys->nr_paths_had = max(nr_live, min(subsys->nr_paths_had, nr));
+	ad_observe_nr_paths(subsys, nr, nr_live);
 	list_for_each_entry(path, &subsys->group.paths, sibling) {
 		if (nr > subsys->nr_paths_had && path->remembered && path->nr_refs &&
 		    path->nr_refs == path->nr_stale) {

@@ -16,6 +16,8 @@
  * @group: its paths and controllers, and its step
  * @disks: its namespaces
  * @nr_paths_had: the most paths that its open disks have had, and not let go
+ * @nr_paths_changed_at: when that last changed
+ * @nr_paths_usual: the last such number that has lasted
  * @nr_live: its live paths at the last look
  * @second_seen: there was a live second connection then
  * @second_refused_at: since when a second connection is refused, or 0
@@ -42,8 +44,8 @@ struct ad_subsys {
 	struct ad_path_group group;
 	struct list_head disks;
 
-	unsigned int nr_paths_had, nr_live;
-	unsigned long second_refused_at;
+	unsigned int nr_paths_had, nr_paths_usual, nr_live;
+	unsigned long nr_paths_changed_at, second_refused_at;
 	bool second_seen, second_refused, second_overruled, was_protected;
 	unsigned long cut_off_at;
 	bool given_up;

@@ -255,7 +255,8 @@ test_open_disk_outlives_its_advertisement()
 	io_stop
 }
 
-test_lost_path_is_missed_until_it_is_let_go()
+# Each path is in a log of its own, and the disk is open.
+two_advertised_paths()
 {
 	target_add a
 	link_add 1
@@ -270,10 +271,19 @@ test_lost_path_is_missed_until_it_is_let_go()
 	wait_for has_ctrls 2 a
 	kept_io_start a
 	set_knob /sys/module/nvme_autodisc/parameters/forget_after 1
+}
 
+second_path_is_retired()
+{
 	firewall output 'tcp dport 8011 reject with tcp reset'
 	port_unlink 2 a
 	unadvertise second
+}
+
+test_lost_path_is_missed_until_it_is_let_go()
+{
+	two_advertised_paths
+	second_path_is_retired
 	wait_for endpoint_is '.withdrawn and .state == "failed"'
 	wait_for problem_is degraded '1 of 2 paths are live'
 	stays 8 problem_is degraded '1 of 2 paths are live'
@@ -281,6 +291,35 @@ test_lost_path_is_missed_until_it_is_let_go()
 	nvme-autodisc remove "$(status '.endpoints[] | select(.withdrawn).id')"
 	wait_for has_paths a "$TARGET"
 	wait_for status_is '.problems == []'
+	io_stop
+}
+
+third_path_comes()
+{
+	two_advertised_paths
+	nap 12
+	port_add 3 "$OTHER" 4420
+	port_link 3 a
+	endpoint_add "$OTHER" 4420
+	wait_for has_ctrls 3 a
+}
+
+test_path_that_dies_just_after_another_has_come_is_not_missed()
+{
+	third_path_comes
+	second_path_is_retired
+	wait_for has_paths a "$TARGET" trsvcid=4420
+	wait_for status_is '.problems == []'
+	io_stop
+}
+
+test_path_that_dies_long_after_another_has_come_is_missed()
+{
+	third_path_comes
+	nap 12
+	second_path_is_retired
+	wait_for endpoint_is '.withdrawn and .state == "failed"'
+	stays 8 problem_is degraded '2 of 3 paths are live'
 	io_stop
 }
 
