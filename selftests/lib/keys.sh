@@ -34,13 +34,14 @@ key_insert()
 # key_add NQN NUMBER: on both sides.
 key_add() { key_insert "$@" && key_insert "$@" in_target; } >/dev/null
 
+# The list is read whole, since its lines move whenever the kernel frees a key.
 keys_clear()
 {
 	local serial name
 
 	while read -r serial _ _ _ _ _ _ _ name _; do
 		[[ $name != .nvme: ]] || keyctl clear "0x$serial"
-	done </proc/keys
+	done <<<"$(</proc/keys)"
 }
 
 tlshd_start() { spawn tlshd tlshd -s -c "$TMP/tlshd.conf"; }
