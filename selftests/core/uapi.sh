@@ -40,6 +40,9 @@ test_controller_and_entry_dumps_span_datagrams()
 	printf -v padding %0180d 0
 	target_add disk{0..39}-"$padding"
 	uapi-dumps subsystems
+	# The nvmet of Linux 6.1 can deadlock if a host hangs up during its Connect, as
+	# a trial does when the module is unloaded.
+	wait_for has_ctrls 40
 }
 
 test_header_spec_and_module_agree()
