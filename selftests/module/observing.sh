@@ -32,8 +32,7 @@ test_changes_of_state_are_traced_and_failures_logged_once()
 	file_has "$TRACING/trace" 'nvme_autodisc_log: id=1 genctr=[0-9]+ entries=2'
 
 	kernel_log
-	# Either of the two can be live first.
-	expect_eq "$(sed -n 's/.*;nvme-autodisc: //p' "$TMP/kernel" | sort)" \
+	expect_eq "$(sed -n 's/.*;nvme-autodisc: //p' "$TMP/kernel")" \
 "$TARGET:8009: failed: connection refused: nothing listens on the port
 $TARGET:8009: live
 $NQN:a at tcp $TARGET:8009: live"
