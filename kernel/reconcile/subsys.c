@@ -73,16 +73,18 @@ static void ad_subsys_publish(struct ad_subsys *subsys, const struct ad_view *vi
 	group->frozen = frozen;
 }
 
-/* Down for long, at its slowest pace, and with no time-out to run out. */
-static bool ad_subsys_path_rests(const struct ad_model_path *p, const struct ad_ctrl *ctrl)
+/* Down for long, at its slowest pace, and with no time-out that could fail it or its I/O. */
+static bool ad_subsys_path_rests(const struct ad_model_path *p, const struct ad_ctrl *ctrl,
+				 bool open)
 {
-	return p->down_long && !p->times_out && ctrl->timeouts.fast_io_fail_tmo < 0 &&
+	return p->down_long && !p->times_out && (!open || ctrl->timeouts.fast_io_fail_tmo < 0) &&
 	       (p->holds || ctrl->timeouts.reconnect_delay == AD_RECONNECT_DELAY_SLOW);
 }
 
 /* Its disks are closed or cut off, and nothing is under way or due at some time. */
 static bool ad_subsys_is_idle(const struct ad_subsys *subsys, const struct ad_view *view)
 {
+	bool open = ad_subsys_is_open(subsys);
 	const struct ad_model_path *p;
 	const struct ad_disk *disk;
 	unsigned int i;
@@ -93,7 +95,7 @@ static bool ad_subsys_is_idle(const struct ad_subsys *subsys, const struct ad_vi
 	for (i = 0; i < view->model.nr_paths; i++) {
 		p = &view->model.paths[i];
 		if (view->actions[i] != AD_DO_NOTHING || !p->wanted || p->scanning ||
-		    !(p->settled || ad_subsys_path_rests(p, view->paths[i]->ctrl)))
+		    !(p->settled || ad_subsys_path_rests(p, view->paths[i]->ctrl, open)))
 			return false;
 	}
 	return true;
