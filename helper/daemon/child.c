@@ -131,12 +131,17 @@ static int child_spawn(int keys_end)
 	return -err;
 }
 
-static void child_forget(void)
+static void child_close_pipe(void)
 {
-	close(channel.fd);
 	if (keys_pipe >= 0)
 		close(keys_pipe);
 	keys_pipe = -1;
+}
+
+static void child_forget(void)
+{
+	close(channel.fd);
+	child_close_pipe();
 	pid = 0;
 	loop_timer_stop(&sweep_timer);
 }
@@ -183,8 +188,7 @@ static void child_send_keys(void)
 			dprintf(keys_pipe, "%s%c", i < keys.count ? keys.items[i] : "", 0);
 	if (counters >= 0)
 		close(counters);
-	close(keys_pipe);
-	keys_pipe = -1;
+	child_close_pipe();
 	if (attached)
 		child_attach();
 }

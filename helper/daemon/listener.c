@@ -167,16 +167,13 @@ static void listener_attach(int signo)
 }
 
 /* The supervisor has checked the values. Without their end, it does not want us to run. */
-static void listener_configure(char **argv)
+static void listener_configure(FILE *keys, char **argv)
 {
-	FILE *keys = fdopen(LISTENER_KEYS_FD, "r");
 	static struct settings_scope scope;
 	char *pair = NULL;
 	size_t size = 0;
 
 	log_verbose = *argv[LISTENER_ARG_VERBOSE] == '1';
-	if (!keys)
-		log_die(EXIT_USAGE, LISTENER_FLAG " is only for the daemon's own use");
 	do {
 		char *value;
 		int key;
@@ -203,12 +200,13 @@ int listener_main(int argc, char **argv)
 		.rejected = listener_rejected,
 		.idle = listener_idle,
 	};
+	FILE *keys = fdopen(LISTENER_KEYS_FD, "r");
 	struct rlimit files;
 
-	if (argc != LISTENER_ARG_COUNT)
+	if (argc != LISTENER_ARG_COUNT || !keys)
 		log_die(EXIT_USAGE, LISTENER_FLAG " is only for the daemon's own use");
 	prctl(PR_SET_NAME, program_invocation_short_name, 0, 0, 0);
-	listener_configure(argv);
+	listener_configure(keys, argv);
 	shared_counters = mmap(NULL, sizeof(*shared_counters), PROT_READ | PROT_WRITE,
 			       MAP_SHARED, open(RUN_COUNTERS, O_RDWR | O_CLOEXEC), 0);
 	if (shared_counters == MAP_FAILED)
