@@ -146,6 +146,20 @@ test_trial_gives_no_log_to_a_host_with_a_secret()
 	left_to_the_driver "dhchap-secret = $(secret 1)" "$(listed a)"
 }
 
+test_trial_gives_no_log_without_a_lasting_controller()
+{
+	left_to_the_driver 'persistent = no' "$(listed a)"
+}
+
+# The trial could not check them.
+test_trial_gives_no_log_to_a_host_that_wants_digests()
+{
+	target_add a
+	discover 'data-digest = yes'
+	wait_for has_data a
+	kernel_said 'new ctrl: NQN "[^"]*discovery".*new ctrl: NQN "[^"]*:a"'
+}
+
 test_trial_gives_no_part_of_a_long_log() { left_to_the_driver '' "$(listed a a a a a a a a)"; }
 test_trial_gives_no_log_that_failed() { left_to_the_driver '' "$(listed a)" strict; }
 test_trial_gives_no_log_with_a_wildcard() { left_to_the_driver '' "entry $NQN:a 0.0.0.0 4420"; }
