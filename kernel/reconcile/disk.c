@@ -115,6 +115,7 @@ static int ad_disk_visit(struct ad_handle *h, const struct ad_namespace *ns, voi
 	/* That is the same port, perhaps under a new address. */
 	ad_disk_add_port(disk, ad_path_successor(ctrl->path));
 	disk->rescanned = false;
+	disk->listed |= !!ctrl->path->nr_refs;
 	disk->inherited |= ctrl->inherited;
 	disk->facts.attached |= scan->bit;
 	if (!ctrl->live)
@@ -146,10 +147,15 @@ static void ad_disk_update_use(struct ad_disk *disk, bool reachable)
 	facts->protect = disk->used_at && exists && disk->ns.multipath;
 }
 
-static bool ad_disk_can_testify(const struct ad_disk *disk, const struct ad_ctrl *ctrl)
+/*
+ * The number of a multipath disk is unique in its subsystem, so any port can tell that it
+ * is @reused. But while the disk's own port is listed, two targets may just share an NQN.
+ */
+static bool ad_disk_can_testify(const struct ad_disk *disk, const struct ad_ctrl *ctrl, bool reused)
 {
 	return ctrl->live && !ad_time_left(ctrl->changed_at, AD_DISK_LOST_AFTER) &&
-	       ad_disk_was_at(disk, ctrl->path);
+	       (ad_disk_was_at(disk, ctrl->path) ||
+		(reused && disk->ns.multipath && !disk->listed));
 }
 
 /* A slow scan looks the same as a namespace that is gone, so the target is asked. */
@@ -174,7 +180,7 @@ static void ad_disk_ask_job(struct ad_job *job)
 		disk->reason = AD_REASON(NONE);
 		ctrl->needs_rescan = true;
 	} else if (fate != AD_NAMESPACE_UNKNOWN) {
-		disk->facts.lost = ad_disk_can_testify(disk, ctrl);
+		disk->facts.lost = ad_disk_can_testify(disk, ctrl, fate == AD_NAMESPACE_CHANGED);
 		disk->reason = fate == AD_NAMESPACE_CHANGED ? AD_REASON(NAMESPACE_CHANGED) :
 							      AD_REASON(NAMESPACE_MISSING);
 	}
@@ -201,7 +207,7 @@ static struct ad_ctrl *ad_disk_find_witness(struct ad_disk *disk)
 		if (!disk_live(disk->gendisk) &&
 		    ad_namespace_for_each(ctrl->handle, ad_disk_has_returned, disk->wwid) > 0)
 			return NULL;
-		if (ad_disk_can_testify(disk, ctrl) ||
+		if (ad_disk_can_testify(disk, ctrl, false) ||
 		    (!witness && disk->facts.open &&
 		     !ad_time_left(ctrl->changed_at, AD_DISK_MISSED_AFTER)))
 			witness = ctrl;
@@ -292,6 +298,7 @@ int ad_disks_update(struct list_head *disks, struct ad_path_group *group)
 		disk->facts.attached = 0;
 		disk->facts.usable = 0;
 		disk->facts.optimized = 0;
+		disk->listed = false;
 	}
 	ad_for_each_ctrl(scan.ctrl, group) {
 		if (ad_namespace_for_each(scan.ctrl->handle, ad_disk_visit, &scan) == -ENOMEM)

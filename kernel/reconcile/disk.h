@@ -18,6 +18,7 @@
  * @wwid: its identity, as sysfs had it
  * @facts: as of the last look
  * @reachable: a live controller had it then
+ * @listed: a log or an endpoint named one of those that had it, live or not
  * @nr_paths: how many were usable then
  * @opened_at: when it was first seen to be open
  * @used_at: when it was last seen to be in use, or 0
@@ -41,7 +42,7 @@ struct ad_disk {
 	char wwid[AD_WWID_SIZE];
 
 	struct ad_model_disk facts;
-	bool reachable;
+	bool reachable, listed;
 	unsigned int nr_paths;
 	unsigned long opened_at, used_at;
 	u32 ports[AD_DISK_MAX_PORTS];

@@ -101,7 +101,7 @@ struct ad_model_path {
  * @open: somebody has it open
  * @in_use: and has had since a time when it had a live path
  * @protect: the driver could take it away, and it is in use or lately was
- * @lost: the target has said that it is gone, on a path that had it
+ * @lost: the target has said that it is gone, on a path that can know
  */
 struct ad_model_disk {
 	u64 attached, usable, optimized;

@@ -139,7 +139,8 @@ test_disk_that_came_after_a_path_died_gets_a_controller_that_waits()
 	expect_eq "$(dd bs=4096 count=1 iflag=direct status=none <&"$FD" | head -n 1)" "data of a 2"
 }
 
-test_volume_that_is_unmapped_as_its_port_gets_a_new_address_fails()
+# renumbered_and_unmapped COMMAND...: that runs while the target is away.
+renumbered_and_unmapped()
 {
 	link_add 0
 	subsys_add a
@@ -155,11 +156,58 @@ test_volume_that_is_unmapped_as_its_port_gets_a_new_address_fails()
 	avahi_stop
 	renumber "$TARGET" 198.18.0.3
 	unmap
+	"$@"
 	port_link 1 a
 	avahi_start use-ipv6=no
 	WAIT=60 expect_open_disk_fails
+}
+
+test_volume_that_is_unmapped_as_its_port_gets_a_new_address_fails()
+{
+	renumbered_and_unmapped :
 	namespace_add a 1
 	wait_for has_namespace a 1
+}
+
+# The new module cannot know that the two addresses are one port.
+reuse_and_reload()
+{
+	namespace_add a 1
+	daemon_stop
+	rmmod nvme-autodisc
+	default_host_start
+}
+
+test_number_that_is_reused_at_an_unknown_address_serves_again()
+{
+	renumbered_and_unmapped reuse_and_reload
+	wait_for has_namespace a 1
+}
+
+# To the host, the second port may be another target with the same NQN.
+test_other_target_of_the_same_name_costs_no_disk_whose_port_is_listed()
+{
+	local uuid
+
+	link_add 0
+	data_port a
+	scripted 8009 "$(listed a)"
+	default_host_start 'keep-alive-tmo = 2'
+	endpoint_add
+	wait_for has_data a
+	kept_io_start a
+	firewall output 'tcp dport 4420 reject with tcp reset'
+	wait_for path_is a '.state == "reconnecting"'
+	uuid=$(<"/sys/block/${DISK##*/}/uuid")
+	set_uuid a "$HOSTID"
+	port_add 2 "$TARGET" 4422
+	port_link 2 a
+	scripted 8009 "$(listed a)" "entry $NQN:a $TARGET 4422"
+	wait_for problem_is namespace-changed 'other identifiers'
+	stays 15 test -e "$DISK"
+	set_uuid a "$uuid"
+	firewall_off
+	io_stop
 }
 
 # The other port never had it, so its word counts for nothing.

@@ -174,16 +174,6 @@ test_wildcard_port_is_one_path_after_the_module_restarts()
 	io_stop
 }
 
-# set_uuid NAME UUID
-set_uuid()
-{
-	local namespace=$NVMET/subsystems/$NQN:$1/namespaces/1
-
-	echo 0 >"$namespace/enable"
-	echo "$2" >"$namespace/device_uuid"
-	echo 1 >"$namespace/enable"
-}
-
 test_status_names_a_namespace_that_was_made_anew_or_is_missing()
 {
 	local namespace=$NVMET/subsystems/$NQN:a/namespaces/1 uuid disk

@@ -52,9 +52,14 @@ class Event:
                 self.arguments.get("volume") in ("double", "fixed") and
                 not self.fault.harmless)
 
+    @property
+    def needs_the_module(self) -> bool:
+        """Without it no live path waits, and no port's new address is noted."""
+        return self.needs_a_waiting_path or (
+            self.name == "namespace-is-reused" and self.seconds == math.inf)
+
     def clashes_with(self, other: "Event") -> bool:
-        # No live path waits while the module is away.
-        if any(one.unloads and two.needs_a_waiting_path
+        if any(one.unloads and two.needs_the_module
                for one, two in ((self, other), (other, self))):
             return True
         return (self.start <= other.end and other.start <= self.end and

@@ -11,6 +11,8 @@ Left out is what no host could survive:
 * A refusal of both paths of a disk while the module is unloaded. In a round
   that reloads it, no volume with two paths is unlinked, and a port that
   restarts links those first.
+* A namespace that stays unmapped after such a round. If its port got a new
+  address meanwhile, it looks like one that is private to a port that is away.
 * A limit on the controllers of a volume with one path, which is then
   unprotected.
 * With root on a volume, an end of the daemon or the module. Only that volume
