@@ -255,3 +255,13 @@ target_refuses_for_a_while()
 	nap 3
 	port_link 1 a
 }
+
+# set_uuid NAME UUID
+set_uuid()
+{
+	local namespace=$NVMET/subsystems/$NQN:$1/namespaces/1
+
+	echo 0 >"$namespace/enable"
+	echo "$2" >"$namespace/device_uuid"
+	echo 1 >"$namespace/enable"
+}

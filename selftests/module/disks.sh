@@ -148,13 +148,3 @@ disk_has_paths()
 	paths=(/sys/block/"${name%n*}"c+([0-9])n"${name##*n}")
 	((${#paths[@]} == $1))
 }
-
-# set_uuid NAME UUID
-set_uuid()
-{
-	local namespace=$NVMET/subsystems/$NQN:$1/namespaces/1
-
-	echo 0 >"$namespace/enable"
-	echo "$2" >"$namespace/device_uuid"
-	echo 1 >"$namespace/enable"
-}
