@@ -29,6 +29,8 @@ ADMIN_TIMEOUT = Path("/sys/module/nvme_core/parameters/admin_timeout")
 KINDS = ["I/O errors", "hangs", "leftovers", "other failures"]
 # In seconds. The log then has the kernel's side of it.
 SLOW_ROUND = 25 * SLOWDOWN
+# A keep-alive that a fault has held up can run out so much later.
+AFTERMATH = 5 * SLOWDOWN
 
 
 def say(text: str) -> None:
@@ -45,6 +47,7 @@ class Soak:
         self.kernel_log = KernelLog()
         self.played: list[Round] = []
         self.in_force: list[tuple[Event, ContextManager[None]]] = []
+        self.ended: list[tuple[float, Event]] = []
         self.recoveries: list[float] = []
         self.failures: Counter[str] = Counter()
 
@@ -53,6 +56,7 @@ class Soak:
         self.in_force.remove(entry)
         self.kernel_log.mark(f"ends: {event}")
         entry[1].__exit__(None, None, None)
+        self.ended.append((time.monotonic(), event))
 
     def play(self, lab: Lab, this: Round) -> None:
         steps = [(event.start, False, event) for event in this]
@@ -74,7 +78,7 @@ class Soak:
         promises = Promises(lab)
         # An earlier release made other promises.
         if not setup.release:
-            promises.wait_for_rest([])
+            promises.wait_for_rest([], [])
         total = sum(map(len, rounds))
         # The last one only ends what has lasted.
         rounds = rounds + [[]]
@@ -93,7 +97,8 @@ class Soak:
             lab.avahi.restart_if_stuck()
             if (recovery := promises.wait_for_io()) is not None:
                 self.recoveries.append(recovery)
-            promises.wait_for_rest(lasting + this)
+            promises.wait_for_rest(lasting + this, [
+                event for at, event in self.ended if at > start - AFTERMATH])
             if time.monotonic() - start > SLOW_ROUND:
                 say_in_log(*self.kernel_log.lines[first_line:],
                            f"Last to settle: {promises.last_waited_for}")

@@ -135,8 +135,11 @@ class Promises:
                 found += disk.differences()
         return found
 
-    def wait_for_rest(self, events: list[Event]) -> None:
-        """The events are all that have been in force since the last time."""
+    def wait_for_rest(self, events: list[Event], recent: list[Event]) -> None:
+        """The events are all that have been in force since the last time.
+
+        The driver may only now have noticed the recent ones.
+        """
         before = self.last_seen
         self.last_waited_for = ""
 
@@ -156,7 +159,7 @@ class Promises:
             port = self.lab.model.working_paths(volume)[route]
             old = before.get((name, route), ctrl)
             if old.inode != ctrl.inode and not any(
-                    touches(event, volume, port) for event in events):
+                    touches(event, volume, port) for event in events + recent):
                 raise Failure("other failures",
                               f"{old} was replaced for no reason")
             # What a lost controller had is known only to the module.
