@@ -115,6 +115,7 @@ static int ad_disk_visit(struct ad_handle *h, const struct ad_namespace *ns, voi
 	/* That is the same port, perhaps under a new address. */
 	ad_disk_add_port(disk, ad_path_successor(ctrl->path));
 	disk->rescanned = false;
+	disk->detached_at = 0;
 	disk->listed |= !!ctrl->path->nr_refs;
 	disk->inherited |= ctrl->inherited;
 	disk->facts.attached |= scan->bit;
@@ -271,14 +272,21 @@ static void ad_disk_report_paths(struct ad_disk *disk)
 	ad_event_send(AD_EVENT_DISK, &change);
 }
 
-/* The driver takes up a new namespace only when the old one of that number has gone. */
-static void ad_disk_make_way(struct ad_disk *disk)
+/*
+ * The driver takes up a new namespace only when the old one of that number has gone,
+ * which is well after its last controller is seen to go. Returns whether to wait for that.
+ */
+static bool ad_disk_make_way(struct ad_disk *disk)
 {
 	struct ad_ctrl *ctrl;
 
+	disk->detached_at = disk->detached_at ?: jiffies ?: 1;
+	if (disk_live(disk->gendisk))
+		return ad_time_left(disk->detached_at, AD_DISK_LOST_AFTER);
 	disk->rescanned = true;
 	ad_for_each_ctrl(ctrl, disk->group)
 		ctrl->needs_rescan |= ctrl->live;
+	return false;
 }
 
 /**
@@ -293,6 +301,7 @@ int ad_disks_update(struct list_head *disks, struct ad_path_group *group)
 	struct ad_scan scan = { disks, .bit = 1 };
 	struct ad_disk *disk, *next;
 	u64 live = 0;
+	bool going;
 
 	list_for_each_entry(disk, disks, node) {
 		disk->facts.attached = 0;
@@ -311,12 +320,13 @@ int ad_disks_update(struct list_head *disks, struct ad_path_group *group)
 	list_for_each_entry_safe(disk, next, disks, node) {
 		ad_disk_update_use(disk, disk->facts.attached & live);
 		ad_disk_report_paths(disk);
-		if (!disk->facts.attached && !disk->rescanned)
-			ad_disk_make_way(disk);
-		if (!disk->facts.attached && !disk->facts.open && !disk->witness)
+		going = !disk->facts.attached && !disk->rescanned && ad_disk_make_way(disk);
+		if (disk->facts.attached || disk->facts.open || disk->witness) {
+			if (!ad_stopping)
+				ad_disk_diagnose(disk);
+		} else if (!going) {
 			ad_disk_free(disk);
-		else if (!ad_stopping)
-			ad_disk_diagnose(disk);
+		}
 	}
 	return 0;
 }

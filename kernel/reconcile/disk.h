@@ -22,13 +22,14 @@
  * @nr_paths: how many were usable then
  * @opened_at: when it was first seen to be open
  * @used_at: when it was last seen to be in use, or 0
+ * @detached_at: when it was first seen without a controller, or 0
  * @ports: hashes of the ports that have had it
  * @nr_ports: their number
  * @reason: why no live controller has it
  * @questions: the pause between those to the target about that
  * @witness: the controller that is being asked, which keeps the disk in being
  * @question: in the list of those that are about to be asked
- * @rescanned: the live controllers, since the last one let go of it
+ * @rescanned: the live controllers, since the driver removed it
  * @inherited: an earlier module may have delayed its removal
  * @forced: any delay has been ended for a forced disconnect
  */
@@ -44,7 +45,7 @@ struct ad_disk {
 	struct ad_model_disk facts;
 	bool reachable, listed;
 	unsigned int nr_paths;
-	unsigned long opened_at, used_at;
+	unsigned long opened_at, used_at, detached_at;
 	u32 ports[AD_DISK_MAX_PORTS];
 	unsigned int nr_ports;
 	enum nvme_autodisc_reason reason;

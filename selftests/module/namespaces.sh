@@ -97,6 +97,27 @@ test_dead_path_does_not_keep_the_number_of_a_closed_volume()
 	wait_for has_namespace a 1
 }
 
+# The deletion waits for the reconnect in flight, and keeps the number that long.
+test_number_serves_again_when_a_slow_deletion_has_ended()
+{
+	local dead
+
+	two_paths
+	all_ctrls a
+	dead=$(grep -lF "traddr=$OTHER," "${ALL[@]/%//address}")
+	firewall output "ip daddr $OTHER drop"
+	in_target ss -K "src $OTHER" >/dev/null
+	wait_for attrs_are a state "connecting live"
+	unmap
+	namespace_add a 1
+	wait_for kernel_said "IDs don't match"
+	nap 1.2
+	# On a slow machine the module may have come first.
+	echo 1 >"${dead%/*}/delete_controller" || :
+	wait_for not test -e "$dead"
+	wait_for has_namespace a 1
+}
+
 test_other_disks_stay_protected_when_a_volume_is_unmapped()
 {
 	local first
