@@ -9,6 +9,8 @@ from system import Failure
 BUG = re.compile("WARNING:|BUG:|Oops|UBSAN:|Call Trace:|blocked for more than|"
                  "deprecated workqueue")
 IO_ERROR = re.compile(r"I/O error, dev nvme|Buffer I/O error|EXT4-fs error")
+# Linux lets read-ahead fail fast, on any path that dies, and then reads again.
+READ_AHEAD = re.compile(r"op 0x0:\(READ\) flags 0x\w*[7f]\w\w ")
 # A disk, or one of its paths.
 DEVICE = re.compile(r"(nvme\d+)(?:c\d+)?(n\d+)")
 CONTROLLER = re.compile(
@@ -61,7 +63,7 @@ class KernelLog:
             if BUG.search(line):
                 raise Failure("other failures", f"the kernel reports: {line}")
             device = DEVICE.search(line)
-            if IO_ERROR.search(line) and (
+            if IO_ERROR.search(line) and not READ_AHEAD.search(line) and (
                     not device or device[1] + device[2] in self.disks):
                 raise Failure("I/O errors", line)
             if found := CONTROLLER.search(line):

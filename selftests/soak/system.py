@@ -14,7 +14,8 @@ Process = subprocess.Popen[bytes]
 
 SLOWDOWN = int(os.environ.get("AUTODISC_SLOWDOWN", 1))
 # In seconds. A command without an answer costs the driver up to 60.
-PATIENCE = int(os.environ.get("AUTODISC_PATIENCE", 150)) * SLOWDOWN
+# A connect may stall for a minute, and its path then pauses for two.
+PATIENCE = int(os.environ.get("AUTODISC_PATIENCE", 200)) * SLOWDOWN
 TMP = Path(tempfile.mkdtemp(prefix="soak-"))
 SELFTESTS = Path(__file__).resolve().parents[1]
 CLONE_NEWNET = 0x40000000
