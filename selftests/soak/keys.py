@@ -2,9 +2,10 @@
 """DH-HMAC-CHAP secrets and TLS keys, each made from a number."""
 
 import functools
+from pathlib import Path
 
 from model import NQN
-from system import in_lab, run
+from system import Failure, in_lab, run
 
 
 @functools.cache
@@ -23,7 +24,12 @@ class TlsKey:
     def rotate(self) -> None:
         old = self.serial
         self.number += 1
-        self.serial = "0x" + in_lab(
-            f"key_insert {NQN}:tls {self.number}").split()[-1]
-        if old:
-            run("keyctl", "unlink", old, "%:.nvme")
+        self.serial = in_lab(f"key_insert {NQN}:tls {self.number}").split()[-1]
+        try:
+            if old:
+                run("keyctl", "unlink", f"0x{old}", "%:.nvme")
+        except Failure:
+            # nvme-cli revokes it when the other side inserts the same key, and
+            # the kernel frees it five minutes later.
+            if old in Path("/proc/keys").read_text():
+                raise
