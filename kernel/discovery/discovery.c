@@ -81,6 +81,17 @@ static bool ad_discovery_early_log(struct ad_path *path, const void *page)
 	return disc->early;
 }
 
+/* The path keeps the NQN of the first endpoint at its port, which may have been wrong. */
+static bool ad_discovery_is_well_known_to_any(const struct ad_path *path)
+{
+	struct ad_path_ref *ref;
+
+	list_for_each_entry(ref, &path->refs, node)
+		if (ad_nqn_is_well_known(ad_endpoint_of(ref)->spec.nqn))
+			return true;
+	return false;
+}
+
 /*
  * Some controllers know only the well-known NQN, and some refuse a keep-alive. A
  * refusal does not say which, so the attempts go through all four combinations.
@@ -94,7 +105,8 @@ static void ad_discovery_failed(struct ad_path *path, const struct ad_status *fa
 	disc->maybe_io = failure->err == -EINVAL && reason != AD_REASON(IDENTITY_CONFLICT) &&
 			 !disc->use_well_known_nqn && !ad_nqn_is_well_known(path->nqn) &&
 			 !path->worked;
-	if (reason != AD_REASON(NO_KEY) && reason != AD_REASON(TARGET_REFUSED))
+	if (reason != AD_REASON(NO_KEY) && reason != AD_REASON(TARGET_REFUSED) &&
+	    !ad_discovery_is_well_known_to_any(path))
 		return;
 	if (!ad_nqn_is_well_known(path->nqn))
 		disc->use_well_known_nqn ^= true;

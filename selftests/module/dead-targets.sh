@@ -66,4 +66,21 @@ test_target_that_listens_late_is_connected()
 	wait_for has_data a
 }
 
+# named_rightly_by INSTANCE: after "array" has given a subsystem's NQN for the port's.
+named_rightly_by()
+{
+	subsys_add a
+	port_add 1 "$TARGET"
+	port_link 1 a
+	advertise array 8009 p=tcp "nqn=$NQN:a"
+	avahi_start use-ipv6=no
+	host_start
+	wait_for kernel_said 'not a discovery controller'
+	advertise "$1"
+	wait_for has_data a
+}
+
+test_wrong_nqn_in_an_advertisement_can_be_corrected() { named_rightly_by array; }
+test_wrong_nqn_holds_up_no_other_advertisement_of_the_port() { named_rightly_by second; }
+
 run_tests "$@"
