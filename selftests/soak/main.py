@@ -26,6 +26,7 @@ from promises import Promises
 from system import SLOWDOWN, TMP, Failure, run
 
 ADMIN_TIMEOUT = Path("/sys/module/nvme_core/parameters/admin_timeout")
+HUNG_TASK_TIMEOUT = Path("/proc/sys/kernel/hung_task_timeout_secs")
 KINDS = ["I/O errors", "hangs", "leftovers", "other failures"]
 # In seconds. The log then has the kernel's side of it.
 SLOW_ROUND = 25 * SLOWDOWN
@@ -146,6 +147,9 @@ def main() -> int:
     say(f"{name}, on Linux {os.uname().release}")
     run("modprobe", "nvme-core")
     ADMIN_TIMEOUT.write_text(str(args.admin_timeout * SLOWDOWN))
+    if SLOWDOWN > 1:
+        # Or a single lost command would count as a hung task.
+        HUNG_TASK_TIMEOUT.write_text(str(120 * SLOWDOWN))
     soak = Soak()
     try:
         soak.run(setup, rounds)
