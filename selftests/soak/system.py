@@ -13,8 +13,7 @@ from typing import Callable, Iterator
 Process = subprocess.Popen[bytes]
 
 SLOWDOWN = int(os.environ.get("AUTODISC_SLOWDOWN", 1))
-# In seconds. A command without an answer costs the driver up to 60.
-# A connect may stall for a minute, and its path then pauses for two.
+# In seconds. A connect may stall for 60, and its path then pauses for 120.
 PATIENCE = int(os.environ.get("AUTODISC_PATIENCE", 200)) * SLOWDOWN
 TMP = Path(tempfile.mkdtemp(prefix="soak-"))
 SELFTESTS = Path(__file__).resolve().parents[1]
