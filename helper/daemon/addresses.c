@@ -6,6 +6,7 @@
  */
 #include <errno.h>
 #include <glob.h>
+#include <linux/ip.h>
 #include <string.h>
 
 #include "base/log.h"
@@ -45,11 +46,38 @@ static bool addresses_in_use(const char *text)
 	return used;
 }
 
+/*
+ * An IPv4 address that the manager adds to the subnet becomes a secondary of ours. Unless
+ * the interface promotes those, Linux deletes it when ours runs out.
+ */
+static void addresses_promote_secondaries(const struct deleted *deleted)
+{
+	NETLINK_BUFFER(buffer);
+	struct nlmsghdr *request = rtnetlink_start(buffer, RTM_SETLINK, 0);
+	struct ifinfomsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
+	struct nlattr *families = mnl_attr_nest_start(request, IFLA_AF_SPEC);
+	struct nlattr *ipv4 = mnl_attr_nest_start(request, AF_INET);
+	struct nlattr *settings = mnl_attr_nest_start(request, IFLA_INET_CONF);
+	int err;
+
+	header->ifi_index = deleted->address.ifindex;
+	mnl_attr_put_u32(request, IPV4_DEVCONF_PROMOTE_SECONDARIES, 1);
+	mnl_attr_nest_end(request, settings);
+	mnl_attr_nest_end(request, ipv4);
+	mnl_attr_nest_end(request, families);
+	err = rtnetlink_request(request);
+	if (err)
+		log_limited(LOG_WARNING, "cannot set promote_secondaries: %s; a new address in the subnet of %s may go with it",
+			    strerror(-err), deleted->text);
+}
+
 static void addresses_restore(struct loop_timer *timer)
 {
 	struct deleted *deleted = container_of(timer, struct deleted, timer);
 	int err = rtnetlink_add_address(&deleted->address);
 
+	if (!err && rtnetlink_family(&deleted->address.address) == AF_INET)
+		addresses_promote_secondaries(deleted);
 	if (!err)
 		log_limited(LOG_NOTICE, "put back the address %s, which a controller uses",
 			    deleted->text);
