@@ -113,7 +113,13 @@ nvmet_clean()
 	local folders=("$NVMET"/{ports/*/referrals,ports/*/ana_groups}/!(1)
 		       "$NVMET"/ports/*/referrals/@(1)
 		       "$NVMET"/{ports,subsystems/*/namespaces,subsystems,hosts}/*)
+	local enable
 
 	((!${#links[@]})) || rm "${links[@]}"
+	# A bug of 6.12's nvmet: a namespace that ever got a command while disabled keeps
+	# a reference. rmdir then leaves it enabled, and freeing its subsystem warns.
+	for enable in "$NVMET"/subsystems/*/namespaces/*/enable; do
+		echo 0 >"$enable"
+	done
 	((!${#folders[@]})) || rmdir "${folders[@]}"
 }
