@@ -23,8 +23,7 @@ ROOTS = {"tools": HERE / "tools.packages", "selinux": HERE / "selinux.packages",
          "builder": HERE.parent / "boot/builder.packages"}
 ARCHES = ["arm64", "i386", "ppc64el", "s390x"]
 LIBS = ["libcmocka0", "libcmocka-dev", "libjson-c5", "libjson-c-dev", "libmnl0",
-        "libmnl-dev", "libseccomp2", "libseccomp-dev", "libldns-dev",
-        "libssl-dev"]
+        "libmnl-dev", "libseccomp2", "libseccomp-dev", "libldns-dev"]
 # Loaded at run time, if at all.
 HEADERS = ["libcurl4-openssl-dev", "libpcap0.8-dev"]
 GUEST = ["bash", "coreutils", "dash", "grep", "libc-bin", "sed", "util-linux"]
@@ -58,7 +57,7 @@ def unpack_kernel(archive: apt.Archive, arch: str, folder: Path) -> None:
 def unpack_arm64(layer: Path, folder: Path) -> None:
     """Enough to build the whole product, and to run its selftests."""
     with foreign("arm64") as archive, apt.archive(root.SUITE) as native:
-        for name, packages in (("libs", [*LIBS, "libc6-dev"]),
+        for name, packages in (("libs", [*LIBS, "libc6-dev", "libssl-dev"]),
                                ("guest", GUEST + util.words(root.BASE))):
             archive.unpack_with_dependencies(packages, folder / name)
             link_to_usr(folder / name)
