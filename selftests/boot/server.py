@@ -265,8 +265,11 @@ class Server(lab.Lab):
             while grep -qx 10 /sys/class/nvme/*/fast_io*; do sleep 1; done
             rm /etc/nvme/autodisc.conf.d/long.conf
             sed -i 's/^#//' /etc/nvme/autodisc.conf.d/server.conf""")
+        ctrl = self.host.run(f"grep -lx {NQN}:needed "
+                             "/sys/class/nvme/*/subsysnqn").split("/")[-2]
         self.shut_down("reboot", "second", silent=True)
-        self.host.expect(rf"{NQN}:needed at [^\n]*reconnecting: ")
+        # The driver's line. So soon after a boot, ours may be rate-limited.
+        self.host.expect(f"nvme {ctrl}: Reconnecting in")
         self.silence()
         self.assertNotRegex(self.await_end(), "I/O now fails")
         self.target.run("pkill nvmet-announce")
