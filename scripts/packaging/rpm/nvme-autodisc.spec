@@ -104,7 +104,7 @@ build/nvme-autodisc --version | grep -w %{version}
 %preun
 [ $1 != 0 ] || systemctl --no-reload disable --now nvme-autodisc.service \
     nvme-autodisc-modprobe.service nvme-autodisc-metrics.timer || :
-[ $1 != 0 ] || %{_prefix}/lib/nvme-autodisc/clean-up || :
+[ $1 != 0 ] || %{_prefix}/lib/%{name}/clean-up || :
 
 %postun
 systemctl daemon-reload || :
