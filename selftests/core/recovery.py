@@ -46,7 +46,7 @@ class Record(Score):
 
 def main() -> int:
     wreckers = selftests.Test(Path(__file__).resolve().with_name("wreckers.sh"),
-                              ["6.12"], full=False, seconds=25, cases=[])
+                              ["6.12"], tier="", seconds=25, cases=[])
     selftests.GRACE_SECONDS = 15
     record = Record()
     selftests.run_at(
