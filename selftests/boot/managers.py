@@ -96,7 +96,8 @@ class NetworkManager(Managed):
                       '"$(nmcli -g GENERAL.CONNECTION device show ens2)"')
         self.check()
         self.assertIn("put back the address",
-                      self.host.run("journalctl -u nvme-autodisc"))
+                      self.host.run("journalctl -u nvme-autodisc"),
+                      self.host.run("cat /run/address.log"))
 
 
 class NetworkManagerInDracut(NetworkManager):
