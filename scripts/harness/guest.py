@@ -125,10 +125,14 @@ def has_kvm() -> bool:
             os.access("/dev/kvm", os.R_OK | os.W_OK))
 
 
-def accelerator() -> list[str]:
-    """QEMU 7.2's CMPXCHG16B can garble the flags, and so crash the guest."""
+def accelerator(one_thread: bool = False) -> list[str]:
+    """QEMU 7.2's CMPXCHG16B can garble the flags, and so crash the guest.
+
+    one_thread is for a guest that cannot boot with ONE_PROCESSOR.
+    """
+    tcg = "tcg,thread=single" if one_thread else "tcg"
     return (["-accel", "kvm", "-cpu", "host"] if has_kvm() else
-            ["-accel", "tcg", "-cpu", "qemu64,+rdrand,-cx16"])
+            ["-accel", tcg, "-cpu", "qemu64,+rdrand,-cx16"])
 
 
 def make_initramfs(kernel: Kernel, folder: Path) -> Path:

@@ -39,7 +39,8 @@ class Machine:
             command = [
                 "qemu-system-x86_64", "-nodefaults", "-display", "none", "-S",
                 "-no-reboot", "-nic", "none", "-smp", "1", "-m", "1024",
-                *accelerator(), "-uuid", uuid, *direct, "-serial", "stdio",
+                *accelerator(one_thread="-smp" in devices),
+                "-uuid", uuid, *direct, "-serial", "stdio",
                 "-chardev", f"socket,id=monitor,fd={theirs.fileno()}",
                 "-mon", "monitor", *devices]
             self.process = subprocess.Popen(
